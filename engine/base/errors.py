@@ -1,0 +1,13 @@
+"""The one error that users are meant to see."""
+
+
+class InputError(ValueError):
+    """A value or a file cannot be used. `problem` says why and how to cure it.
+
+    `key` is the dotted key of the input at fault, such as "single.length", or "" for a whole file.
+    """
+
+    def __init__(self, problem: str, key: str = "") -> None:
+        super().__init__(f"{key}: {problem}" if key else problem)
+        self.problem = problem
+        self.key = key

@@ -1,0 +1,81 @@
+"""A plot described as data, so that the screen and any export show the same thing."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from engine.base import Array
+
+# What a line means. Each role has one colour and one dash pattern on every tab.
+Role = Literal["exact", "s", "s_hat", "rule", "present", "guide"]
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    unit: str = ""
+    span: tuple[float, float] | None = None  # None: fit the data
+    log: bool = False
+    categories: tuple[str, ...] = ()  # names for the positions 0, 1, 2, ...
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Points to draw; NaN leaves a gap. A `y` with one row per generation makes the plot a film.
+
+    A band runs from `y_low` up to `y`. Bars run from zero to `x`, at the heights `y`.
+    """
+
+    name: str
+    x: Array
+    y: Array
+    role: Role = "exact"
+    style: Literal["line", "area", "band", "dots", "marks", "bars"] = "line"
+    y_low: Array | None = None
+    overlay: str = ""  # if named, the user switches it on, and it reads on the second axis
+
+
+@dataclass(frozen=True)
+class Marker:
+    """A vertical line. With the name of a series, the two share one legend entry."""
+
+    name: str
+    x: float
+    role: Role
+
+
+@dataclass(frozen=True)
+class Pick:
+    """What a click sets: the input `key`, to the x clicked or to the value of the category."""
+
+    key: str
+    values: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Reserve:
+    """A shaded reserve centred on x = 0. Dragging an edge sets the input `key`."""
+
+    length: float
+    key: str
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    title: str
+    x: Axis
+    y: Axis
+    series: tuple[Series, ...]
+    caption: str
+    markers: tuple[Marker, ...] = ()
+    second_y: Axis | None = None
+    pick: Pick | None = None
+    reserve: Reserve | None = None
+
+    @property
+    def frames(self) -> int:
+        """How many generations the film has so far, or 0 for a still plot."""
+        return max((len(series.y) for series in self.series if series.y.ndim == 2), default=0)

@@ -1,0 +1,55 @@
+"""Long work is a generator of updates. Stop asking for the next to cancel it."""
+
+import threading
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+T_co = TypeVar("T_co", covariant=True)
+T = TypeVar("T")
+
+_stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
+
+
+@dataclass(frozen=True)
+class Update(Generic[T_co]):
+    """The result so far, after `done` of `total` steps."""
+
+    value: T_co
+    done: int = 1
+    total: int = 1
+
+
+class Cancelled(Exception):
+    """Unwinds a solver whose result is no longer wanted."""
+
+
+@contextmanager
+def stopped_by(event: threading.Event) -> Iterator[None]:
+    """Within this block, `checkpoint` raises Cancelled once the event is set."""
+    token = _stop.set(event)
+    try:
+        yield
+    finally:
+        _stop.reset(token)
+
+
+def checkpoint() -> None:
+    """Solvers call this in their loops, so that one hard step cannot hold up a cancel."""
+    event = _stop.get()
+    if event is not None and event.is_set():
+        raise Cancelled
+
+
+def finished(updates: Iterable[Update[T]]) -> T:
+    """Run the work to its end and give the final result."""
+    return deque(updates, maxlen=1)[0].value
+
+
+def coarse_to_fine(count: int) -> list[int]:
+    """The indices 0 to count - 1, ordered so that a curve shows its whole shape early."""
+    ends = [0, count - 1][:count]
+    return ends + sorted(range(1, count - 1), key=lambda index: -(index & -index))

@@ -1,0 +1,73 @@
+"""Results as plain data, each with its unit and error estimate."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from engine.base.text import number
+
+Verdict = Literal["good", "bad", "unsure"]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A number, and a bound on its absolute numerical error."""
+
+    value: float
+    error: float = 0.0
+
+    def __mul__(self, factor: float) -> "Estimate":
+        return Estimate(self.value * factor, self.error * abs(factor))
+
+
+@dataclass(frozen=True)
+class Result:
+    """One named result. If it does not exist, `value` is None and `note` says why."""
+
+    label: str
+    value: float | bool | None
+    unit: str = ""
+    error: float | None = None
+    converged: bool = True
+    note: str = ""
+
+    @classmethod
+    def of(
+        cls, label: str, estimate: Estimate, unit: str, tolerance: float, note: str = "", floor: float = 0
+    ) -> "Result":
+        """Judge an estimate by a relative tolerance. An error under `floor` never matters."""
+        if not (math.isfinite(estimate.value) and math.isfinite(estimate.error)):
+            return cls(label, None, unit, converged=False, note="The solver did not converge.")
+        converged = bool(estimate.error <= tolerance * abs(estimate.value) + floor)
+        if not converged:
+            note = note or "The solver did not reach its usual accuracy: mind the error."
+        return cls(label, float(estimate.value), unit, float(estimate.error), converged, note)
+
+    def text(self, digits: int = 6) -> str:
+        """The value and unit, with no more digits than the error allows."""
+        if self.value is None:
+            return "none" if self.converged else "unknown"
+        if isinstance(self.value, bool):
+            return "yes" if self.value else "no"
+        if self.error and self.value:
+            digits = max(1, min(digits, 1 + math.floor(math.log10(abs(self.value) / self.error))))
+        margin = "" if self.converged or not self.error else f" ± {number(self.error, 1)}"
+        return f"{number(self.value, digits)}{margin} {self.unit}".rstrip()
+
+    def error_text(self) -> str:
+        """The error estimate, rounded up to a power of ten."""
+        return f"1e{math.ceil(math.log10(self.error))}" if self.error else ""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What one section concludes: in words, and as results by name."""
+
+    verdict: Verdict
+    headline: str
+    detail: str
+    cautions: tuple[str, ...]
+    results: dict[str, Result]
+
+    def __getitem__(self, name: str) -> float | bool | None:
+        return self.results[name].value

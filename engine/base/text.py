@@ -1,0 +1,72 @@
+"""Numbers as people write and read them."""
+
+import math
+import re
+
+from engine.base.errors import InputError
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}(\s\d{3})+([.,]\d*)?")
+_THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+
+
+def parse_number(text: str, decimal_mark: str = ".") -> float:
+    """Read a typed number with either decimal mark. `decimal_mark` is the one the user's system uses."""
+    typed = text.strip().replace("\N{MINUS SIGN}", "-")
+    if _SPACED_THOUSANDS.fullmatch(typed):
+        typed = "".join(typed.split())
+    unclear = _THOUSANDS_OR_DECIMAL.fullmatch(typed)
+    if unclear and unclear[1] != decimal_mark:
+        whole, decimal = typed.replace(unclear[1], ""), typed.replace(unclear[1], decimal_mark)
+        raise InputError(f"{quoted(typed)} can be read in two ways. Write {whole} or {decimal}.")
+    typed = typed.replace(",", ".")
+    if not _NUMBER.fullmatch(typed):
+        found = f"{quoted(text.strip())} is not a number. " if typed else ""
+        raise InputError(f"{found}Enter a plain number, such as 2{decimal_mark}5, without a unit.")
+    return float(typed)
+
+
+def quoted(text: str) -> str:
+    """Users' text for a one-line message: in quotes, printable and short."""
+    shown = "".join(char if char.isprintable() else "?" for char in text[:40])
+    return f'"{shown}{"..." if len(text) > 40 else ""}"'
+
+
+def exact(value: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return re.sub(r"e\+?(-?)0*", r"e\1", repr(float(value)).removesuffix(".0"))
+
+
+def rounded(value: float, digits: int = 3) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def number(value: float, digits: int = 3) -> str:
+    """A number to so many significant digits. No thousands mark: half the world reads it as decimal."""
+    if not math.isfinite(value):
+        return "unknown"
+    value = rounded(value, digits)
+    if value == 0:
+        return "0"
+    if not 1e-5 <= abs(value) < 1e12:
+        return exact(value) if abs(value) < 1 else f"{value:.{digits - 1}e}".replace("e+", "e")
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(value) >= size:
+            return f"{number(value / size, digits)} {word}"
+    return f"{value:.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+
+
+def number_beside(value: float, other: float, digits: int = 3) -> str:
+    """Like `number`, with enough digits that it stays on its own side of `other`."""
+    while digits < 10 and (rounded(value, digits) - other) * (value - other) <= 0:
+        digits += 1
+    return number(value, digits)
+
+
+def percent(share: float) -> str:
+    """A share as a percentage, never rounded to a misleading 0% or 100%."""
+    if share == round(share, 2):
+        return f"{share:.0%}"
+    if share < 1e-6:
+        return "less than 0.0001%"
+    return number_beside(100 * share, 100, 2) + "%"

@@ -1,0 +1,75 @@
+"""`holdfast run`: the answers for a session file, with no screen."""
+
+import argparse
+import io
+import json
+import sys
+import textwrap
+from collections.abc import Iterator, Sequence
+from typing import NoReturn
+
+from engine.base.errors import InputError
+from engine.base.results import Answer
+from engine.files import load_session
+from engine.session import SECTIONS, run
+from engine.warm_up import use_one_blas_thread
+
+BAD_INPUT = 2  # the exit status
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"{self.prog}: {message}. See {self.prog} --help.\n")
+
+
+def run_command(arguments: Sequence[str]) -> int:
+    parser = Parser(
+        prog="holdfast run", description="Print the answers for a saved session.", allow_abbrev=False
+    )
+    parser.add_argument("file", metavar="FILE", help="a .holdfast session")
+    parser.add_argument("--json", action="store_true", help="print one JSON object instead of text")
+    options = parser.parse_args(arguments)
+    try:
+        session = load_session(options.file)
+        use_one_blas_thread()
+        answers = run(session)
+    except InputError as error:
+        print(f"holdfast: {options.file}: {error}", file=sys.stderr)
+        return BAD_INPUT
+    if options.json:
+        print(
+            json.dumps(
+                {name: _as_json(answer) for name, answer in answers.items()}, indent=2, allow_nan=False
+            )
+        )
+        return 0
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a Windows code page has no Ŝ
+    if not answers:
+        print(f"This session asks no question. Add one of the sections: {', '.join(SECTIONS)}.")
+    for name, answer in answers.items():
+        print("\n".join(_as_text(SECTIONS[name][0], answer)))
+    return 0
+
+
+def _as_json(answer: Answer) -> dict[str, object]:
+    results = answer.results.items()
+    return {
+        **{name: result.value for name, result in results},
+        "errors": {name: result.error for name, result in results if result.error is not None},
+        "notes": {name: result.note for name, result in results if result.note},
+        "not_converged": [name for name, result in results if not result.converged],
+    }
+
+
+def _as_text(title: str, answer: Answer) -> Iterator[str]:
+    yield f"{title}: {answer.headline}"
+    for paragraph in (answer.detail, *(f"Caution: {caution}" for caution in answer.cautions)):
+        yield textwrap.fill(paragraph, 100)
+    yield ""
+    width = max(len(result.label) for result in answer.results.values())
+    for result in answer.results.values():
+        error = f"  (error under {result.error_text()})" if result.error and result.converged else ""
+        yield f"  {result.label:<{width}}  {result.text()}{error}"
+        if result.note:
+            yield f"  {'':<{width}}  {result.note}"

@@ -1,0 +1,141 @@
+"""How the long-run population changes with the reserve's length and with the growth rate."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from engine.base import Array
+from engine.base.plots import Axis, Marker, Pick, Plot, Role, Series
+from engine.base.progress import Update, coarse_to_fine
+from engine.base.text import number, percent
+from engine.models.single.answer import washed_out
+from engine.models.single.inputs import LENGTH_KEY, Problem, Single
+from engine.models.sweeps import plotted, round_up, sweep
+from engine.numerics.generations import Grid, cells_needed
+from engine.numerics.long_run import space_free
+from engine.numerics.retention import ROUGH, Method, retention, success
+from engine.species.growth import GROWTH_MODELS
+from engine.species.inputs import R0, R0_KEY, Species
+from engine.species.kernels import Kernel
+
+METHOD_NAMES: dict[Method, str] = {"exact": "Exact", "s": "Shortcut S", "s_hat": "Shortcut Ŝ"}
+WASHOUT_NOTE = " The shortcuts miss wash-out by a current."
+
+_RATES, _LANES = 384, 32  # growth rates in the orbit diagram, and how many run side by side
+_GENERATIONS, _SHOWN = 1000, 48
+_MOST_CELLS = 1024
+
+
+def abundance_by_length(species: Species, single: Single) -> Iterator[Update[Plot]]:
+    problem = Problem.of(species, single)
+    names: dict[Role, str] = {}
+    markers = []
+    for method, name in METHOD_NAMES.items():
+        critical = plotted(problem.critical_km(method))
+        names[method] = name if math.isnan(critical) else f"{name}: needs {number(critical)} km"
+        markers.append(Marker(names[method], critical, method))
+    rule = plotted(problem.km_retaining(single.required_settlement, "s"))
+    markers.append(Marker(f"{percent(single.required_settlement)} rule: {number(rule)} km", rule, "rule"))
+    markers = [marker for marker in markers if not math.isnan(marker.x)]
+    top = round_up(max([1.3 * single.length, *(2 * marker.x for marker in markers)]))
+    # The corners where the curves leave zero are drawn exactly.
+    lengths = np.union1d(np.linspace(0, top, 65), [marker.x for marker in markers])
+
+    def measure(km: float) -> tuple[float, ...]:
+        if km == 0:
+            return (0.0,) * 5
+        here = replace(problem, length=km / problem.distance)
+        fate = here.fate(ROUGH)
+        maps = (
+            space_free(here.law, kept.value, here.start, 4000) for kept in success(here.kernel, here.length)
+        )
+        # Judged against the reserve's capacity, since a tiny abundance has a large relative error.
+        mean = (
+            fate.abundance.value if fate.abundance.error < 0.1 * max(here.length, fate.highest) else math.nan
+        )
+        return mean, fate.lowest, fate.highest, *(by_map.abundance.value * here.length for by_map in maps)
+
+    def draw(x: Array, rows: Array) -> Plot:
+        mean, low, high, by_s, by_s_hat = rows * problem.adults
+        swings = [Series("Boom to bust", x, high, style="band", y_low=low)] if (high > low).any() else []
+        return Plot(
+            title="Abundance against reserve length",
+            x=Axis("Reserve length", "km", span=(0, top)),
+            y=Axis("Long-run abundance", "adults"),
+            series=(
+                Series(names["exact"], x, mean),
+                Series(names["s"], x, by_s, "s"),
+                Series(names["s_hat"], x, by_s_hat, "s_hat"),
+                *swings,
+            ),
+            markers=(*markers, Marker("This reserve", single.length, "present")),
+            pick=Pick(LENGTH_KEY),
+            caption="The species persists where the solid curve is above zero. Click to try a length."
+            + (WASHOUT_NOTE if washed_out(problem) else ""),
+        )
+
+    yield from sweep(lengths, measure, draw)
+
+
+@lru_cache(maxsize=64)
+def _orbits(
+    kernel: Kernel, length: float, cells: int, model: str, start: float, rates: tuple[float, ...]
+) -> Array:
+    """The abundance in the last generations of a long run, with a column for each r0."""
+    grid = Grid(kernel, length, cells)
+    laws = [GROWTH_MODELS[model].law(r0) for r0 in rates]
+    return grid.advance(laws, grid.filled(start, len(laws)), _GENERATIONS)[-_SHOWN:].copy()
+
+
+def orbit_diagram(species: Species, single: Single) -> Iterator[Update[Plot]]:
+    problem = Problem.of(species, single)
+    model, r0 = GROWTH_MODELS[species.growth.model], problem.law.r0
+    kept = retention(problem.kernel, problem.length).value
+    top = min(round_up(max(1.03 * model.widest_growth / max(kept, 1e-9), 1.1 * r0)), R0.high)
+    bottom = 1.0 if r0 > 1 else max(0.9 * r0, 0.1)
+    log = top > 12
+    rates = (np.geomspace if log else np.linspace)(bottom, top, _RATES)
+    needed = cells_needed(problem.kernel, problem.length, 6)
+    cells = min(max(needed, 96), _MOST_CELLS)
+    markers = [Marker("This species", r0, "present")]
+    if kept * top > 1:
+        markers.insert(0, Marker(f"Persists above r0 = {number(1 / kept)}", 1 / kept, "guide"))
+    caption = (
+        "One dot above a value means steady numbers, two a two-generation cycle, a smear chaos."
+        if model.law(2).can_overshoot
+        else f"{model.label} crowding always settles. Choose Ricker or logistic to see cycles and chaos."
+    )
+    caption += " Click to try a value."
+    if needed > 3 * cells:
+        caption += " The reserve is so long that the dots are only approximate."
+
+    totals = np.full((_SHOWN, _RATES), np.nan)
+    batches = _RATES // _LANES
+    for done, batch in enumerate(coarse_to_fine(batches), 1):
+        lanes = slice(batch, None, batches)
+        run = _orbits(problem.kernel, problem.length, cells, model.name, problem.start, tuple(rates[lanes]))
+        # Persistence is decided by the growth rate, not by what is left after a fixed time.
+        totals[:, lanes] = np.where(rates[lanes] * kept > 1, run, 0)
+        distinct = np.isfinite(totals)
+        distinct[2:] &= np.abs(totals[2:] - totals[:-2]) > 1e-5 * totals[2:]
+        x = np.broadcast_to(rates, totals.shape)[distinct]
+        plot = Plot(
+            title="Abundance against offspring per adult (orbit diagram)",
+            x=Axis(R0.title, span=(bottom, top), log=log),
+            y=Axis("Abundance", "adults"),
+            series=(
+                Series(
+                    f"Generations {_GENERATIONS - _SHOWN + 1} to {_GENERATIONS}",
+                    x,
+                    totals[distinct] * problem.adults,
+                    style="dots",
+                ),
+            ),
+            markers=tuple(markers),
+            pick=Pick(R0_KEY),
+            caption=caption,
+        )
+        yield Update(plot, done, batches)

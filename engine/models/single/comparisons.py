@@ -1,0 +1,112 @@
+"""The critical length compared across growth rates, methods and kernels."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from engine.base import Array
+from engine.base.plots import Axis, Marker, Pick, Plot, Series
+from engine.base.progress import Update
+from engine.base.text import exact, number, percent
+from engine.models.single.bifurcations import METHOD_NAMES, WASHOUT_NOTE
+from engine.models.single.inputs import DRIFT_KEY, Problem, Single
+from engine.models.sweeps import plotted, round_up, sweep
+from engine.species.inputs import KERNEL_KEY, R0, R0_KEY, Species
+from engine.species.kernels import KERNELS
+
+_ACCURACY = 1e-5  # the shortcuts' errors are small differences of these lengths
+
+
+def _critical_lengths(problem: Problem) -> list[float]:
+    return [plotted(problem.critical_km(method, _ACCURACY)) for method in METHOD_NAMES]
+
+
+def _against_r0(
+    problem: Problem, title: str, y: Axis, caption: str, curves: Callable[[Array, Array], tuple[Series, ...]]
+) -> Iterator[Update[Plot]]:
+    r0 = problem.law.r0
+    top = min(max(5.0, round_up(1.2 * max(r0, 1))), R0.high)
+    nearest = 0.05 if not 1 < r0 < 1.1 else 10.0 ** math.floor(math.log10((r0 - 1) / 2))
+
+    def draw(x: Array, lengths: Array) -> Plot:
+        return Plot(
+            title=title,
+            x=Axis(R0.title, span=(1, top), log=top > 12),
+            y=y,
+            series=curves(x, lengths),
+            markers=(Marker("This species", r0, "present"),),
+            pick=Pick(R0_KEY),
+            caption=f"{caption} Click to try a value.{WASHOUT_NOTE if problem.kernel.drift else ''}",
+        )
+
+    def measure(rate: float) -> list[float]:
+        return _critical_lengths(replace(problem, law=problem.law._replace(r0=rate)))
+
+    yield from sweep(1 + np.geomspace(nearest, top - 1, 49), measure, draw)
+
+
+def critical_length_by_r0(species: Species, single: Single) -> Iterator[Update[Plot]]:
+    problem = Problem.of(species, single)
+    rule = plotted(problem.km_retaining(single.required_settlement, "s"))
+
+    def curves(x: Array, lengths: Array) -> tuple[Series, ...]:
+        return (
+            *(
+                Series(name, x, y, method)
+                for (method, name), y in zip(METHOD_NAMES.items(), lengths, strict=True)
+            ),
+            Series(f"{percent(single.required_settlement)} rule", x, np.full_like(x, rule), "rule"),
+            Series("This reserve", x, np.full_like(x, single.length), "guide"),
+        )
+
+    caption = "A reserve above the solid curve is long enough."
+    y = Axis("Length needed", "km", log=True)
+    yield from _against_r0(problem, "Length needed against offspring per adult", y, caption, curves)
+
+
+def shortcut_errors(species: Species, single: Single) -> Iterator[Update[Plot]]:
+    def curves(x: Array, lengths: Array) -> tuple[Series, ...]:
+        by_s, by_s_hat = 100 * (lengths[1:] / lengths[0] - 1)
+        return (
+            Series(METHOD_NAMES["exact"], x, 0 * lengths[0]),
+            Series(METHOD_NAMES["s"], x, by_s, "s"),
+            Series(METHOD_NAMES["s_hat"], x, by_s_hat, "s_hat"),
+        )
+
+    caption = "Above zero a shortcut asks for more reserve than is needed; below zero, for too little."
+    y = Axis("Error in the length needed", "%")
+    yield from _against_r0(Problem.of(species, single), "Errors of the shortcuts", y, caption, curves)
+
+
+def kernels_compared(species: Species, single: Single) -> Iterator[Update[Plot]]:
+    problem = Problem.of(species, single)
+    rivals = [species.dispersal.changed("kernel", name) for name in KERNELS]
+    labels = [KERNELS[r.kernel].label + (f" (a = {exact(r.shape)})" if r.shape else "") for r in rivals]
+    lengths = np.full((3, len(rivals)), np.nan)
+    rows = np.arange(len(rivals), dtype=float)
+    for row, rival in enumerate(rivals):
+        lengths[:, row] = _critical_lengths(
+            replace(problem, kernel=rival.in_current(single.drift, DRIFT_KEY))
+        )
+        needed = lengths[0, row]
+        labels[row] += ": none" if math.isnan(needed) else f": {number(needed)} km"
+        found = lengths.copy()
+        plot = Plot(
+            title="Length needed under each dispersal pattern",
+            x=Axis(
+                "Length needed", "km", span=(0, 1.08 * float(np.nanmax(np.r_[found.ravel(), single.length])))
+            ),
+            y=Axis("", categories=tuple(labels)),
+            series=(
+                Series(METHOD_NAMES["exact"], found[0], rows, style="bars"),
+                Series(METHOD_NAMES["s"], found[1], rows, "s", "marks"),
+                Series(METHOD_NAMES["s_hat"], found[2], rows, "s_hat", "marks"),
+            ),
+            markers=(Marker("This reserve", single.length, "present"),),
+            pick=Pick(KERNEL_KEY, tuple(KERNELS)),
+            caption="All share one dispersal distance. A bar that ends left of the line means enough. "
+            f"Click a row to use that pattern.{WASHOUT_NOTE if single.drift else ''}",
+        )
+        yield Update(plot, row + 1, len(rivals))

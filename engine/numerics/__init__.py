@@ -1,0 +1,1 @@
+"""Discretisation and solvers. Lengths are in dispersal distances and densities in capacities."""

@@ -1,0 +1,19 @@
+"""The numba loops. They load on first use, so that importing the engine stays quick.
+
+Functions that call each other share a file, because numba's cache misses edits in other files.
+"""
+
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from engine.numerics.compiled import integrals, stepping
+
+__all__ = ["integrals", "stepping"]
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name in __all__:
+        return importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(name)

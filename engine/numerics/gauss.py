@@ -1,0 +1,38 @@
+"""Gauss-Legendre rules, and polynomials given by their values at the nodes."""
+
+from functools import cache
+
+import numpy as np
+
+from engine.base import Array
+from engine.numerics import compiled
+
+
+@cache
+def rule(order: int) -> tuple[Array, Array]:
+    """Nodes and weights on (-1, 1)."""
+    return np.polynomial.legendre.leggauss(order)
+
+
+def panels(left: Array, right: Array, order: int) -> tuple[Array, Array]:
+    """Nodes and weights, with one row for each interval."""
+    x, w = rule(order)
+    half = (right - left)[:, None] / 2
+    return left[:, None] + half * (x + 1), half * w
+
+
+@cache
+def to_coefficients(order: int) -> Array:
+    """values @ this gives the Legendre coefficients."""
+    x, w = rule(order)
+    return np.polynomial.legendre.legvander(x, order - 1) * w[:, None] * (np.arange(order) + 0.5)
+
+
+def evaluate(edges: Array, coefficients: Array, x: Array) -> Array:
+    """A piecewise Legendre series at x. It stays level beyond the ends."""
+    x = np.clip(x, edges[0], edges[-1])
+    rows = np.clip(np.searchsorted(edges, x, side="right") - 1, 0, len(edges) - 2)
+    local = 2 * (x - edges[rows]) / (edges[rows + 1] - edges[rows]) - 1
+    out = np.empty(x.size)
+    compiled.integrals.series(np.ascontiguousarray(coefficients), rows.ravel(), local.ravel(), out)
+    return out.reshape(x.shape)

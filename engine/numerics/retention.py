@@ -1,0 +1,104 @@
+"""The share of larvae that one reserve keeps: exactly (μ) and by two approximations (S and Ŝ)."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+
+from engine.base.results import Estimate
+from engine.numerics import gauss
+from engine.numerics.eigen import dominant_mode
+from engine.numerics.mesh import graded_edges, refine
+from engine.numerics.roots import increasing_root
+from engine.numerics.table import balanced, tabulate
+from engine.species.kernels import Kernel
+
+Method = Literal["exact", "s", "s_hat"]
+
+FULL = 3e-8  # the relative accuracy sought for headline results, well inside what is promised
+ROUGH = 1e-4  # enough for a plot
+SEARCH_RANGE = (1e-100, 1e8)
+_ROUNDING = 2e-14
+
+
+def promised_accuracy(kernel: Kernel) -> float:
+    return 1e-5 if kernel.infinite_peak else 1e-6
+
+
+@lru_cache(maxsize=4096)
+def retention(kernel: Kernel, length: float, accuracy: float = FULL) -> Estimate:
+    """μ, the dominant eigenvalue of u ↦ ∫ k(x - y) u(y) dy over the reserve."""
+    table = balanced(kernel, length)
+    if table is None or table.mass == 0:
+        return Estimate(0.0)
+
+    def allowed(value: float) -> float:
+        # A long reserve's critical length hangs on the small share that it loses.
+        return accuracy * abs(value * (1 - value)) + _ROUNDING
+
+    mode, error = refine(table, graded_edges(table, length), dominant_mode, allowed)
+    return Estimate(min(max(mode.value, 0.0), 1.0), error + _ROUNDING) * min(table.mass, 1.0)
+
+
+@lru_cache(maxsize=4096)
+def success(kernel: Kernel, length: float) -> tuple[Estimate, Estimate]:
+    """S = the mean of s, and Ŝ = ∫ r s / ∫ s. On one reserve, r is the mirror image of s."""
+    table = tabulate(kernel, length)
+    if table is None:
+        return Estimate(0.0), Estimate(0.0)
+    # Between these cuts s and r are polynomials, which the rules below integrate exactly.
+    z = table.edges + kernel.centre
+    cuts = np.unique(np.clip(np.r_[0, length, np.abs(z), length - np.abs(z)], 0, length / 2))
+    y, weights = gauss.panels(cuts[:-1], cuts[1:], 17)
+    s = table.below(length - y) - table.below(-y)
+    r = table.below(y) - table.below(y - length)
+    settled = float((weights * (s + r)).sum())
+    mean = settled / length
+    weighted = 2 * float((weights * s * r).sum()) / settled if settled > 0 else 0.0
+    first, second = (
+        Estimate(min(max(value, 0.0), 1.0), _ROUNDING + 1e-11 * abs(value * (1 - value)))
+        * min(table.mass, 1.0)
+        for value in (mean, weighted)
+    )
+    return first, second
+
+
+def retention_by(method: Method, kernel: Kernel, accuracy: float = FULL) -> Callable[[float], Estimate]:
+    """Retention as a function of length."""
+    if method == "exact":
+        return lambda length: retention(kernel, length, accuracy)
+    return lambda length: success(kernel, length)[method == "s_hat"]
+
+
+def highest_retention(kernel: Kernel) -> float:
+    """μ on an endless coast: the least value of the moment generating function."""
+    if kernel.drift == 0 or not kernel.light_tailed:
+        return 1.0
+    table = balanced(kernel, SEARCH_RANGE[1])
+    return 0.0 if table is None else min(table.mass, 1.0)
+
+
+@lru_cache(maxsize=4096)
+def length_retaining(kernel: Kernel, share: float, method: Method, accuracy: float = FULL) -> Estimate | None:
+    """The length at which retention reaches `share`, or None if none in SEARCH_RANGE does."""
+    ceiling = highest_retention(kernel) if method == "exact" else 1.0
+    if not 0 < share < ceiling:
+        return None
+    measure = retention_by(method, kernel, accuracy)
+
+    def odds(value: float) -> float:
+        # Log odds against log length is nearly a straight line, so the search is short.
+        return math.log(max(value, 1e-300)) - math.log(max(ceiling - value, 1e-17 * ceiling))
+
+    def excess(log_length: float) -> Estimate:
+        found = measure(math.exp(log_length))
+        level = odds(found.value)
+        return Estimate(level - odds(share), odds(found.value + found.error) - level)
+
+    easier = None if method == "s" else length_retaining(kernel, share, "s" if method == "s_hat" else "s_hat")
+    guess = easier.value if easier else 1 + abs(kernel.drift)
+    low, high = map(math.log, SEARCH_RANGE)
+    root = increasing_root(excess, math.log(guess), low, high, accuracy / 10)
+    return None if root is None else Estimate(1, math.expm1(min(root.error, 50))) * math.exp(root.value)

@@ -1,0 +1,168 @@
+"""A kernel as a piecewise polynomial: the one quadrature that all dispersal goes through."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import scipy
+
+from engine.base import Array
+from engine.numerics import compiled, gauss
+from engine.species.kernels import Kernel
+
+NODES = 16
+_ACCURACY = 1e-11  # of the density, relative to its size on each panel
+_OCTAVES = 40  # how far the panels of a rough kernel close in on its centre
+_MOST_PANELS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """k(z) exp(tilt · z) for |z| <= reach, divided by its integral `mass`.
+
+    `edges` are measured from the kernel's centre, so that tiny panels there stay distinct.
+    """
+
+    kernel: Kernel
+    edges: Array
+    values: Array  # at each panel's Gauss nodes
+    log_mass: float
+    tilt: float
+
+    @property
+    def mass(self) -> float:
+        return math.exp(self.log_mass)
+
+    @cached_property
+    def _coefficients(self) -> Array:
+        return self.values @ gauss.to_coefficients(NODES)
+
+    @cached_property
+    def _masses(self) -> Array:
+        return self.values * gauss.panels(self.edges[:-1], self.edges[1:], NODES)[1]
+
+    @cached_property
+    def _integral(self) -> Array:
+        half = np.diff(self.edges)[:, None] / 2
+        integral = self._coefficients @ _INTEGRATE * half
+        integral[1:, 0] += np.cumsum(self._masses.sum(axis=1))[:-1]
+        return integral
+
+    def below(self, z: Array) -> Array:
+        """The share of the table at displacements under z."""
+        return gauss.evaluate(self.edges, self._integral, z - self.kernel.centre)
+
+    @cached_property
+    def spread(self) -> float:
+        """The width of the middle 80%: the scale on which a population can vary."""
+        t = gauss.panels(self.edges[:-1], self.edges[1:], NODES)[0].ravel()
+        low, high = np.interp([0.1, 0.9], np.cumsum(self._masses), t)
+        return float(high - low)
+
+    def blocks(self, pairs: Array, order: int) -> Array:
+        """∫∫ table(x - y) P_m(x) P_n(y) for m, n < order, for each row (x from, x to, y from, y to)."""
+        out = np.zeros((len(pairs), order, order))
+        table = self.edges, self._coefficients, self._masses, self.kernel.centre
+        compiled.integrals.blocks(*table, np.ascontiguousarray(pairs), *gauss.rule(order), out)
+        return out
+
+
+_INTEGRATE = np.polynomial.legendre.legint(np.eye(NODES), lbnd=-1, axis=1)
+
+
+def _first_edges(kernel: Kernel, reach: float) -> Array:
+    """Panels that double in width away from the centre."""
+    low = max(-reach - kernel.centre, -kernel.radius)
+    high = min(reach - kernel.centre, kernel.radius)
+    if high <= low:
+        return np.empty(0)
+    first = math.floor(math.log2(min(reach, 1))) - _OCTAVES if kernel.rough else 0
+    steps = 2.0 ** np.arange(first, max(first, math.log2(max(-low, high))) + 1)
+    return np.unique(np.clip(np.r_[low, -steps, 0, -kernel.centre, steps, high], low, high))
+
+
+def _log_values(kernel: Kernel, left: Array, right: Array, tilt: float) -> Array:
+    t = gauss.panels(left, right, NODES)[0]
+    with np.errstate(divide="ignore", over="ignore"):
+        logs = kernel.log_density(t)
+        if kernel.rough:
+            # No polynomial fits beside the centre, but on panels so narrow only the mass counts.
+            core = (left == 0) | (right == 0)
+            mass = kernel.mass_to(right[core]) - kernel.mass_to(left[core])
+            logs[core] = np.log(np.abs(mass) / (right - left)[core])[:, None]
+    return logs + tilt * (t + kernel.centre)
+
+
+@lru_cache(maxsize=256)
+def tabulate(kernel: Kernel, reach: float, tilt: float = 0.0, negligible: float = 1e-30) -> Table | None:
+    """Halve panels until each fits a polynomial, and drop tails with a negligible share.
+
+    None if no larva lands within reach.
+    """
+    edges = _first_edges(kernel, reach)
+    if len(edges) < 2:
+        return None
+    left, right = edges[:-1], edges[1:]
+    logs = _log_values(kernel, left, right, tilt)
+    while True:
+        weights = gauss.panels(left, right, NODES)[1]
+        top = float((logs + np.log(weights)).max())
+        if top == -math.inf:
+            return None
+        values = np.exp(logs - top)
+        shares = (values * weights).sum(axis=1)
+        misfit = np.abs(values @ gauss.to_coefficients(NODES)[:, -2:]).max(axis=1)
+        middle = (left + right) / 2
+        split = (misfit > _ACCURACY * values.max(axis=1)) & (shares > negligible)
+        split &= right - left > 1e-9 * np.abs(middle)
+        if not split.any() or len(left) > _MOST_PANELS:
+            break
+        new_left, new_right = np.r_[left[split], middle[split]], np.r_[middle[split], right[split]]
+        logs = np.vstack([logs[~split], _log_values(kernel, new_left, new_right, tilt)])
+        left, right = np.r_[left[~split], new_left], np.r_[right[~split], new_right]
+    order = np.argsort(left)
+    matters = np.flatnonzero(shares[order] > negligible)
+    kept = order[matters[0] : matters[-1] + 1]
+    total = float(shares[kept].sum())
+    return Table(
+        kernel, np.r_[left[kept], right[kept[-1]]], values[kept] / total, top + math.log(total), tilt
+    )
+
+
+@lru_cache(maxsize=256)
+def balanced(kernel: Kernel, reach: float) -> Table | None:
+    """The table with the tilt that gives it zero mean, which is the tilt that minimises its mass.
+
+    Tilting leaves the eigenvalues of dispersal unchanged, and this tilt makes them well conditioned
+    in any current. Cut off at `reach`, even a heavy tail has one. None if all larvae move one way.
+    """
+    plain = tabulate(kernel, reach)
+    if plain is None or kernel.drift == 0:
+        return plain
+    # A strong tilt moves the mass to z = 0, far into the tail, so the search needs fine panels there.
+    edges, steps = _first_edges(kernel, reach), 2.0 ** np.arange(-12, 12)
+    edges = np.union1d(
+        edges, np.clip(np.r_[plain.edges, np.r_[-steps, steps] - kernel.centre], edges[0], edges[-1])
+    )
+    t, weights = gauss.panels(edges[:-1], edges[1:], NODES)
+    logs = (_log_values(kernel, edges[:-1], edges[1:], 0.0) + np.log(weights)).ravel()
+    z = (t + kernel.centre).ravel()
+    sides = [(z * sign > 0) & np.isfinite(logs) for sign in (1, -1)]
+    if not all(side.any() for side in sides):
+        return None
+    pulls = [(logs[side] + np.log(np.abs(z[side])), z[side]) for side in sides]
+
+    def imbalance(tilt: float) -> float:
+        forward, back = (_log_sum(log_pull + tilt * at) for log_pull, at in pulls)
+        return forward - back
+
+    bound = 1 / reach
+    while imbalance(-bound) > 0 or imbalance(bound) < 0:
+        bound *= 16
+    return tabulate(kernel, reach, scipy.optimize.brentq(imbalance, -bound, bound, maxiter=500))
+
+
+def _log_sum(logs: Array) -> float:
+    top = logs.max()
+    return float(top + np.log(np.exp(logs - top).sum()))

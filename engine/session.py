@@ -1,0 +1,76 @@
+"""A session: the species, one section for each question, and what the window shows."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from pydantic import model_validator
+
+from engine.base.errors import InputError
+from engine.base.parameters import Inputs
+from engine.base.progress import Update, finished
+from engine.base.results import Answer
+from engine.models.single import answer as single_answer
+from engine.models.single.inputs import Single
+from engine.species.inputs import Species
+
+FORMAT = 1
+
+
+class Display(Inputs):
+    """What is open in the window. Names that this version does not know are ignored."""
+
+    tab: str = ""
+    shown: tuple[str, ...] = ()
+
+
+class Session(Inputs):
+    format: int = FORMAT
+    species: Species = Species()
+    single: Single = Single()
+    display: Display = Display()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _readable_format(cls, data: object) -> object:
+        # This runs before the keys are checked: a newer file is bound to have unknown ones.
+        version = data.get("format", FORMAT) if isinstance(data, dict) else FORMAT
+        if isinstance(version, str) and version.strip().isdecimal() and len(version) < 10:
+            version = int(version)
+        if isinstance(version, bool) or not isinstance(version, int | float) or version % 1 or version < 1:
+            raise InputError(
+                f"This must be a whole number. This version of Holdfast writes {FORMAT}.", "format"
+            )
+        if version > FORMAT:
+            raise InputError(
+                f"It was saved by a newer Holdfast, in format {str(version)[:10]}; this one reads "
+                f"up to format {FORMAT}. Update Holdfast to open it."
+            )
+        return data
+
+    @property
+    def sections(self) -> tuple[str, ...]:
+        """The sections that were given, which are the ones that `run` answers."""
+        return tuple(name for name in SECTIONS if name in self.model_fields_set)
+
+    def to_dict(self) -> dict[str, Any]:
+        """As in a file, with every input spelled out so that it never depends on a default."""
+        absent = set(SECTIONS) - set(self.sections)
+        return self.model_dump(mode="json", exclude=absent, exclude_none=True)
+
+    def completed(self) -> "Session":
+        """The same session with every section given, as the window holds it."""
+        return Session.from_dict(self.model_dump())
+
+
+# For each section: its title, and its answer from the species and the section's inputs.
+SECTIONS: dict[str, tuple[str, Callable[[Species, Any], Iterator[Update[Answer]]]]] = {
+    "single": ("Single reserve", single_answer.answer),
+}
+
+
+def run(session: Session) -> dict[str, Answer]:
+    """The answer of each section that the session has. Raises InputError."""
+    return {
+        name: finished(SECTIONS[name][1](session.species, getattr(session, name)))
+        for name in session.sections
+    }

@@ -1,0 +1,1 @@
+"""The species that every tab shares: how it breeds and how its larvae disperse."""

@@ -1,0 +1,95 @@
+"""The growth models. To add one, list it in GROWTH_MODELS.
+
+Densities here are in units of the capacity K. Every model is a case of one family,
+f(n) = r0 n max(0, 1 - a n) exp(-b n) / (1 + c n), so one compiled loop serves them all.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from engine.base import Array
+
+
+class Law(NamedTuple):
+    """The map f: r0 and the three kinds of crowding a, b and c."""
+
+    r0: float
+    linear: float = 0.0
+    exponential: float = 0.0
+    saturating: float = 0.0
+
+    @property
+    def can_overshoot(self) -> bool:
+        """Whether more adults can mean fewer offspring, which cycles and chaos need."""
+        return self.linear > 0 or self.exponential > 0
+
+    def can_crash(self, start: float) -> bool:
+        """Whether a population that starts at this density may get so crowded that it leaves no offspring."""
+        if self.linear:
+            return self.r0 > 4 or self.linear * start >= 1
+        return self.exponential > 0 and self.r0 > 1000  # exp(-b n) can then underflow
+
+    def offspring(self, n: Array) -> tuple[Array, Array]:
+        """f(n) and f'(n). Below zero f is linear, which keeps Newton's method smooth."""
+        crowd = np.maximum(n, 0)
+        room = np.maximum(1 - self.linear * crowd, 0)
+        rest = self.r0 * np.exp(-self.exponential * crowd) / (1 + self.saturating * crowd)
+        fall = self.exponential + self.saturating / (1 + self.saturating * crowd)
+        return n * room * rest, rest * (room - crowd * (room * fall + self.linear * (room > 0)))
+
+    def equilibrium(self, retention: float) -> float:
+        """The fixed point of n' = retention · f(n): the positive one if it exists, else 0."""
+        gain = self.r0 * retention
+        if gain <= 1:
+            return 0.0
+        a, b, c = self.linear, self.exponential, self.saturating
+        return scipy.optimize.brentq(
+            lambda n: gain * (1 - a * n) * math.exp(-b * n) - 1 - c * n,
+            0,
+            2 * (gain - 1) / (a + b + c),
+            xtol=1e-300,
+            maxiter=500,
+        )
+
+
+@dataclass(frozen=True)
+class GrowthModel:
+    name: str
+    label: str
+    help: str
+    law: Callable[[float], Law]  # from r0
+    widest_growth: float  # the growth rate when rare by which it has shown all its behaviours
+
+
+# For r0 <= 1 the first two would reward crowding, so they become f(n) = r0 n.
+GROWTH_MODELS = {
+    model.name: model
+    for model in (
+        GrowthModel(
+            "beverton_holt",
+            "Beverton-Holt",
+            "Offspring level off as adults crowd. Numbers always settle. The usual choice for fish.",
+            lambda r0: Law(r0, saturating=max(r0 - 1, 0)),
+            widest_growth=10,
+        ),
+        GrowthModel(
+            "ricker",
+            "Ricker",
+            "Crowded adults leave fewer offspring, as with cannibals. Numbers can boom and bust.",
+            lambda r0: Law(r0, exponential=math.log(max(r0, 1))),
+            widest_growth=40,
+        ),
+        GrowthModel(
+            "logistic",
+            "Logistic",
+            "Offspring fall to none at the capacity. Numbers can boom, bust and even crash.",
+            lambda r0: Law(r0, linear=1.0),
+            widest_growth=4,
+        ),
+    )
+}

@@ -1,0 +1,119 @@
+"""The `species` section of a session, and the drift that every other section has."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from pydantic import Field, ValidationInfo, field_validator
+
+from engine.base.errors import InputError
+from engine.base.parameters import Choice, Inputs, Number, Option, Parameter
+from engine.base.text import number
+from engine.species.growth import GROWTH_MODELS, Law
+from engine.species.kernels import KERNELS, Kernel
+
+SHORTEST, LONGEST = 1e-9, 1e9  # km
+STRONGEST_DRIFT = 1000  # dispersal distances
+R0_KEY, KERNEL_KEY = "species.growth.r0", "species.dispersal.kernel"
+
+R0 = Number(
+    label="Offspring per adult",
+    symbol="r0",
+    help="How many new adults each adult leaves when there is no crowding and no larva is lost.",
+    low=0,
+    high=1e6,
+    usual=(1, 30),
+)
+DRIFT = Number(
+    label="Drift with the current",
+    unit="km",
+    help="The current's speed times the time larvae spend adrift. Positive is to the right.",
+    low=-LONGEST,
+    high=LONGEST,
+)
+_SHAPE = Number(label="Shape", symbol="a", help="Sets the pattern's form.", low=0, high=100, optional=True)
+
+
+class Growth(Inputs):
+    r0: Annotated[float, R0] = 1.5
+    model: Annotated[
+        str,
+        Choice(
+            label="Crowding",
+            help="How crowding limits the number of offspring (the growth model).",
+            options=tuple(Option(m.name, m.label, m.help) for m in GROWTH_MODELS.values()),
+        ),
+    ] = "beverton_holt"
+    capacity: Annotated[
+        float,
+        Number(
+            label="Capacity",
+            symbol="K",
+            unit="per km",
+            help="The density of adults that the habitat supports. It scales abundance only.",
+            low=1e-12,
+            high=1e15,
+        ),
+    ] = 1.0
+
+    def law(self) -> Law:
+        return GROWTH_MODELS[self.model].law(self.r0)
+
+
+def _shape_of(kernel: str) -> Number | None:
+    kind = KERNELS[kernel]
+    if kind.shapes is None:
+        return None
+    return replace(_SHAPE, help=kind.shapes.help, low=kind.shapes.low, high=kind.shapes.high)
+
+
+class Dispersal(Inputs):
+    distance: Annotated[
+        float,
+        Number(
+            label="Dispersal distance",
+            symbol="d",
+            unit="km",
+            help="How far larvae travel in still water, on average (for Cauchy and fat-tailed, the scale).",
+            low=SHORTEST,
+            high=LONGEST,
+            usual=(0.1, 500),
+        ),
+    ] = 10.0
+    kernel: Annotated[
+        str,
+        Choice(
+            label="Dispersal pattern",
+            help="How larvae spread around their parents (the dispersal kernel).",
+            options=tuple(Option(k.name, k.label, k.help) for k in KERNELS.values()),
+            resets=("shape",),
+        ),
+    ] = "laplace"
+    shape: float | None = Field(default=None, validate_default=True)
+
+    @field_validator("shape", mode="before")
+    @classmethod
+    def _shape_fits_kernel(cls, shape: object, info: ValidationInfo) -> float | None:
+        kernel = info.data.get("kernel", "laplace")  # absent if it failed its own check
+        shapes, declared = KERNELS[kernel].shapes, _shape_of(kernel)
+        if shapes is None or declared is None:
+            return None
+        return declared.check(shapes.default if shape is None else shape)
+
+    def declaration(self, name: str) -> Parameter | None:
+        return _shape_of(self.kernel) if name == "shape" else super().declaration(name)
+
+    def in_current(self, drift: float, key: str) -> Kernel:
+        """The kernel under this drift in km. `key` names the drift, should it be too strong."""
+        limit = STRONGEST_DRIFT * self.distance
+        if abs(drift) > limit:
+            raise InputError(
+                f"Drift can be at most {STRONGEST_DRIFT} dispersal distances, here {number(limit)} km. "
+                "Lower it, or raise the dispersal distance.",
+                key,
+            )
+        return KERNELS[self.kernel](self.shape or 0.0, drift / self.distance)
+
+
+class Species(Inputs):
+    growth: Growth = Growth()
+    dispersal: Dispersal = Dispersal()

@@ -1,0 +1,29 @@
+"""Loading and compiling everything that the solvers need, for the app and the command line."""
+
+import importlib
+
+import threadpoolctl
+
+from engine.base.progress import checkpoint
+from engine.numerics.generations import Grid
+from engine.numerics.retention import success
+from engine.species.growth import Law
+from engine.species.kernels import Gaussian, Laplace
+
+
+def use_one_blas_thread() -> None:
+    """The matrices are small and the jobs run side by side, so BLAS's own threads only get in the way."""
+    importlib.import_module("scipy.linalg")  # the limit reaches only libraries that are loaded
+    threadpoolctl.threadpool_limits(1, "blas")
+
+
+def warm_up() -> None:
+    """Seconds on the first launch; after that the compiled loops come from the cache."""
+    use_one_blas_thread()
+    for name in ("special", "optimize", "fft"):
+        importlib.import_module(f"scipy.{name}")
+    for kernel in (Laplace(), Gaussian()):
+        checkpoint()
+        success(kernel, 1.0)
+        grid = Grid(kernel, 1.0, 4)
+        grid.advance([Law(1.0)], grid.filled(1.0), 1)

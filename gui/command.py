@@ -1,0 +1,49 @@
+"""The `holdfast` command. It imports Qt only once it knows that a window is wanted and possible."""
+
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from engine import __version__
+from engine.cli import BAD_INPUT, Parser, run_command
+from gui import system_libraries
+
+WITHOUT_A_WINDOW = 'To get the answers without a window, use "holdfast run FILE".'
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments[:1] == ["run"]:
+        try:
+            return run_command(arguments[1:])
+        except KeyboardInterrupt:
+            return 130
+    parser = Parser(
+        prog="holdfast",
+        usage="holdfast [FILE]\n       holdfast run FILE [--json]",
+        description=f"How large must a marine reserve be? Opens the window. {WITHOUT_A_WINDOW}",
+        allow_abbrev=False,
+    )
+    parser.add_argument("file", metavar="FILE", nargs="?", type=Path, help="a .holdfast session to open")
+    parser.add_argument("--version", action="version", version=f"Holdfast {__version__}")
+    options = parser.parse_args(arguments)
+    if obstacle := _obstacle():
+        print(f"holdfast: {obstacle}\n{WITHOUT_A_WINDOW}", file=sys.stderr)
+        return BAD_INPUT
+
+    from gui.app import run_window
+
+    return run_window(options.file, WITHOUT_A_WINDOW)
+
+
+def _obstacle() -> str:
+    """Why no window can open, if that is plain beforehand. Qt itself would just abort."""
+    if sys.platform != "linux":
+        return ""
+    platform = os.environ.get("QT_QPA_PLATFORM", "")
+    wayland = bool(os.environ.get("WAYLAND_DISPLAY"))
+    if not (platform or wayland or os.environ.get("DISPLAY")):
+        return "There is no display to open the window on."
+    libraries = system_libraries.missing(x11=platform == "xcb" or not (platform or wayland))
+    return system_libraries.advice(libraries) if libraries else ""
