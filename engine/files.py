@@ -46,7 +46,7 @@ def load_session(path: str | os.PathLike[str]) -> Session:
 
 
 def _parse(content: bytes) -> object:
-    # Editors add byte-order marks and save as UTF-16. No value holds free text, so stray bytes only fail later.
+    # Editors add byte-order marks and save as UTF-16. A stray byte shows up in a later message.
     text = content.decode(json.detect_encoding(content), errors="replace").rstrip("\x00\x1a")
     if not text.strip():
         raise InputError("The file is empty. Open another copy of it.")

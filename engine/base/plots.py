@@ -36,6 +36,10 @@ class Series:
     style: Literal["line", "area", "band", "dots", "marks", "bars"] = "line"
     y_low: Array | None = None
     overlay: str = ""  # if named, the user switches it on, and it reads on the second axis
+    help: str = ""
+
+    def at_frame(self, frame: int) -> Array:
+        return self.y[min(frame, len(self.y) - 1)] if self.y.ndim == 2 else self.y
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,14 @@ class Reserve:
 
 
 @dataclass(frozen=True, eq=False)
+class Film:
+    """One run through time. Its partial plots all carry the same Film object."""
+
+    generations: int
+    swings: bool = False  # play it slowly, or it would flash
+
+
+@dataclass(frozen=True, eq=False)
 class Plot:
     title: str
     x: Axis
@@ -74,6 +86,7 @@ class Plot:
     second_y: Axis | None = None
     pick: Pick | None = None
     reserve: Reserve | None = None
+    film: Film | None = None
 
     @property
     def frames(self) -> int:

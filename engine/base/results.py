@@ -41,7 +41,8 @@ class Result:
         converged = bool(estimate.error <= tolerance * abs(estimate.value) + floor)
         if not converged:
             note = note or "The solver did not reach its usual accuracy: mind the error."
-        return cls(label, float(estimate.value), unit, float(estimate.error), converged, note)
+        error = max(estimate.error, 1e-12 * abs(estimate.value))  # rounding alone can reach this
+        return cls(label, float(estimate.value), unit, float(error), converged, note)
 
     def text(self, digits: int = 6) -> str:
         """The value and unit, with no more digits than the error allows."""

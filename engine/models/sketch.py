@@ -6,11 +6,11 @@ import numpy as np
 
 from engine.base.plots import Axis, Marker, Plot, Series
 from engine.base.progress import Update
-from engine.species.inputs import Species
+from engine.species.inputs import Dispersal
 
 
-def kernel_sketch(species: Species, drift: float, drift_key: str) -> Iterator[Update[Plot]]:
-    kernel, distance = species.dispersal.in_current(drift, drift_key), species.dispersal.distance
+def kernel_sketch(dispersal: Dispersal, drift: float, drift_key: str) -> Iterator[Update[Plot]]:
+    kernel, distance = dispersal.in_current(drift, drift_key), dispersal.distance
     far = kernel.drift if kernel.centre else 3 * kernel.drift  # a skewed kernel trails further
     edges = np.linspace(min(far, 0) - 4.2, max(far, 0) + 4.2, 202)
     # Means over short stretches, since some kernels have an infinite peak.
@@ -18,7 +18,9 @@ def kernel_sketch(species: Species, drift: float, drift_key: str) -> Iterator[Up
     yield Update(
         Plot(
             title="Where larvae settle",
-            x=Axis("Distance from the parent", "km", span=(edges[0] * distance, edges[-1] * distance)),
+            x=Axis(
+                "Larvae by distance from the parent", "km", span=(edges[0] * distance, edges[-1] * distance)
+            ),
             y=Axis("Share of larvae", "per km", span=(0, 1.05 * float(density.max()))),
             series=(Series("Larvae", (edges[:-1] + edges[1:]) / 2 * distance, density, style="area"),),
             markers=(Marker("Parent", 0, "guide"),),

@@ -55,7 +55,7 @@ def long_run(kernel: Kernel, length: float, law: Law, start: float, accuracy: fl
     with suppress(NotSettled):
         steady, error = stable_steady_state(kernel, length, law, accuracy)
         total = steady.value
-        return LongRun("steady", Estimate(total, error + 1e-12 * total), total, total, 1, steady.profile)
+        return LongRun("steady", Estimate(total, error), total, total, 1, steady.profile)
     if not law.can_overshoot:
         return UNKNOWN
     with suppress(NotSettled):
@@ -168,5 +168,5 @@ def space_free(law: Law, kept: float, start: float, generations: int = 40000) ->
     if law.can_crash(start) and _crashed(point.advance([law], point.filled(start), 100)[:, 0], 1):
         return CRASHES
     if kept * law.offspring(np.array([level]))[1][0] >= -1:
-        return LongRun("steady", Estimate(level, 1e-14 * level), level, level, 1)
+        return LongRun("steady", Estimate(level), level, level, 1)
     return _time_mean(point, law, start, generations)

@@ -151,7 +151,7 @@ def _trend(growth: float) -> str:
 def _long_run_sentence(problem: Problem, fate: LongRun, abundance: Result) -> str:
     swing = f"between {number(fate.lowest * problem.adults)} and {number(fate.highest * problem.adults)}"
     return {
-        "steady": f"It settles at {abundance.text(3)}.",
+        "steady": f"In the long run it holds {abundance.text(3)}.",
         "cycle": f"It cycles {swing} every {fate.period} generations, averaging {abundance.text(3)}.",
         "irregular": f"It keeps swinging {swing}, averaging {abundance.text(3)}.",
         "crashes": "It then overshoots its capacity, and a crowded generation leaves no offspring.",

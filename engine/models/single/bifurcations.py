@@ -10,7 +10,7 @@ import numpy as np
 from engine.base import Array
 from engine.base.plots import Axis, Marker, Pick, Plot, Role, Series
 from engine.base.progress import Update, coarse_to_fine
-from engine.base.text import number, percent
+from engine.base.text import number
 from engine.models.single.answer import washed_out
 from engine.models.single.inputs import LENGTH_KEY, Problem, Single
 from engine.models.sweeps import plotted, round_up, sweep
@@ -22,7 +22,7 @@ from engine.species.inputs import R0, R0_KEY, Species
 from engine.species.kernels import Kernel
 
 METHOD_NAMES: dict[Method, str] = {"exact": "Exact", "s": "Shortcut S", "s_hat": "Shortcut Ŝ"}
-WASHOUT_NOTE = " The shortcuts miss wash-out by a current."
+WASHOUT_NOTE = " Shortcuts miss wash-out by a current."
 
 _RATES, _LANES = 384, 32  # growth rates in the orbit diagram, and how many run side by side
 _GENERATIONS, _SHOWN = 1000, 48
@@ -38,7 +38,7 @@ def abundance_by_length(species: Species, single: Single) -> Iterator[Update[Plo
         names[method] = name if math.isnan(critical) else f"{name}: needs {number(critical)} km"
         markers.append(Marker(names[method], critical, method))
     rule = plotted(problem.km_retaining(single.required_settlement, "s"))
-    markers.append(Marker(f"{percent(single.required_settlement)} rule: {number(rule)} km", rule, "rule"))
+    markers.append(Marker(f"{single.rule_name}: {number(rule)} km", rule, "rule"))
     markers = [marker for marker in markers if not math.isnan(marker.x)]
     top = round_up(max([1.3 * single.length, *(2 * marker.x for marker in markers)]))
     # The corners where the curves leave zero are drawn exactly.
@@ -73,7 +73,8 @@ def abundance_by_length(species: Species, single: Single) -> Iterator[Update[Plo
             ),
             markers=(*markers, Marker("This reserve", single.length, "present")),
             pick=Pick(LENGTH_KEY),
-            caption="The species persists where the solid curve is above zero. Click to try a length."
+            caption="The species persists where the solid curve is above zero. Click to try a length. "
+            "The shortcuts estimate it from the share of larvae kept."
             + (WASHOUT_NOTE if washed_out(problem) else ""),
         )
 

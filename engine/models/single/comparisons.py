@@ -9,7 +9,7 @@ import numpy as np
 from engine.base import Array
 from engine.base.plots import Axis, Marker, Pick, Plot, Series
 from engine.base.progress import Update
-from engine.base.text import exact, number, percent
+from engine.base.text import exact, number
 from engine.models.single.bifurcations import METHOD_NAMES, WASHOUT_NOTE
 from engine.models.single.inputs import DRIFT_KEY, Problem, Single
 from engine.models.sweeps import plotted, round_up, sweep
@@ -57,8 +57,8 @@ def critical_length_by_r0(species: Species, single: Single) -> Iterator[Update[P
                 Series(name, x, y, method)
                 for (method, name), y in zip(METHOD_NAMES.items(), lengths, strict=True)
             ),
-            Series(f"{percent(single.required_settlement)} rule", x, np.full_like(x, rule), "rule"),
-            Series("This reserve", x, np.full_like(x, single.length), "guide"),
+            Series(single.rule_name, x, np.full_like(x, rule), "rule"),
+            Series("This reserve", x, np.full_like(x, single.length), "present"),
         )
 
     caption = "A reserve above the solid curve is long enough."

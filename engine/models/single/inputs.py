@@ -6,7 +6,7 @@ from typing import Annotated
 from engine.base.errors import InputError
 from engine.base.parameters import Inputs, Number
 from engine.base.results import Estimate
-from engine.base.text import number
+from engine.base.text import number, percent
 from engine.numerics.long_run import LongRun, long_run
 from engine.numerics.retention import FULL, Method, length_retaining
 from engine.species.growth import Law
@@ -75,6 +75,10 @@ class Single(Inputs):
             advanced=True,
         ),
     ] = 100
+
+    @property
+    def rule_name(self) -> str:
+        return f"{percent(self.required_settlement)} settlement rule"
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,22 @@ from dataclasses import replace
 import numpy as np
 
 from engine.base import Array
-from engine.base.plots import Axis, Plot, Reserve, Series
+from engine.base.plots import Axis, Film, Plot, Reserve, Series
 from engine.base.progress import Update
 from engine.models.single.inputs import LENGTH_KEY, Problem, Single
 from engine.models.sweeps import round_up
 from engine.numerics.generations import Grid, MatrixStepper, cells_needed
+from engine.numerics.long_run import space_free
 from engine.numerics.retention import success
 from engine.species.inputs import Species
 
 _MOST_CELLS = 1 << 15
 _POINTS = 600  # drawn along the reserve
 _ROUGH_NOTE = " The reserve is so long that this run is only approximate."
+_S_HELP = "The chance that a larva born here settles inside the reserve. Its mean is the shortcut S."
+_WEIGHTED_HELP = (
+    "That chance, weighted toward the middle, where most adults live. Its mean is Ŝ in still water."
+)
 
 
 def _grid(problem: Problem) -> tuple[Grid, str]:
@@ -24,6 +29,12 @@ def _grid(problem: Problem) -> tuple[Grid, str]:
     needed = cells_needed(problem.kernel, problem.length, 12)
     grid = Grid(problem.kernel, problem.length, min(max(needed, 300), _MOST_CELLS))
     return grid, _ROUGH_NOTE if needed > 4 * _MOST_CELLS else ""
+
+
+def _swings(problem: Problem) -> bool:
+    """A quick guess at whether numbers rise and fall from one generation to the next."""
+    kept = success(problem.kernel, problem.length)[1].value
+    return space_free(problem.law, kept, problem.start, 1000).behaviour in ("cycle", "irregular")
 
 
 def profile(species: Species, single: Single) -> Iterator[Update[Plot]]:
@@ -34,7 +45,7 @@ def profile(species: Species, single: Single) -> Iterator[Update[Plot]]:
     at = problem.length * (1 - np.cos(np.linspace(0, np.pi, _POINTS))) / 2
     x = (at - problem.length / 2) * problem.distance
     overlays = _overlays(problem, at, x)
-    half_view = round_up(0.68 * single.length)
+    half_view, film = round_up(0.68 * single.length), Film(single.generations, _swings(problem))
 
     def draw(frames: Array, *steady: Series) -> Plot:
         top = max([frames.max(), *(series.y.max() for series in steady)])
@@ -45,6 +56,7 @@ def profile(species: Species, single: Single) -> Iterator[Update[Plot]]:
             second_y=Axis("Share of larvae", span=(0, 1.08 * max(1, *(s.y.max() for s in overlays)))),
             series=(Series("Population", x, frames, style="area"), *steady, *overlays),
             reserve=Reserve(single.length, LENGTH_KEY),
+            film=film,
             caption="The reserve is shaded: drag an edge to resize it. "
             f"Adults thin out near the edges, where more larvae are lost.{note}",
         )
@@ -67,8 +79,8 @@ def _overlays(problem: Problem, at: Array, x: Array) -> tuple[Series, Series]:
     mean = success(problem.kernel, problem.length)[0].value
     weighted = s**2 / mean if mean > 1e-12 else np.zeros_like(s)
     return (
-        Series("Larvae kept, s(y)", x, s, "s", overlay="success"),
-        Series("Weighted, s²/S", x, weighted, "s_hat", overlay="weighted_success"),
+        Series("Larvae kept, s(y)", x, s, "s", overlay="success", help=_S_HELP),
+        Series("Weighted, s²/S", x, weighted, "s_hat", overlay="weighted_success", help=_WEIGHTED_HELP),
     )
 
 
@@ -88,6 +100,8 @@ def abundance_over_time(species: Species, single: Single) -> Iterator[Update[Plo
         chunk[:, :1] = grid.advance([problem.law], state, len(chunk))
         done = totals[: first + 50].T * problem.adults
         whole = Series("Exact", np.arange(done.shape[1], dtype=float), done[0])
+        if _swings(problem):  # joined up, the points would be a solid zigzag
+            whole = replace(whole, style="marks")
         plot = Plot(
             title="Abundance over time",
             x=Axis("Generation", span=(0, single.generations)),

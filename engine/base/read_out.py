@@ -1,0 +1,34 @@
+"""What a plot says at one place, for the hover read-out."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.base.plots import Plot, Series
+from engine.base.text import number
+
+
+def read_out(plot: Plot, series: Sequence[Series], x: float, y: float, frame: int = 0) -> str:
+    """The computed values nearest to the point (x, y), one series to a line."""
+    if plot.y.categories:
+        row = min(max(round(y), 0), len(plot.y.categories) - 1)
+        lines = [plot.y.categories[row].split(":")[0]]
+        return "\n".join(lines + [_line(one, one.x[one.y == row], plot.x.unit) for one in series])
+    known = series[0].x if series else np.empty(0)
+    if not (len(known) and known.min() <= x <= known.max()):
+        return f"{plot.x.label}: {number(x)} {plot.x.unit}".rstrip()
+    x = float(known[np.argmin(np.abs(known - x))])
+    lines = [f"{plot.x.label}: {number(x, 4)} {plot.x.unit}".rstrip()]
+    for one in series:
+        here = one.x == one.x[np.argmin(np.abs(one.x - x))]
+        values = one.at_frame(frame)[here] if one.y_low is None else np.r_[one.y_low[here], one.y[here]]
+        lines.append(_line(one, values, (plot.second_y if one.overlay and plot.second_y else plot.y).unit))
+    return "\n".join(lines)
+
+
+def _line(series: Series, values: np.ndarray, unit: str) -> str:
+    name, values = series.name.split(":")[0], values[np.isfinite(values)]
+    if not len(values):
+        return f"{name}: none"
+    ends = dict.fromkeys((number(values.min()), number(values.max())))
+    return f"{name}: {' to '.join(ends)} {unit}".rstrip()

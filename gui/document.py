@@ -1,0 +1,85 @@
+"""The open session, its file and its undo history."""
+
+from importlib import resources
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from engine.files import load_session
+from engine.session import Display, Session
+
+
+def example() -> Session:
+    with resources.as_file(resources.files("holdfast_resources") / "example.holdfast") as path:
+        return load_session(path)
+
+
+class Document(QObject):
+    changed = Signal()  # the inputs, the file name or the need to save
+    replaced = Signal(object)  # another session was opened; carries its Display
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.history = QUndoStack(self)
+        self.history.setUndoLimit(1000)
+        self.path: Path | None = None
+        self.session = self._saved = Session().completed()
+        self._recovered = False
+
+    @property
+    def name(self) -> str:
+        return self.path.name if self.path else "Untitled"
+
+    @property
+    def modified(self) -> bool:
+        return self._recovered or self.session != self._saved
+
+    def replace(self, session: Session, path: Path | None = None, recovered: bool = False) -> None:
+        self.history.clear()
+        # What is on display belongs to the window: it is saved, but is no edit.
+        self.session = self._saved = session.completed().changed("display", {}).completed()
+        self.path, self._recovered = path, recovered
+        self.replaced.emit(session.display)
+        self.changed.emit()
+
+    def with_display(self, display: Display) -> Session:
+        return self.session.changed("display", display)
+
+    def mark_saved(self, path: Path) -> None:
+        self.path, self._saved, self._recovered = path, self.session, False
+        self.history.setClean()  # so that the next edit is an undo step of its own
+        self.changed.emit()
+
+    def edit(self, key: str, value: object, gesture: object = None) -> None:
+        """Change one input, or raise InputError. Edits with the same `gesture` undo as one."""
+        session = self.session.changed(key, value).completed()
+        if session != self.session:
+            label = dict(self.session.declarations())[key].label
+            self.history.push(_Edit(self, session, label, gesture))
+
+    def _set(self, session: Session) -> None:
+        self.session = session
+        self.changed.emit()
+
+
+class _Edit(QUndoCommand):
+    def __init__(self, document: Document, after: Session, label: str, gesture: object) -> None:
+        super().__init__(label[0].lower() + label[1:])
+        self.document, self.before, self.after, self.gesture = document, document.session, after, gesture
+
+    def id(self) -> int:
+        return -1 if self.gesture is None else 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, _Edit) or other.gesture is not self.gesture:
+            return False
+        self.after = other.after
+        self.setObsolete(self.after == self.before)
+        return True
+
+    def redo(self) -> None:
+        self.document._set(self.after)
+
+    def undo(self) -> None:
+        self.document._set(self.before)

@@ -1,0 +1,161 @@
+"""Runs the engine's generators in worker threads.
+
+Workers never touch Qt. They leave their newest update on the job, and the GUI thread collects it,
+so a flood of updates costs one redraw, and a job that was replaced has no way to deliver.
+"""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from engine.base.errors import InputError
+from engine.base.progress import Cancelled, Update, checkpoint, stopped_by
+from engine.warm_up import warm_up
+
+Work = Callable[[], Iterator[Update[Any]]]
+State = Literal["idle", "running", "done", "cancelled", "failed"]
+
+_THREADS = 4  # one for each thing a tab shows, so that the answer never queues behind a plot
+_COLLECT_MS = 10
+_FIRST_PARTIAL_S, _NEXT_PARTIAL_S = 0.06, 0.12  # quick work is shown once, whole
+
+
+@dataclass
+class _Job:
+    stop: threading.Event = field(default_factory=threading.Event)
+    latest: Update[Any] | None = None
+
+    def run(self, work: Work, ready: threading.Event) -> None:
+        with stopped_by(self.stop):
+            while not ready.wait(0.02):
+                checkpoint()
+            checkpoint()
+            for self.latest in work():
+                checkpoint()
+
+
+class Runner(QObject):
+    """The thread pool, and the state of all work for the status bar."""
+
+    changed = Signal()
+    crashed = Signal(object)  # an unexpected exception
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.tasks: list[Task] = []
+        self._pool = ThreadPoolExecutor(_THREADS, "holdfast-worker")
+        self._ready, self._closing = threading.Event(), threading.Event()
+        self._warming: Future[None] | None = None
+        self._timer = QTimer(self, interval=_COLLECT_MS)
+        self._timer.timeout.connect(self._collect)
+
+    @property
+    def preparing(self) -> bool:
+        """Whether work is waiting for the solvers to load or compile."""
+        return self._warming is not None and not self._ready.is_set()
+
+    @property
+    def running(self) -> list["Task"]:
+        return [task for task in self.tasks if task.state == "running"]
+
+    def submit(self, job: _Job, work: Work) -> Future[None]:
+        if self._warming is None:
+            self._warming = self._pool.submit(_warm_up, self._closing)
+        if not self._timer.isActive():
+            self._timer.start()
+        return self._pool.submit(job.run, work, self._ready)
+
+    def cancel_all(self) -> None:
+        for task in self.running:
+            task.cancel()
+
+    @property
+    def closed(self) -> bool:
+        return self._closing.is_set()
+
+    def close(self) -> None:
+        """Tell all work to stop."""
+        self._closing.set()
+        self.cancel_all()
+        self._timer.stop()
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+    def wait(self) -> None:
+        """After `close`, wait for the threads to end. Only compiling can delay that, by a few seconds."""
+        self._pool.shutdown()
+
+    def _collect(self) -> None:
+        if self.preparing and self._warming and self._warming.done():
+            self._ready.set()
+            if error := self._warming.exception():
+                self.crashed.emit(error)
+        for task in self.running:
+            task.collect()
+        if not (self.running or self.preparing):
+            self._timer.stop()
+        self.changed.emit()
+
+
+def _warm_up(closing: threading.Event) -> None:
+    with stopped_by(closing):
+        warm_up()
+
+
+class Task(QObject):
+    """One thing to keep computed. Starting new work cancels the old."""
+
+    updated = Signal(object)  # a partial or final value
+    ended = Signal()
+
+    def __init__(self, runner: Runner, label: str, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.label = label
+        self.state: State = "idle"
+        self.problem: InputError | None = None  # why it failed, if the user can cure that
+        self._runner, self._job = runner, _Job()
+        self._future: Future[None] = Future()
+        self._shown: Update[Any] | None = None
+        self._due = 0.0
+        runner.tasks.append(self)
+
+    @property
+    def progress(self) -> tuple[int, int]:
+        latest = self._job.latest
+        return (latest.done, latest.total) if latest else (0, 0)
+
+    def start(self, work: Work) -> None:
+        if self._runner.closed:
+            return
+        self._job.stop.set()
+        self._job, self._shown, self.problem, self.state = _Job(), None, None, "running"
+        self._due = time.monotonic() + _FIRST_PARTIAL_S
+        self._future = self._runner.submit(self._job, work)
+
+    def cancel(self, state: State = "cancelled") -> None:
+        if self.state == "running":
+            self._job.stop.set()
+            self.state = state
+            self.ended.emit()
+            self._runner.changed.emit()
+
+    def collect(self) -> None:
+        job, done = self._job, self._future.done()
+        latest = job.latest
+        if latest is not None and latest is not self._shown and (done or time.monotonic() >= self._due):
+            self._shown = latest
+            self.updated.emit(latest.value)
+            self._due = time.monotonic() + _NEXT_PARTIAL_S
+        if not done or job is not self._job:
+            return
+        error = self._future.exception()
+        self.state = "failed" if error else "done"
+        if isinstance(error, InputError):
+            self.problem = error
+        elif error and not isinstance(error, Cancelled):
+            self._runner.crashed.emit(error)
+        self.ended.emit()

@@ -1,0 +1,43 @@
+"""Colours and dashes. They are safe for colour-blind readers, and follow the system's light or dark."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette, QPen
+from PySide6.QtWidgets import QApplication
+
+from engine.base.plots import Role
+
+# For a light and for a dark background, after Okabe and Ito.
+_COLOURS = {
+    "exact": ("#0072b2", "#56b4e9"),
+    "s": ("#d55e00", "#f0a030"),
+    "s_hat": ("#008563", "#3ccfa0"),
+    "rule": ("#b0528a", "#e39ac3"),
+    "present": ("#1b1b1b", "#f2f2f2"),
+    "guide": ("#5f6870", "#b0b8c0"),
+    "faded": ("#8d949a", "#80868c"),
+    "reserve": ("#4f8a6e", "#7fc4a4"),
+    "good": ("#007a5a", "#3ccfa0"),
+    "bad": ("#b83c00", "#ff9566"),
+    "unsure": ("#8a6500", "#f0c83c"),
+}
+_DASHES: dict[Role, list[float]] = {"s": [4, 2.5], "s_hat": [1, 2], "rule": [6, 2, 1, 2], "guide": [3, 3]}
+
+
+def colour(meaning: str, opacity: float = 1.0) -> QColor:
+    dark = background().lightness() < 128
+    found = QColor(_COLOURS[meaning][dark])
+    found.setAlphaF(opacity)
+    return found
+
+
+def background() -> QColor:
+    return QApplication.palette().color(QPalette.ColorRole.Base)
+
+
+def pen(role: Role, width: float = 2.2) -> QPen:
+    line = QPen(colour(role), min(width, 1.5) if role in ("guide", "present") else width)
+    line.setCosmetic(True)
+    line.setCapStyle(Qt.PenCapStyle.FlatCap)
+    if role in _DASHES:
+        line.setDashPattern(_DASHES[role])
+    return line

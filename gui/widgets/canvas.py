@@ -1,0 +1,221 @@
+"""The drawing area of a plot: axes, series and markers, with zoom, read-out, picking and dragging."""
+
+import html
+import math
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+
+from engine.base import Array
+from engine.base.plots import Axis, Plot, Series
+from engine.base.text import rounded
+from gui import theme
+from gui.widgets.plot_items import PlainAxis, from_view, series_item, to_view
+from gui.widgets.reserve_item import ReserveItem
+
+
+class Canvas(pg.PlotWidget):
+    edited = Signal(str, object, object)  # key, value and gesture
+    pointed = Signal(object)  # the (x, y) under the pointer, or None
+    zoom_changed = Signal(bool)
+
+    def __init__(self) -> None:
+        axes = {side: PlainAxis(side) for side in ("left", "bottom", "right")}
+        super().__init__(axisItems=axes, enableMenu=False)
+        self.shown: Plot | None = None
+        self.zoomed = False
+        self.box = self.getViewBox()
+        self._drawn: list[tuple[Series, Any]] = []
+        self._markers: list[Any] = []
+        self._axes: dict[str, Axis | None] = {}
+        self._frame, self._opacity, self._second_scale = 0, 1.0, 1.0
+        self._pointer: QPointF | None = None
+        self.reserve = ReserveItem()
+        self.reserve.resized.connect(self._resize_reserve)
+        self.reserve.released.connect(self._fit)
+        self._hairline = pg.InfiniteLine()
+        for item in (self.reserve, self._hairline):
+            self.box.addItem(item, ignoreBounds=True)
+            item.hide()
+        self.hideButtons()
+        for side in axes:
+            self.hideAxis(side)
+        self.box.disableAutoRange()
+        self.box.sigRangeChangedManually.connect(self._note_zoom)
+        self.getPlotItem().layout.setContentsMargins(2, 10, 14, 0)
+        self.scene().sigMouseMoved.connect(self._hover)
+        self.scene().sigMouseClicked.connect(self._click)
+        self.setAcceptDrops(False)  # a dropped file is for the window
+        self.viewport().setAcceptDrops(False)
+        self.restyle(stale=False)
+
+    def draw(self, plot: Plot, series: list[Series], frame: int = 0) -> None:
+        """`series` are those of the plot's that are switched on."""
+        self.shown, self._frame = plot, frame
+        second = plot.second_y if any(one.overlay for one in series) else None
+        for side, axis in (("bottom", plot.x), ("left", plot.y), ("right", second)):
+            self._set_axis(side, axis)
+        if second and second.span and plot.y.span:
+            self._second_scale = plot.y.span[1] / second.span[1]
+            self.getAxis("right").setScale(1 / self._second_scale)
+        for item in [*(item for _, item in self._drawn), *self._markers]:
+            self.box.removeItem(item)
+        self._drawn = [
+            (one, series_item(one, *self._coordinates(plot, one), bool(plot.y.categories))) for one in series
+        ]
+        self._markers = [
+            pg.InfiniteLine(float(at), pen=theme.pen(marker.role, 1.2))
+            for marker in plot.markers
+            if np.isfinite(at := to_view(plot.x, marker.x))
+        ]
+        for item in [*self._markers, *(item for _, item in self._drawn)]:
+            self.box.addItem(item, ignoreBounds=True)
+            item.setOpacity(self._opacity)
+        self.reserve.setVisible(plot.reserve is not None)
+        if plot.reserve:
+            self.reserve.set_length(plot.reserve.length)
+        self.box.setCursor(Qt.CursorShape.PointingHandCursor if plot.pick else Qt.CursorShape.ArrowCursor)
+        self._fit()
+        self._point_at(self._pointer)
+
+    def show_frame(self, frame: int) -> None:
+        self._frame = frame
+        for series, item in self._drawn:
+            if self.shown and series.y.ndim == 2:
+                item.setData(*self._coordinates(self.shown, series)[:2], connect="finite")
+        self._point_at(self._pointer)
+
+    def restyle(self, stale: bool) -> None:
+        self._opacity = 0.3 if stale else 1.0
+        for item in [*(item for _, item in self._drawn), *self._markers]:
+            item.setOpacity(self._opacity)
+        self.setBackground(theme.background())
+        self._hairline.setPen(theme.colour("guide", 0.5))
+        self.reserve.restyle()
+        for side in ("left", "bottom", "right"):
+            self.getAxis(side).setPen(theme.colour("guide"))
+            self.getAxis(side).setTextPen(theme.colour("present", 0.85))
+
+    @property
+    def pointing_left(self) -> bool:
+        return self._pointer is not None and self._pointer.x() < self.box.viewRect().center().x()
+
+    def reset_view(self) -> None:
+        self.zoomed = False
+        self.zoom_changed.emit(False)
+        self._fit()
+
+    def _coordinates(self, plot: Plot, series: Series) -> tuple[Array, Array, Array | None]:
+        y = series.at_frame(self._frame) * (self._second_scale if series.overlay else 1)
+        low = None if series.y_low is None else to_view(plot.y, series.y_low)
+        return to_view(plot.x, series.x), to_view(plot.y, y), low
+
+    def _set_axis(self, side: str, axis: Axis | None) -> None:
+        look = axis and Axis(axis.label, axis.unit, None, axis.log, axis.categories)
+        if side in self._axes and self._axes[side] == look:
+            return
+        if self.zoomed and side != "right":
+            self.reset_view()  # the old zoom means nothing on a new scale
+        self._axes[side], item = look, self.getAxis(side)
+        item.setVisible(axis is not None)
+        if axis:
+            item.logMode = axis.log
+            item.setTicks([list(enumerate(axis.categories))] if axis.categories else None)
+            item.setLabel(html.escape(axis.title))
+            item.showLabel(bool(axis.title))
+        if axis and side == "left":
+            self.box.invertY(bool(axis.categories))
+
+    def _fit(self) -> None:
+        if self.shown is None or self.zoomed:
+            return
+        plot = self.shown
+        if not self.reserve.dragging:  # or the edge would move from under the pointer
+            self.box.setXRange(*_span(plot.x, [one.x for one in plot.series]), padding=0)
+        low, high = _span(plot.y, [one.y for one, _ in self._drawn if not one.overlay])
+        self.box.setYRange(low, high, padding=0)
+
+    def _note_zoom(self) -> None:
+        self.zoomed = True
+        self.zoom_changed.emit(True)
+
+    def _resize_reserve(self, length: float, gesture: object) -> None:
+        if self.shown and self.shown.reserve:
+            self.edited.emit(self.shown.reserve.key, length, gesture)
+
+    def _in_view(self, scene_position: QPointF) -> QPointF | None:
+        inside = self.box.sceneBoundingRect().contains(scene_position)
+        return self.box.mapSceneToView(scene_position) if inside else None
+
+    def _hover(self, scene_position: QPointF) -> None:
+        self._point_at(self._in_view(scene_position))
+
+    def _point_at(self, at: QPointF | None) -> None:
+        self._pointer, plot = at, self.shown
+        self._hairline.setVisible(at is not None and plot is not None)
+        if at is None or plot is None:
+            self.pointed.emit(None)
+            return
+        self._hairline.setAngle(0 if plot.y.categories else 90)
+        self._hairline.setPos(QPointF(at.x(), round(at.y())) if plot.y.categories else at)
+        self.pointed.emit((from_view(plot.x, at.x()), from_view(plot.y, at.y())))
+
+    def _click(self, event: Any) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._pick(self._in_view(event.scenePos()))
+
+    def _pick(self, at: QPointF | None) -> None:
+        plot = self.shown
+        if at is None or plot is None or plot.pick is None:
+            return
+        if plot.pick.values:
+            if 0 <= round(at.y()) < len(plot.pick.values):
+                self.edited.emit(plot.pick.key, plot.pick.values[round(at.y())], None)
+            return
+        # As many digits as a pixel can mean, and no more.
+        value = from_view(plot.x, at.x())
+        pixel = abs(from_view(plot.x, at.x() + self.box.viewPixelSize()[0]) - value)
+        digits = math.ceil(math.log10(max(abs(value) / max(pixel, 1e-300), 10)) + 0.5)
+        self.edited.emit(plot.pick.key, rounded(value, min(digits, 15)), None)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._point_at(None)
+        super().leaveEvent(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Arrows move the read-out, Enter picks, + and - zoom, and Home gives the full view."""
+        key, view = event.key(), self.box.viewRect()
+        at = self._pointer or view.center()
+        across = (key == Qt.Key.Key_Right) - (key == Qt.Key.Key_Left)
+        down = (key == Qt.Key.Key_Down) - (key == Qt.Key.Key_Up)
+        if across or down:
+            x = min(max(at.x() + across * view.width() / 50, view.left()), view.right())
+            self._point_at(QPointF(x, min(max(at.y() + down, view.top()), view.bottom())))
+        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._pick(self._pointer)
+        elif key in (Qt.Key.Key_Plus, Qt.Key.Key_Equal, Qt.Key.Key_Minus):
+            self.box.scaleBy([1.25 if key == Qt.Key.Key_Minus else 0.8] * 2, at)
+            self._note_zoom()
+        elif key == Qt.Key.Key_Home:
+            self.reset_view()
+        else:
+            event.ignore()
+
+
+def _span(axis: Axis, data: list[Array]) -> tuple[float, float]:
+    """The range to show, in the plot's coordinates."""
+    if axis.categories:
+        return -0.6, len(axis.categories) - 0.4
+    if axis.span:
+        low, high = to_view(axis, np.array(axis.span))
+        return (low, high) if high > low else (low, low + 1)
+    values = to_view(axis, np.concatenate([np.empty(0), *(one.ravel() for one in data)]))
+    values = values[np.isfinite(values)]
+    if not axis.log or not len(values):
+        values = np.r_[values, 0]
+    low, high = values.min(), values.max()
+    size = (high - low) or 1
+    return low - 0.03 * size, low + 1.05 * size

@@ -1,0 +1,157 @@
+"""Editors for one number or one choice. None reacts to the wheel, which scrolls the form instead."""
+
+import math
+
+from PySide6.QtCore import QEvent, QLocale, Qt, QTimer, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QLineEdit, QSlider
+
+from engine.base.errors import InputError
+from engine.base.parameters import Choice
+from engine.base.text import exact, parse_number, rounded
+from gui.widgets.labels import tooltip
+
+_PAUSE_MS = 450  # typing "120" should not compute 1 and 12 on the way
+
+
+class NumberField(QLineEdit):
+    """Takes either decimal mark and 1e-3, and keeps every digit. Up and Down step it."""
+
+    entered = Signal(object, object)  # the number (None if left empty), and a token for this visit
+    refused = Signal(str)  # why the text is not a number
+    reverted = Signal()
+
+    def __init__(self, optional: bool, whole: bool) -> None:
+        super().__init__()
+        self._optional, self._whole = optional, whole
+        self._value: float | None = None
+        self._visit = object()
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._enter)
+        self.textEdited.connect(self._pause.start)
+        self.editingFinished.connect(self._finish)
+        self.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.setAcceptDrops(False)  # a dropped file is for the window
+        self.setPlaceholderText("none" if optional else "")
+
+    def set_value(self, value: float | None) -> None:
+        self._value = value
+        self._pause.stop()
+        if not self._shows_value():  # otherwise leave the user's own spelling and cursor alone
+            self.setText("" if value is None else exact(value).replace(".", QLocale().decimalPoint()))
+
+    def commit(self) -> None:
+        if self._pause.isActive():
+            self._enter()
+
+    def _read(self) -> float | None:
+        if self._optional and not self.text().strip():
+            return None
+        return parse_number(self.text(), QLocale().decimalPoint())
+
+    def _shows_value(self) -> bool:
+        try:
+            return self._read() == self._value
+        except InputError:
+            return False
+
+    def _enter(self) -> None:
+        self._pause.stop()
+        try:
+            value = self._read()
+        except InputError as error:
+            self.refused.emit(error.problem)
+        else:
+            self.entered.emit(value, self._visit)
+
+    def _finish(self) -> None:
+        self.commit()
+        self._visit = object()
+
+    def _step(self, direction: int) -> None:
+        """By one in the second significant digit."""
+        self.commit()
+        value = self._value or 0.0
+        size = abs(value) * (1 + 1e-9 * direction * math.copysign(1, value))
+        step = 10.0 ** (math.floor(math.log10(size)) - 1) if size else 0.1
+        self.entered.emit(rounded(value + direction * max(step, self._whole), 12), self._visit)
+
+    def event(self, event: QEvent) -> bool:
+        # Undo and redo belong to the session, unless there is unaccepted text to take back.
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            history = event.matches(QKeySequence.StandardKey.Undo) or event.matches(
+                QKeySequence.StandardKey.Redo
+            )
+            if history and self._shows_value():
+                event.ignore()
+                return False
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+            self._step(1 if event.key() == Qt.Key.Key_Up else -1)
+        elif event.key() == Qt.Key.Key_Escape or event.matches(QKeySequence.StandardKey.Undo):
+            self.set_value(self._value)
+            self.reverted.emit()
+        else:
+            super().keyPressEvent(event)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        if event.reason() == Qt.FocusReason.MouseFocusReason:  # so that typing replaces the number
+            QTimer.singleShot(0, self, self.selectAll)
+
+
+class LogSlider(QSlider):
+    """For exploring by dragging. The field beside it takes exact values and the keyboard."""
+
+    entered = Signal(object, object)  # the number, and a token for this drag
+
+    _STEPS = 1000
+
+    def __init__(self, low: float, high: float) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self._low, self._span = low, math.log(high / low)
+        self._drag = object()
+        self.setRange(0, self._STEPS)
+        self.setPageStep(self._STEPS // 25)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.valueChanged.connect(self._moved)
+        self.sliderPressed.connect(self._begin)
+
+    def set_value(self, value: float) -> None:
+        if not self.isSliderDown():
+            self.blockSignals(True)
+            self.setValue(round(self._STEPS * math.log(max(value / self._low, 1)) / self._span))
+            self.blockSignals(False)
+
+    def _begin(self) -> None:
+        self._drag = object()
+
+    def _moved(self, position: int) -> None:
+        value = rounded(self._low * math.exp(self._span * position / self._STEPS))
+        self.entered.emit(value, self._drag if self.isSliderDown() else None)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class ChoiceField(QComboBox):
+    entered = Signal(object, object)
+
+    def __init__(self, choice: Choice) -> None:
+        super().__init__()
+        for index, option in enumerate(choice.options):
+            self.addItem(option.label, option.value)
+            self.setItemData(index, tooltip(option.help), Qt.ItemDataRole.ToolTipRole)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.activated.connect(self._chosen)
+
+    def set_value(self, value: str) -> None:
+        self.setCurrentIndex(self.findData(value))
+
+    def _chosen(self) -> None:
+        self.entered.emit(self.currentData(), None)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()

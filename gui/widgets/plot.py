@@ -1,0 +1,133 @@
+"""A whole plot: canvas, legend and caption, and for a film its player and overlays."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QLabel, QPushButton, QVBoxLayout
+
+from engine.base.plots import Plot, Series
+from engine.base.read_out import read_out
+from gui.widgets.canvas import Canvas
+from gui.widgets.labels import Text, tooltip
+from gui.widgets.legend import Legend
+from gui.widgets.player import Player
+from gui.widgets.result_view import ResultView
+
+
+def _tag() -> QLabel:
+    label = QLabel(textFormat=Qt.TextFormat.PlainText, margin=4)
+    label.setAutoFillBackground(True)
+    label.setBackgroundRole(QPalette.ColorRole.Window)
+    label.setFrameShape(QLabel.Shape.StyledPanel)
+    label.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+    label.hide()
+    return label
+
+
+class PlotView(ResultView):
+    """A `small` one has only its canvas and its x axis."""
+
+    result: Plot | None
+    edited = Signal(str, object, object)  # key, value and gesture
+
+    def __init__(self, small: bool = False) -> None:
+        super().__init__()
+        self._small = small
+        self.overlays_on: set[str] = set()
+        self.overlay_boxes: dict[str, QCheckBox] = {}
+        self.canvas, self.legend, self.player = Canvas(), Legend(), Player()
+        self.caption = Text(tone="guide")
+        self.caption.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.caption.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 2)
+        self.note, self.reading = _tag(), _tag()
+        self.reading.setParent(self.canvas)
+        self.full_view = QPushButton("Full view")
+        self.full_view.hide()
+        over_canvas = QGridLayout(self.canvas)
+        over_canvas.addWidget(self.note, 0, 0, Qt.AlignmentFlag.AlignCenter)
+        over_canvas.addWidget(
+            self.full_view, 0, 0, Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight
+        )
+        over_canvas.setContentsMargins(0, 0, 0, 0)
+        self._boxes = QHBoxLayout()
+        self._boxes.addStretch()
+        layout = QVBoxLayout(self)
+        layout.setSpacing(5)
+        layout.addWidget(self.canvas, 1)
+        layout.addWidget(self.legend)
+        layout.addWidget(self.player)
+        layout.addLayout(self._boxes)
+        layout.addWidget(self.caption)
+        self.player.hide()
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setAutoFillBackground(True)
+        if small:
+            layout.setContentsMargins(0, 0, 0, 0)
+            self.legend.hide()
+            self.caption.hide()
+            self.canvas.box.setMouseEnabled(False, False)
+            self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        else:
+            layout.setContentsMargins(8, 4, 8, 6)
+        self.canvas.edited.connect(self.edited)
+        self.canvas.pointed.connect(self._read)
+        self.canvas.zoom_changed.connect(self.full_view.setVisible)
+        self.full_view.clicked.connect(self.canvas.reset_view)
+        self.player.moved.connect(self.canvas.show_frame)
+
+    def switched_on(self) -> list[Series]:
+        series = self.result.series if self.result else ()
+        return [one for one in series if not one.overlay or one.overlay in self.overlays_on]
+
+    def set_overlays(self, names: set[str]) -> None:
+        self.overlays_on = names
+        self.redraw()
+
+    def redraw(self) -> None:
+        plot = self.result
+        if plot is None:
+            return
+        self.canvas.setAccessibleName(plot.title)
+        self.canvas.setAccessibleDescription(plot.caption)
+        self.canvas.draw(plot, self.switched_on(), self.player.frame)
+        if self._small:
+            self.canvas.hideAxis("left")
+            return
+        self.legend.set_entries([*self.switched_on(), *plot.markers])
+        self.caption.setText(plot.caption)
+        for series in plot.series:
+            if series.overlay:
+                self._overlay_box(series).setChecked(series.overlay in self.overlays_on)
+        self.player.setVisible(plot.film is not None)
+        if plot.film:
+            self.player.set_film(plot.film, plot.frames - 1)
+
+    def restyle(self) -> None:
+        self.canvas.restyle(bool(self.stale))
+        self.note.setText(self.stale)
+        self.note.setVisible(bool(self.stale) and not self._small)
+        self.legend.setEnabled(not self.stale)
+        self.reading.hide()
+
+    def _overlay_box(self, series: Series) -> QCheckBox:
+        if series.overlay not in self.overlay_boxes:
+            box = self.overlay_boxes[series.overlay] = QCheckBox(series.name)
+            box.setToolTip(tooltip(series.help))
+            box.clicked.connect(self._take_overlays)
+            self._boxes.insertWidget(self._boxes.count() - 1, box)
+            self.setTabOrder([self.player.scrubber, *self.overlay_boxes.values()][-2], box)
+        return self.overlay_boxes[series.overlay]
+
+    def _take_overlays(self) -> None:
+        self.set_overlays({name for name, box in self.overlay_boxes.items() if box.isChecked()})
+
+    def _read(self, point: tuple[float, float] | None) -> None:
+        if point is None or self.result is None or self.stale:
+            self.reading.hide()
+            return
+        self.reading.setText(read_out(self.result, self.switched_on(), *point, self.player.frame))
+        self.reading.adjustSize()
+        # In the top corner away from the pointer.
+        area = self.canvas.box.sceneBoundingRect()
+        x = area.right() - self.reading.width() - 4 if self.canvas.pointing_left else area.left() + 4
+        self.reading.move(round(x), round(area.top()))
+        self.reading.show()

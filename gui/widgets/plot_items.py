@@ -1,0 +1,117 @@
+"""How each style of series, and an axis, is drawn with pyqtgraph."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter, QPen
+
+from engine.base import Array
+from engine.base.plots import Axis, Series
+from engine.base.text import exact, rounded
+from gui import theme
+
+
+def to_view(axis: Axis, values: Any) -> Any:
+    """From the user's numbers to the plot's coordinates."""
+    if not axis.log:
+        return values
+    return np.log10(np.where(np.asarray(values) > 0, values, np.nan))
+
+
+def from_view(axis: Axis, position: float) -> float:
+    return 10.0 ** min(position, 300) if axis.log else position
+
+
+class PlainAxis(pg.AxisItem):
+    """Ticks in plain numbers, with no SI prefixes and no powers of ten on a logarithmic scale."""
+
+    def __init__(self, side: str) -> None:
+        super().__init__(side, maxTickLength=4)
+        self.enableAutoSIPrefix(False)
+        self.setStyle(maxTickLevel=0, tickAlpha=255, tickTextOffset=4, hideOverlappingLabels=40)
+        self.setTickDensity(1.25)
+
+    def logTickValues(
+        self, low: float, high: float, size: float, even: Any
+    ) -> list[tuple[float, list[float]]]:
+        powers = range(math.floor(max(low, -300)), math.ceil(min(high, 300)) + 1)
+        room = size / 55
+        for steps in ((1, 1.5, 2, 3, 4, 5, 7), (1, 2, 5), (1, 3), (1,)):
+            ticks = [at for p in powers for step in steps if low <= (at := p + math.log10(step)) <= high]
+            if len(ticks) <= room:
+                break
+        if len(ticks) < 3 and high - low < 1:
+            ticks = list(np.log10([rounded(10**at, 3) for at in np.linspace(low, high, 6)[1:-1]]))
+        return [(1.0, ticks[:: math.ceil(len(ticks) / max(room, 1)) or 1])]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        numbers = (10**value if self.logMode else value * scale for value in values)
+        return [
+            f"{n:.3g}".replace("e+0", "e").replace("e+", "e") if abs(n) >= 1e6 else _plain(n, spacing)
+            for n in numbers
+        ]
+
+
+def _plain(value: float, spacing: float) -> str:
+    return "0" if value == 0 or 0 < abs(value) < 1e-15 < spacing else exact(rounded(value, 8))
+
+
+class Dots(pg.GraphicsObject):
+    """Tens of thousands of plain dots, far quicker than a scatter plot."""
+
+    def __init__(self, x: Array, y: Array, pen: QPen) -> None:
+        super().__init__()
+        finite = np.isfinite(x) & np.isfinite(y)
+        self._points, self._pen = pg.functions.arrayToQPolygonF(x[finite], y[finite]), pen
+
+    def boundingRect(self) -> QRectF:
+        return self.viewRect() or QRectF()
+
+    def viewTransformChanged(self) -> None:
+        super().viewTransformChanged()
+        self.prepareGeometryChange()
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        # Map them first: under a stretching transform, Qt draws a wide point as a dash.
+        points = painter.transform().map(self._points)
+        painter.resetTransform()
+        painter.setPen(self._pen)
+        painter.drawPoints(points)
+
+
+def series_item(series: Series, x: Array, y: Array, y_low: Array | None, in_rows: bool) -> Any:
+    """The coordinates are the plot's own. `in_rows` says that y counts categories."""
+    colour, pen = theme.colour(series.role), theme.pen(series.role)
+    if series.style == "dots":
+        dot = QPen(theme.colour(series.role, 0.75), 2)
+        dot.setCosmetic(True)
+        return Dots(x, y, dot)
+    known = np.isfinite(x) & np.isfinite(y)
+    if series.style == "bars":
+        fill = theme.colour(series.role, 0.4)
+        return pg.BarGraphItem(
+            x0=0, x1=x[known], y=y[known], height=0.62, brush=fill, pen=theme.pen("exact", 1)
+        )
+    if series.style == "marks":
+        symbol, nudge = {"s": ("d", -0.14), "s_hat": ("o", 0.14)}.get(series.role, ("s", 0))
+        y = y + nudge * in_rows  # side by side, as they are often nearly equal
+        return pg.ScatterPlotItem(
+            x[known],
+            y[known],
+            symbol=symbol,
+            size=9 if in_rows else 5,
+            brush=colour,
+            pen=None,
+            antialias=True,
+        )
+    if series.style == "band" and y_low is not None:
+        outline = np.r_[x[known], x[known][::-1]], np.r_[y[known], y_low[known][::-1]]
+        band = pg.QtWidgets.QGraphicsPathItem(pg.arrayToQPath(*outline))
+        band.setPen(QPen(Qt.PenStyle.NoPen))
+        band.setBrush(theme.colour(series.role, 0.2))
+        return band
+    area = {"fillLevel": 0, "brush": theme.colour(series.role, 0.25)} if series.style == "area" else {}
+    return pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=True, **area)

@@ -1,0 +1,178 @@
+"""The main window: menus, tabs and status bar around one document."""
+
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property, partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QMargins, QMimeData, QSettings, QSize, Qt, QTimer
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QTabWidget
+
+from engine.base.about import user_folder
+from engine.base.errors import InputError
+from engine.files import load_session
+from engine.session import Display, Session
+from gui.autosave import Autosave
+from gui.document import Document, example
+from gui.errors import ErrorDialog
+from gui.help import Manual, show_about
+from gui.jobs import Runner
+from gui.session_files import SessionFiles
+from gui.status import Status
+from gui.tabs.panel import Panel
+from gui.tabs.single import SINGLE
+
+TABS = (SINGLE,)
+_ROOMY = QSize(1440, 860)
+Key = QKeySequence.StandardKey
+
+
+class Window(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.settings = QSettings(
+            str(user_folder("config") / "settings.ini"), QSettings.Format.IniFormat, self
+        )
+        self.document, self.runner = Document(self), Runner(self)
+        self.files = SessionFiles(self, self.document, self.settings, self.snapshot)
+        self.autosave = Autosave(self, self.document, self.snapshot)
+        self.status = Status(self.runner)
+        self.setStatusBar(self.status)
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.setAccessibleName("Questions")
+        self.setCentralWidget(self.tabs)
+        self.panels = {tab.section: Panel(tab, self.document, self.runner) for tab in TABS}
+        for panel in self.panels.values():
+            self.tabs.addTab(panel, panel.title)
+            panel.notice.connect(self.status.say)
+            self.files.about_to_check.connect(panel.commit_typing)
+            self.status.resume_wanted.connect(panel.resume)
+        self._add_menus()
+
+        self.document.changed.connect(self._show_title)
+        self.document.replaced.connect(self._show_display)
+        self.files.saved.connect(self._confirm_save)
+        self.autosave.failed.connect(self.status.say)
+        self.runner.crashed.connect(self.report_error)
+        self.setAcceptDrops(True)
+        self._place()
+        self.document.replace(example())
+
+    def _place(self) -> None:
+        geometry = self.settings.value("geometry")
+        if isinstance(geometry, QByteArray) and self.restoreGeometry(geometry):
+            return
+        room = self.screen().availableSize().shrunkBy(QMargins(0, 40, 0, 0))  # less the title bar
+        self.resize(room.boundedTo(_ROOMY))
+        if self.size() != _ROOMY:
+            self.setWindowState(Qt.WindowState.WindowMaximized)
+
+    def start(self, path: Path | None = None) -> None:
+        """Open this file, or else the one that was open last time, then offer any recovery."""
+        if path is not None:
+            self.files.open(path)
+        elif last := str(self.settings.value("last_open", "")):
+            with suppress(InputError):  # it may have been moved or deleted since
+                self.document.replace(load_session(last), Path(last))
+        self.autosave.offer_recovery()
+
+    @property
+    def panel(self) -> Panel:
+        return list(self.panels.values())[self.tabs.currentIndex()]
+
+    def snapshot(self) -> Session:
+        """Everything that a file holds."""
+        shown = tuple(name for panel in self.panels.values() for name in panel.shown())
+        return self.document.with_display(Display(tab=self.panel.section, shown=shown))
+
+    @cached_property
+    def error_dialog(self) -> ErrorDialog:
+        return ErrorDialog(self)
+
+    @cached_property
+    def manual(self) -> Manual:
+        return Manual(self)
+
+    def report_error(self, error: BaseException) -> None:
+        self.error_dialog.report(error, json.dumps(self.document.session.to_dict()))
+
+    def _add_menus(self) -> None:
+        def add(menu: QMenu, text: str, slot: Callable[[], object], keys: str | Key = "") -> QAction:
+            action = menu.addAction(text)
+            action.setShortcut(QKeySequence(keys))
+            action.triggered.connect(lambda: slot())
+            return action
+
+        file, edit, view, assistance = map(self.menuBar().addMenu, ("&File", "&Edit", "&View", "&Help"))
+        add(file, "&New", self.files.new, Key.New)
+        add(file, "&Open…", self.files.choose_and_open, Key.Open)
+        self.recent_menu = file.addMenu("Open &Recent")
+        self.recent_menu.aboutToShow.connect(self._list_recent)
+        file.addSeparator()
+        add(file, "&Save", self.files.save, Key.Save)
+        add(file, "Save &As…", self.files.save_as, "Ctrl+Shift+S")
+        file.addSeparator()
+        add(file, "&Quit", self.close, "Ctrl+Q")
+
+        undo = self.document.history.createUndoAction(self, "&Undo")
+        undo.setShortcut(Key.Undo)
+        redo = self.document.history.createRedoAction(self, "&Redo")
+        redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+        edit.addActions([undo, redo])
+        edit.addSeparator()
+        add(edit, "&Copy the Answer", lambda: self.panel.answer.copy(), "Ctrl+Shift+C")
+
+        add(view, "&Full View of Plots", lambda: self.panel.reset_plots(), "Ctrl+0")
+        add(view, "&Cancel Computing", self.runner.cancel_all, "Ctrl+.")
+        add(view, "&Resume Computing", self.status.resume_wanted.emit, "F5")
+        add(assistance, "&Manual", lambda: self.manual.show(), "F1")
+        add(assistance, "&About Holdfast", partial(show_about, self))
+
+    def _list_recent(self) -> None:
+        self.recent_menu.clear()
+        recent = self.files.recent()
+        for path in recent:
+            action = self.recent_menu.addAction(f"{path.name}   ({path.parent})".replace("&", "&&"))
+            action.triggered.connect(lambda _=False, path=path: self.files.open(path))
+        self.recent_menu.addSeparator()
+        clear = self.recent_menu.addAction("&Clear This List")
+        clear.setEnabled(bool(recent))
+        clear.triggered.connect(lambda: self.files.set_recent([]))
+
+    def _show_title(self) -> None:
+        self.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] – Holdfast")
+        self.setWindowModified(self.document.modified)
+
+    def _show_display(self, display: Display) -> None:
+        self.tabs.setCurrentWidget(self.panels.get(display.tab, self.panels[TABS[0].section]))
+
+    def _confirm_save(self) -> None:
+        skipped = any(panel.has_bad_text() for panel in self.panels.values())
+        aside = " The marked input was saved with its last good value." if skipped else ""
+        self.status.say(f"Saved “{self.document.name}”.{aside}")
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _dropped_file(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if path := _dropped_file(event.mimeData()):
+            event.acceptProposedAction()
+            # Later, so that a prompt does not freeze the program that the file was dragged from.
+            QTimer.singleShot(0, self, partial(self.files.open, path))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.runner.closed and not self.files.may_discard():
+            event.ignore()
+            return
+        self.settings.setValue("geometry", self.saveGeometry())
+        self.settings.setValue("last_open", str(self.document.path or ""))
+        self.settings.sync()
+        self.autosave.discard()
+        self.runner.close()
+
+
+def _dropped_file(data: QMimeData) -> Path | None:
+    return next((Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()), None)
