@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationErro
 from pydantic_core import CoreSchema, core_schema
 
 from engine.base.errors import InputError
-from engine.base.text import exact, parse_number, quoted
+from engine.base.text import exact, number, parse_number, quoted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +48,8 @@ class Number(Parameter):
     @property
     def allowed(self) -> str:
         kind = "a whole number" if self.whole else "a number"
-        return f"{kind} from {exact(self.low)} to {exact(self.high)} {self.unit}".rstrip()
+        low, high = (exact(end) if abs(end) < 1e6 else number(end, 1) for end in (self.low, self.high))
+        return f"{kind} from {low} to {high} {self.unit}".rstrip()
 
     def check(self, value: object) -> float | None:
         if value is None and self.optional:

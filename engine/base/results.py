@@ -50,9 +50,14 @@ class Result:
             return "none" if self.converged else "unknown"
         if isinstance(self.value, bool):
             return "yes" if self.value else "no"
-        if self.error and self.value:
-            digits = max(1, min(digits, 1 + math.floor(math.log10(abs(self.value) / self.error))))
-        margin = "" if self.converged or not self.error else f" ± {number(self.error, 1)}"
+        margin = ""
+        if self.error and not (self.converged and self.value == 0):
+            # The digits down to the first that the error reaches.
+            known = (
+                1 + math.floor(math.log10(abs(self.value) or self.error)) - math.floor(math.log10(self.error))
+            )
+            if known <= digits:
+                digits, margin = max(known, 1), f" ± {number(self.error, 1)}"
         return f"{number(self.value, digits)}{margin} {self.unit}".rstrip()
 
     def error_text(self) -> str:

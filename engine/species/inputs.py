@@ -111,7 +111,8 @@ class Dispersal(Inputs):
                 "Lower it, or raise the dispersal distance.",
                 key,
             )
-        return KERNELS[self.kernel](self.shape or 0.0, drift / self.distance)
+        scaled = drift / self.distance
+        return KERNELS[self.kernel](self.shape or 0.0, scaled if abs(scaled) > 1e-100 else 0.0)
 
 
 class Species(Inputs):

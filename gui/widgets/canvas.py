@@ -128,6 +128,11 @@ class Canvas(pg.PlotWidget):
             item.showLabel(bool(axis.title))
         if axis and side == "left":
             self.box.invertY(bool(axis.categories))
+            # A width that followed the tick labels would shift the plot sideways during a drag.
+            metrics = self.fontMetrics()
+            item.setWidth(
+                None if axis.categories else metrics.horizontalAdvance("000000") + metrics.height() + 8
+            )
 
     def _fit(self) -> None:
         if self.shown is None or self.zoomed:
@@ -154,6 +159,7 @@ class Canvas(pg.PlotWidget):
         self._point_at(self._in_view(scene_position))
 
     def _point_at(self, at: QPointF | None) -> None:
+        at = None if self.reserve.dragging else at
         self._pointer, plot = at, self.shown
         self._hairline.setVisible(at is not None and plot is not None)
         if at is None or plot is None:

@@ -1,0 +1,140 @@
+import math
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import integrate, optimize, signal
+from scipy.sparse.linalg import LinearOperator, eigs
+
+from engine.numerics.generations import Grid
+from engine.numerics.retention import (
+    highest_retention,
+    length_retaining,
+    promised_accuracy,
+    retention,
+    success,
+)
+from engine.species.kernels import (
+    KERNELS,
+    Cauchy,
+    Cosine,
+    FatTailed,
+    Gamma,
+    Gaussian,
+    Laplace,
+    LogNormal,
+    Weibull,
+)
+
+USUAL = [kind(kind.shapes.default if kind.shapes else 0) for kind in KERNELS.values()]
+PEAKED = [Gamma(0.40301), Weibull(0.52613), LogNormal(2.3948)]
+
+
+def laplace_retention(length, drift):
+    """The eigenfunction is exp(drift x / 2) cos(g x), which reduces the problem to one root."""
+    a = math.hypot(1, drift / 2)
+    g = optimize.brentq(lambda g: g * length / 2 - math.atan2(a, g), 1e-12, math.pi / length, xtol=1e-300)
+    return 1 / (a**2 + g**2)
+
+
+@pytest.mark.parametrize("length", [1e-3, 0.3, 3, 100, 1e4])
+@pytest.mark.parametrize("drift", [0, 0.8, -5, 300])
+def test_laplace_matches_its_closed_form_within_the_stated_error(length, drift):
+    found, expected = retention(Laplace(drift=drift), length), laplace_retention(length, drift)
+    assert abs(found.value - expected) <= found.error + 1e-13 * expected
+    assert found.error <= 1e-6 * expected
+
+
+@pytest.mark.parametrize("r0", [1 + 1e-7, 1.001, 1.5, 500, 1e6])
+def test_laplace_critical_length(r0):
+    g = math.sqrt(r0 - 1)
+    found = length_retaining(Laplace(), 1 / r0, "exact")
+    assert found.value == pytest.approx(2 * math.atan(1 / g) / g, rel=1e-6)
+    assert found.value == pytest.approx(2 * math.atan(1 / g) / g, abs=found.error + 1e-9 * found.value)
+
+
+@pytest.mark.parametrize(("length", "drift"), [(1, 0), (1.5, 0.9), (0.01, -2)])
+def test_cosine_matches_its_closed_form(length, drift):
+    w = math.pi / (2 * Cosine.radius)
+    root = math.sqrt(math.sin(w * length) ** 2 - (w * length * math.sin(w * drift)) ** 2)
+    expected = (w * length * math.cos(w * drift) + root) / 4
+    assert retention(Cosine(drift=drift), length).value == pytest.approx(expected, rel=1e-8)
+
+
+def test_a_current_scales_gaussian_retention_by_a_known_factor():
+    for length in (0.5, 40, 5000):
+        expected = retention(Gaussian(), length).value * math.exp(-(4**2) / math.pi)
+        assert retention(Gaussian(drift=4), length).value == pytest.approx(expected, rel=1e-8)
+
+
+def test_a_long_gaussian_reserve_loses_what_diffusion_predicts():
+    sigma = math.sqrt(math.pi / 2)
+    effective = 1e4 + 2 * 0.5825971579 * sigma  # the extrapolation length, -ζ(1/2)/√(2π)
+    loss = 1 - retention(Gaussian(), 1e4).value
+    assert loss == pytest.approx((math.pi * sigma / effective) ** 2 / 2, rel=1e-6)
+
+
+def test_a_long_cauchy_reserve_loses_what_the_cauchy_process_predicts():
+    # The first eigenvalue on (-1, 1) is 1.1577738837 (Kulczycki, Kwaśnicki, Małecki and Stós 2010).
+    assert 1 - retention(Cauchy(), 1e7).value == pytest.approx(2 * 1.1577738837 / 1e7, rel=2e-5)
+
+
+@pytest.mark.parametrize(
+    "kernel", [*USUAL, *PEAKED, Gamma(0.5, 0.6), LogNormal(1, 2), FatTailed(0, -1)], ids=repr
+)
+def test_agrees_with_even_cells_and_direct_quadrature(kernel):
+    length = 3.3
+    coarse, fine = (np.linalg.eigvals(Grid(kernel, length, cells).matrix).real.max() for cells in (200, 400))
+    assert retention(kernel, length).value == pytest.approx((4 * fine - coarse) / 3, rel=1e-5)
+
+    def s(y):
+        return float(kernel.mass_between(np.array([-y]), np.array([length - y]))[0])
+
+    kinks = [abs(kernel.centre), length - abs(kernel.centre), Cosine.radius, length - Cosine.radius]
+    settled, weighted = (
+        integrate.quad(f, 0, length, points=kinks, epsabs=1e-11, limit=200)[0]
+        for f in (s, lambda y: s(y) * s(length - y))
+    )
+    assert [one.value for one in success(kernel, length)] == pytest.approx(
+        [settled / length, weighted / settled], rel=1e-8
+    )
+
+
+@pytest.mark.parametrize("kernel", [*USUAL, *PEAKED], ids=repr)
+def test_the_promised_accuracy_holds_from_tiny_to_huge_reserves(kernel):
+    found = [retention(kernel, length) for length in 10.0 ** np.arange(-3, 5)]
+    assert all(one.error <= promised_accuracy(kernel) * one.value for one in found)
+    assert all(0 < a.value < b.value < 1 for a, b in pairwise(found))
+
+
+def test_a_narrow_kernel_in_a_strong_current_is_resolved():
+    """Its population forms steps one drift apart, which wide cells would miss by 1e-4."""
+    kernel = LogNormal(1, 30)
+
+    def on_even_cells(cells):
+        grid = Grid(kernel, 1000, cells)
+        shares = grid.shares(cells - 1) * np.exp(-0.02 * grid.width * np.arange(1 - cells, cells))
+        spread = LinearOperator((cells, cells), lambda u: signal.fftconvolve(shares, u, "valid"), dtype=float)
+        return eigs(spread, 1, which="LR", v0=np.ones(cells), tol=1e-9)[0][0].real
+
+    expected = (4 * on_even_cells(16000) - on_even_cells(8000)) / 3
+    assert retention(kernel, 1000).value == pytest.approx(expected, rel=1e-6)
+
+
+def test_wash_out():
+    assert highest_retention(Laplace(drift=2)) == pytest.approx(0.5, rel=1e-10)
+    assert highest_retention(Cauchy(drift=50)) == 1
+    assert highest_retention(Cosine(drift=3)) == retention(Cosine(drift=3), 50).value == 0
+    assert length_retaining(Laplace(drift=1.41422), 1 / 1.5, "exact") is None
+    assert length_retaining(Laplace(drift=1.4128), 1 / 1.5, "exact").value == pytest.approx(
+        97.76042856, rel=1e-8
+    )
+
+
+@given(st.sampled_from(USUAL), st.floats(0, 2), st.floats(0.05, 50))
+def test_a_mirrored_current_changes_nothing(kernel, drift, length):
+    there, back = (type(kernel)(kernel.shape, sign * drift) for sign in (1, -1))
+    assert retention(there, length).value == pytest.approx(retention(back, length).value, rel=1e-6)
+    assert success(there, length)[1].value == pytest.approx(success(back, length)[1].value, rel=1e-8)

@@ -1,0 +1,67 @@
+import json
+import re
+import sys
+
+import pytest
+
+import engine
+
+
+@pytest.fixture
+def example(root):
+    return root / "resources" / "example.holdfast"
+
+
+def test_json_has_the_answers_and_their_errors_and_loads_no_qt(holdfast, example):
+    done = holdfast("run", example, "--json", PYTHONPROFILEIMPORTTIME="1")
+    found, expected = json.loads(done.stdout)["single"], engine.run(engine.load_session(example))["single"]
+    assert done.returncode == 0
+    assert {name: found[name] for name in expected.results} == pytest.approx(
+        {name: expected[name] for name in expected.results}
+    )
+    assert 0 < found["errors"]["critical_length"] < 1e-6 * found["critical_length"]
+    assert found["not_converged"] == []
+    assert "numba" in done.stderr
+    assert not re.search("PySide|pyqtgraph", done.stderr)
+
+
+def test_text_says_why_a_result_is_missing_even_on_a_narrow_code_page(holdfast, tmp_path):
+    path = tmp_path / "a.holdfast"
+    path.write_text('{"species": {"growth": {"r0": 0.9}}, "single": {}}')
+    done = holdfast("run", path, PYTHONIOENCODING="ascii")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "No length is enough, because" in done.stdout
+
+
+def test_only_the_sections_in_the_file_are_answered(holdfast, tmp_path):
+    path = tmp_path / "a.holdfast"
+    path.write_text('{"format": 1}')
+    assert json.loads(holdfast("run", path, "--json").stdout) == {}
+
+
+@pytest.mark.parametrize("content", ['{"single": {"length": -1}}', '{"single": {"length": 1e8}}', "{", None])
+def test_bad_input_is_one_line_and_status_2(holdfast, tmp_path, content):
+    path = tmp_path / "a.holdfast"
+    if content:
+        path.write_text(content)
+    done = holdfast("run", path, "--json") if content else holdfast("run")
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere there is always a display")
+@pytest.mark.parametrize("variables", [{}, {"QT_QPA_PLATFORM": "no-such-platform"}])
+def test_without_a_display_it_points_to_run(holdfast, variables):
+    done = holdfast(**variables)
+    assert done.returncode == 2
+    assert re.search("display.*holdfast run FILE", done.stderr, re.DOTALL)
+
+
+def test_the_public_names_are_the_documented_ones_and_the_example_runs(root, tmp_path, monkeypatch, capsys):
+    page = (root / "docs" / "scripting.md").read_text("utf-8")
+    session = engine.Session.from_dict({"single": {}})
+    names = [*engine.__all__, *engine.run(session)["single"].results]
+    names += [key.split(".")[-1] for key, _ in session.declarations()]
+    assert [name for name in names if not re.search(rf"[`.]{name}\b", page)] == []
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
+    assert capsys.readouterr().out == re.search(r"```text\n(.*?)```", page, re.DOTALL)[1]

@@ -1,0 +1,150 @@
+import gc
+import threading
+
+import pytest
+from PySide6.QtCore import QEvent, QPointF, Qt, QTimer
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
+
+from gui.window import Window
+
+PATIENCE = 60_000  # ms; a limit on hanging, not a measure of speed
+
+
+class User:
+    """Works a real window by mouse and keyboard."""
+
+    def __init__(self, qtbot):
+        self.qtbot, self.window = qtbot, Window()
+        self.panel, self.document = self.window.panel, self.window.document
+        self.window.showNormal()
+        self.window.resize(1366, 740)
+        self.window.activateWindow()
+        qtbot.waitUntil(self.window.isActiveWindow)
+
+    def settle(self):
+        self.qtbot.waitUntil(lambda: not self.window.runner.running, timeout=PATIENCE)
+        return self.panel.answer.result
+
+    def row(self, name):
+        return next(
+            row for form in self.panel.forms for key, row in form.rows.items() if key.endswith(f".{name}")
+        )
+
+    def type(self, name, text, enter=True):
+        editor = self.row(name).editor
+        editor.setFocus()
+        editor.selectAll()
+        self.qtbot.keyClick(editor, Qt.Key.Key_Delete)
+        self.qtbot.keyClicks(editor, text)
+        if enter:
+            self.qtbot.keyClick(editor, Qt.Key.Key_Return)
+
+    def choose(self, name, label):
+        box = self.row(name).editor
+        while (gap := box.findText(label) - box.currentIndex()) != 0:
+            self.qtbot.keyClick(box, Qt.Key.Key_Down if gap > 0 else Qt.Key.Key_Up)
+
+    def press(self, keys):
+        self.window.activateWindow()
+        self.qtbot.waitUntil(self.window.isActiveWindow)
+        combination = QKeySequence(keys)[0]
+        target = QApplication.focusWidget() or self.window
+        self.qtbot.keyClick(target, combination.key(), combination.keyboardModifiers())
+
+    def click(self, widget):
+        self.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton)
+
+    def view(self, name):
+        plot = self.panel.plots[name]
+        pane = next(pane for pane in self.panel.panes if pane.indexOf(plot) >= 0)
+        place = pane.tabBar().tabRect(pane.indexOf(plot)).center()
+        self.qtbot.mouseClick(pane.tabBar(), Qt.MouseButton.LeftButton, pos=place)
+        self.settle()
+        self.qtbot.wait(30)  # for the axes to take their size
+        return plot
+
+    def mouse(self, action, plot, x, y):
+        """`action` is Move, Press or Release, at a place in the plot's coordinates."""
+        canvas = plot.canvas
+        place = canvas.mapFromScene(canvas.box.mapViewToScene(QPointF(x, y)))
+        self.qtbot.wait(25)  # pyqtgraph drops moves that come faster
+        if action == "Move":
+            QTest.mouseMove(self.window.windowHandle(), canvas.viewport().mapTo(self.window, place))
+        else:
+            send = getattr(QTest, f"mouse{action}")
+            send(
+                self.window.windowHandle(),
+                Qt.MouseButton.LeftButton,
+                pos=canvas.viewport().mapTo(self.window, place),
+            )
+
+    def answering(self, action, *replies):
+        """Do something, and answer its dialogs in turn, by button or path. Returns their texts."""
+        pending, seen, timer = list(replies), [], QTimer(interval=10)
+
+        def reply():
+            dialog = QApplication.activeModalWidget()
+            if dialog is None:
+                return
+            if isinstance(dialog, QFileDialog):
+                seen.append(dialog.windowTitle())
+                if pending and pending[0] != "Cancel":
+                    dialog.findChild(QLineEdit, "fileNameEdit").setText(str(pending.pop(0)))
+                    dialog.accept()
+                    return
+            else:
+                seen.append(dialog.text())
+                buttons = {button.text().replace("&", ""): button for button in dialog.buttons()}
+                if pending and pending[0] in buttons:
+                    buttons[pending.pop(0)].click()
+                    return
+            del pending[:1]
+            dialog.reject()
+
+        timer.timeout.connect(reply)
+        timer.start()
+        action()
+        self.qtbot.waitUntil(lambda: not pending)
+        timer.stop()
+        assert len(seen) == len(replies), seen
+        return seen
+
+    def abandon(self):
+        self.window.runner.close()
+        self.window.close()
+        self.window.runner.wait()
+        self.window.deleteLater()
+
+
+@pytest.fixture
+def launch(qtbot):
+    """Opens windows. A test fails if one meets an unexpected error or leaves a thread behind."""
+    users, threads = [], set(threading.enumerate())
+    gc.disable()  # as in the app: never on a worker thread
+
+    def open_window():
+        users.append(User(qtbot))
+        return users[-1]
+
+    yield open_window
+    errors = [
+        user.window.error_dialog.details.toPlainText()
+        for user in users
+        if user.window.error_dialog.isVisible()
+    ]
+    for user in users:
+        user.abandon()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.enable()
+    gc.collect()
+    assert errors == []
+    assert set(threading.enumerate()) <= threads
+
+
+@pytest.fixture
+def user(launch):
+    found = launch()
+    found.settle()
+    return found
