@@ -51,7 +51,10 @@ def _parse(content: bytes) -> object:
     if not text.strip():
         raise InputError("The file is empty. Open another copy of it.")
     if not text.lstrip().startswith("{"):
-        raise InputError(f"It is not a Holdfast session, which starts with {{. Choose a {SUFFIX} file.")
+        start = quoted(text.strip().splitlines()[0][:12])
+        raise InputError(
+            f"It is not a Holdfast session: it starts with {start} instead of {{. Choose a {SUFFIX} file."
+        )
     try:
         return json.loads(text, object_pairs_hook=_without_repeats, parse_int=_whole_number)
     except RecursionError:

@@ -41,7 +41,7 @@ class Window(QMainWindow):
         self.status = Status(self.runner)
         self.setStatusBar(self.status)
         self.tabs = QTabWidget(documentMode=True)
-        self.tabs.setAccessibleName("Questions")
+        self.tabs.tabBar().setAccessibleName("Questions")
         self.setCentralWidget(self.tabs)
         self.panels = {tab.section: Panel(tab, self.document, self.runner) for tab in TABS}
         for panel in self.panels.values():
@@ -59,6 +59,7 @@ class Window(QMainWindow):
         self.setAcceptDrops(True)
         self._place()
         self.document.replace(example())
+        self.panel.forms[0].focus_chain()[0].setFocus()
 
     def _place(self) -> None:
         geometry = self.settings.value("geometry")

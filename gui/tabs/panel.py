@@ -47,6 +47,8 @@ class Panel(QWidget):
         self.section, self._document = tab.section, document
         self.title, answer = SECTIONS[tab.section]
         self.forms = [Form(group, document.edit) for group in ("species", tab.section)]
+        for form in self.forms:  # now, so that Tab reaches the inputs before the plots
+            form.show_inputs(document.session)
         self.answer, self.numbers, self.sketch = AnswerView(), NumbersView(), PlotView(small=True)
         self.plots = {view.name: PlotView() for view in (*tab.left, *tab.right)}
         self._pages: dict[str, QWidget] = {**self.plots, "numbers": self.numbers}
@@ -68,7 +70,7 @@ class Panel(QWidget):
 
     def _pane(self, views: tuple[View, ...], side: str) -> QTabWidget:
         pane = QTabWidget()
-        pane.setAccessibleName(f"{side} views")
+        pane.tabBar().setAccessibleName(f"{side} views")
         for view in views:
             pane.setTabToolTip(pane.addTab(self.plots[view.name], view.label), tooltip(view.title))
         return pane
@@ -107,7 +109,6 @@ class Panel(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.sidebar)
         layout.addLayout(results, 1)
-        self.setTabOrder(self.forms[1].advanced, self.panes[0])
 
     def show_view(self, name: str) -> None:
         for pane in self.panes:

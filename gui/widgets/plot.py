@@ -17,7 +17,6 @@ def _tag() -> QLabel:
     label = QLabel(textFormat=Qt.TextFormat.PlainText, margin=4)
     label.setAutoFillBackground(True)
     label.setBackgroundRole(QPalette.ColorRole.Window)
-    label.setFrameShape(QLabel.Shape.StyledPanel)
     label.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
     label.hide()
     return label

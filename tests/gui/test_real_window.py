@@ -68,9 +68,10 @@ def test_edit_get_killed_recover_save_and_quit(desktop, tmp_path, home):
     path = tmp_path / "reef.holdfast"
     path.write_text('{"single": {"length": 12}}')
     app = start(path)
-    keys("^reef", "Tab", "2", "period", "5", "Return")
+    keys("^reef", "ctrl+a", "2", "period", "5", "Return")  # the first field has the focus
     deadline = time.monotonic() + 60
-    while not list(home.glob("state/recovery/*.holdfast")) and time.monotonic() < deadline:
+    while not list(home.glob("state/recovery/*.holdfast")):
+        assert time.monotonic() < deadline, "nothing was autosaved"
         time.sleep(0.1)
     app.kill()
     app.wait()
