@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import NoReturn
 
 from engine.base.errors import InputError
-from engine.base.results import Answer
+from engine.base.results import Answer, Result
 from engine.files import load_session
 from engine.session import SECTIONS, run
 from engine.warm_up import use_one_blas_thread
@@ -53,7 +53,12 @@ def run_command(arguments: Sequence[str]) -> int:
 
 
 def _as_json(answer: Answer) -> dict[str, object]:
-    results = answer.results.items()
+    tables = {name: [_group_as_json(row) for row in rows] for name, rows in answer.tables.items()}
+    return _group_as_json(answer.results) | tables
+
+
+def _group_as_json(group: dict[str, Result]) -> dict[str, object]:
+    results = group.items()
     return {
         **{name: result.value for name, result in results},
         "errors": {name: result.error for name, result in results if result.error is not None},
@@ -73,3 +78,12 @@ def _as_text(title: str, answer: Answer) -> Iterator[str]:
         yield f"  {result.label:<{width}}  {result.text()}{error}"
         if result.note:
             yield f"  {'':<{width}}  {result.note}"
+    for rows in filter(None, answer.tables.values()):
+        lines = [
+            [cell.label for cell in rows[0].values()],
+            *([cell.short_text() for cell in row.values()] for row in rows),
+        ]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        yield ""
+        yield from ("  " + "  ".join(map(str.rjust, line, widths)) for line in lines)
+    yield ""

@@ -1,6 +1,6 @@
 """A session: the species, one section for each question, and what the window shows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
 from pydantic import model_validator
@@ -9,6 +9,10 @@ from engine.base.errors import InputError
 from engine.base.parameters import Inputs
 from engine.base.progress import Update, finished
 from engine.base.results import Answer
+from engine.models.advection import answer as advection_answer
+from engine.models.advection.inputs import Advection
+from engine.models.network import answer as network_answer
+from engine.models.network.inputs import Network
 from engine.models.single import answer as single_answer
 from engine.models.single.inputs import Single
 from engine.species.inputs import Species
@@ -27,6 +31,8 @@ class Session(Inputs):
     format: int = FORMAT
     species: Species = Species()
     single: Single = Single()
+    network: Network = Network()
+    advection: Advection = Advection()
     display: Display = Display()
 
     @model_validator(mode="before")
@@ -57,14 +63,21 @@ class Session(Inputs):
         absent = set(SECTIONS) - set(self.sections)
         return self.model_dump(mode="json", exclude=absent, exclude_none=True)
 
-    def completed(self) -> "Session":
-        """The same session with every section given, as the window holds it."""
-        return Session.from_dict(self.model_dump())
+    def completed(self, spare: "Session") -> "Session":
+        """With any section that it lacks taken from `spare`, and nothing on display."""
+        lacking = {name: spare.value(name) for name in SECTIONS if name not in self.sections}
+        return Session.from_dict(dict(self) | lacking | {"display": Display()})
+
+    def only(self, sections: Collection[str], display: Display) -> "Session":
+        given = {name: self.value(name) for name in sections}
+        return Session.from_dict({"format": FORMAT, "species": self.species, **given, "display": display})
 
 
 # For each section: its title, and its answer from the species and the section's inputs.
 SECTIONS: dict[str, tuple[str, Callable[[Species, Any], Iterator[Update[Answer]]]]] = {
     "single": ("Single reserve", single_answer.answer),
+    "network": ("Networks", network_answer.answer),
+    "advection": ("Advection", advection_answer.answer),
 }
 
 

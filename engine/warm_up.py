@@ -6,6 +6,7 @@ import threadpoolctl
 
 from engine.base.progress import checkpoint
 from engine.numerics.generations import Grid
+from engine.numerics.habitat import Habitat
 from engine.numerics.retention import success
 from engine.species.growth import Law
 from engine.species.kernels import Gaussian, Laplace
@@ -20,10 +21,10 @@ def use_one_blas_thread() -> None:
 def warm_up() -> None:
     """Seconds on the first launch; after that the compiled loops come from the cache."""
     use_one_blas_thread()
-    for name in ("special", "optimize", "fft"):
+    for name in ("special", "optimize", "fft", "sparse.linalg"):
         importlib.import_module(f"scipy.{name}")
     for kernel in (Laplace(), Gaussian()):
         checkpoint()
         success(kernel, 1.0)
-        grid = Grid(kernel, 1.0, 4)
+        grid = Grid(kernel, Habitat.reserve(1.0), 4)
         grid.advance([Law(1.0)], grid.filled(1.0), 1)

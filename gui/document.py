@@ -1,5 +1,6 @@
 """The open session, its file and its undo history."""
 
+from functools import cache
 from importlib import resources
 from pathlib import Path
 
@@ -7,9 +8,10 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from engine.files import load_session
-from engine.session import Display, Session
+from engine.session import Session
 
 
+@cache
 def example() -> Session:
     with resources.as_file(resources.files("holdfast_resources") / "example.holdfast") as path:
         return load_session(path)
@@ -24,7 +26,10 @@ class Document(QObject):
         self.history = QUndoStack(self)
         self.history.setUndoLimit(1000)
         self.path: Path | None = None
-        self.session = self._saved = Session().completed()
+        self.session = self._saved = example()
+        self.used: list[
+            str
+        ] = []  # the sections that came with the file or were looked at; only they are saved
         self._recovered = False
 
     @property
@@ -38,13 +43,14 @@ class Document(QObject):
     def replace(self, session: Session, path: Path | None = None, recovered: bool = False) -> None:
         self.history.clear()
         # What is on display belongs to the window: it is saved, but is no edit.
-        self.session = self._saved = session.completed().changed("display", {}).completed()
+        self.session = self._saved = session.completed(example())
+        self.used = list(session.sections)
         self.path, self._recovered = path, recovered
         self.replaced.emit(session.display)
         self.changed.emit()
 
-    def with_display(self, display: Display) -> Session:
-        return self.session.changed("display", display)
+    def start_new(self) -> None:
+        self.replace(example().only((), example().display))
 
     def mark_saved(self, path: Path) -> None:
         self.path, self._saved, self._recovered = path, self.session, False
@@ -53,7 +59,7 @@ class Document(QObject):
 
     def edit(self, key: str, value: object, gesture: object = None) -> None:
         """Change one input, or raise InputError. Edits with the same `gesture` undo as one."""
-        session = self.session.changed(key, value).completed()
+        session = self.session.changed(key, value)
         if session != self.session:
             label = dict(self.session.declarations())[key].label
             self.history.push(_Edit(self, session, label, gesture))

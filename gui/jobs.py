@@ -143,6 +143,12 @@ class Task(QObject):
             self.ended.emit()
             self._runner.changed.emit()
 
+    def set_aside(self) -> None:
+        """For work that nobody is looking at: stop it, and let the status bar forget it."""
+        self.cancel("idle")
+        self.state = "idle"
+        self._runner.changed.emit()
+
     def collect(self) -> None:
         job, done = self._job, self._future.done()
         latest = job.latest

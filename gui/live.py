@@ -20,9 +20,9 @@ class Live(QObject):
     ) -> None:
         """All the views show the one result. It is computed while the first is visible."""
         super().__init__(views[0])
-        self._views = views
+        self._views = list(views)
         self.task = Task(runner, label, self)
-        self._compute = compute
+        self._runner, self._compute = runner, compute
         self._wanted: tuple[object, ...] | None = None
         self._started: tuple[object, ...] | None = None
         self._outdated = True  # the view shows the result of other inputs
@@ -32,6 +32,9 @@ class Live(QObject):
         self.task.updated.connect(self._show)
         self.task.ended.connect(self._mark)
         views[0].installEventFilter(self)
+
+    def add_view(self, view: ResultView) -> None:
+        self._views.append(view)
 
     def want(self, *arguments: object) -> None:
         """Show the result for these frozen inputs."""
@@ -47,16 +50,16 @@ class Live(QObject):
         """Mark the view as stale for as long as there is a reason, such as bad text in a field."""
         if reason != self._held:
             self._held = reason
+            self._runner.changed.emit()
             self._mark()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Show:
-            self.resume()
             self._refresh()
             self._mark()
-        elif event.type() == QEvent.Type.Hide and self.task.state == "running" and not event.spontaneous():
-            self._started = None
-            self.task.cancel("idle")
+        elif event.type() == QEvent.Type.Hide and self.task.state != "done" and not event.spontaneous():
+            self._started = None  # it starts over when shown again
+            self.task.set_aside()
         return False
 
     def _refresh(self) -> None:

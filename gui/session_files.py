@@ -10,7 +10,7 @@ from engine.base.errors import InputError
 from engine.files import SUFFIX, load_session, save_session
 from engine.session import Session
 from gui import messages
-from gui.document import Document, example
+from gui.document import Document
 
 _MOST_RECENT = 10
 
@@ -35,7 +35,7 @@ class SessionFiles(QObject):
 
     def new(self) -> None:
         if self.may_discard():
-            self._document.replace(example())
+            self._document.start_new()
 
     def choose_and_open(self) -> None:
         if path := self._choose(QFileDialog.AcceptMode.AcceptOpen, "Open a session"):

@@ -1,5 +1,7 @@
 """The status bar: what is being computed, how far it is, and Cancel."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QLabel, QProgressBar, QPushButton, QSizePolicy, QStatusBar
 
@@ -11,9 +13,9 @@ PREPARING = "Preparing the solver. On the first launch it is compiled, which tak
 class Status(QStatusBar):
     resume_wanted = Signal()
 
-    def __init__(self, runner: Runner) -> None:
+    def __init__(self, runner: Runner, has_bad_text: Callable[[], bool]) -> None:
         super().__init__()
-        self._runner = runner
+        self._runner, self._has_bad_text = runner, has_bad_text
         self.activity = QLabel(textFormat=Qt.TextFormat.PlainText, indent=6)
         self.bar = QProgressBar(textVisible=False)
         self.bar.setFixedSize(160, 12)
@@ -48,8 +50,9 @@ class Status(QStatusBar):
         done, total = running[0].progress if running else (0, 1)
         if not running:
             text = "Cancelled." if cancelled else "Up to date."
-            if any(task.state == "failed" for task in self._runner.tasks):
-                text = "Stopped."
+            failed = [task for task in self._runner.tasks if task.state == "failed"]
+            if failed or self._has_bad_text():
+                text = "Waiting for the marked input." if all(task.problem for task in failed) else "Stopped."
         elif self._runner.preparing:
             text = PREPARING
         else:

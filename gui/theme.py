@@ -14,13 +14,28 @@ _COLOURS = {
     "rule": ("#b0528a", "#e39ac3"),
     "present": ("#1b1b1b", "#f2f2f2"),
     "guide": ("#5f6870", "#b0b8c0"),
+    "catch": ("#a07400", "#e6c84f"),
+    "first": ("#4436a8", "#a89cf5"),
+    "second": ("#1f8c99", "#66d4e0"),
+    "third": ("#7a7a1f", "#c9c966"),
+    "fourth": ("#a02c5e", "#f08cb8"),
+    "habitat": ("#a88d5c", "#c9b183"),
     "faded": ("#8d949a", "#80868c"),
     "reserve": ("#4f8a6e", "#7fc4a4"),
     "good": ("#007a5a", "#3ccfa0"),
     "bad": ("#b83c00", "#ff9566"),
     "unsure": ("#8a6500", "#f0c83c"),
 }
-_DASHES: dict[Role, list[float]] = {"s": [4, 2.5], "s_hat": [1, 2], "rule": [6, 2, 1, 2], "guide": [3, 3]}
+_DASHES: dict[Role, list[float]] = {
+    "s": [4, 2.5],
+    "s_hat": [1, 2],
+    "rule": [6, 2, 1, 2],
+    "guide": [3, 3],
+    "catch": [5, 1.5],
+    "second": [4, 2.5],
+    "third": [1, 2],
+    "fourth": [6, 2, 1, 2],
+}
 
 
 def colour(meaning: str, opacity: float = 1.0) -> QColor:

@@ -15,16 +15,18 @@ from engine.base.errors import InputError
 from engine.files import load_session
 from engine.session import Display, Session
 from gui.autosave import Autosave
-from gui.document import Document, example
+from gui.document import Document
 from gui.errors import ErrorDialog
 from gui.help import Manual, show_about
 from gui.jobs import Runner
 from gui.session_files import SessionFiles
 from gui.status import Status
+from gui.tabs.advection import AdvectionPanel
+from gui.tabs.network import NetworkPanel
 from gui.tabs.panel import Panel
-from gui.tabs.single import SINGLE
+from gui.tabs.single import SinglePanel
 
-TABS = (SINGLE,)
+TABS: tuple[type[Panel], ...] = (SinglePanel, NetworkPanel, AdvectionPanel)
 _ROOMY = QSize(1440, 860)
 Key = QKeySequence.StandardKey
 
@@ -38,12 +40,12 @@ class Window(QMainWindow):
         self.document, self.runner = Document(self), Runner(self)
         self.files = SessionFiles(self, self.document, self.settings, self.snapshot)
         self.autosave = Autosave(self, self.document, self.snapshot)
-        self.status = Status(self.runner)
-        self.setStatusBar(self.status)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setAccessibleName("Questions")
         self.setCentralWidget(self.tabs)
-        self.panels = {tab.section: Panel(tab, self.document, self.runner) for tab in TABS}
+        self.panels = {tab.section: tab(self.document, self.runner) for tab in TABS}
+        self.status = Status(self.runner, lambda: self.panel.has_bad_text())
+        self.setStatusBar(self.status)
         for panel in self.panels.values():
             self.tabs.addTab(panel, panel.title)
             panel.notice.connect(self.status.say)
@@ -53,13 +55,14 @@ class Window(QMainWindow):
 
         self.document.changed.connect(self._show_title)
         self.document.replaced.connect(self._show_display)
+        self.tabs.currentChanged.connect(self._note_tab)
         self.files.saved.connect(self._confirm_save)
         self.autosave.failed.connect(self.status.say)
         self.runner.crashed.connect(self.report_error)
         self.setAcceptDrops(True)
         self._place()
-        self.document.replace(example())
-        self.panel.forms[0].focus_chain()[0].setFocus()
+        self.document.start_new()
+        self.panel.input_chain()[0].setFocus()
 
     def _place(self) -> None:
         geometry = self.settings.value("geometry")
@@ -85,8 +88,9 @@ class Window(QMainWindow):
 
     def snapshot(self) -> Session:
         """Everything that a file holds."""
-        shown = tuple(name for panel in self.panels.values() for name in panel.shown())
-        return self.document.with_display(Display(tab=self.panel.section, shown=shown))
+        used = [name for name in self.panels if name in self.document.used]
+        shown = tuple(name for section in used for name in self.panels[section].shown())
+        return self.document.session.only(used, Display(tab=self.panel.section, shown=shown))
 
     @cached_property
     def error_dialog(self) -> ErrorDialog:
@@ -97,7 +101,7 @@ class Window(QMainWindow):
         return Manual(self)
 
     def report_error(self, error: BaseException) -> None:
-        self.error_dialog.report(error, json.dumps(self.document.session.to_dict()))
+        self.error_dialog.report(error, json.dumps(self.document.session.to_dict())[:20000])
 
     def _add_menus(self) -> None:
         def add(menu: QMenu, text: str, slot: Callable[[], object], keys: str | Key = "") -> QAction:
@@ -147,7 +151,15 @@ class Window(QMainWindow):
         self.setWindowModified(self.document.modified)
 
     def _show_display(self, display: Display) -> None:
-        self.tabs.setCurrentWidget(self.panels.get(display.tab, self.panels[TABS[0].section]))
+        first = next(
+            (name for name in (display.tab, *self.document.used) if name in self.panels), TABS[0].section
+        )
+        self.tabs.setCurrentWidget(self.panels[first])
+        self._note_tab()
+
+    def _note_tab(self) -> None:
+        if self.panel.section not in self.document.used:
+            self.document.used.append(self.panel.section)
 
     def _confirm_save(self) -> None:
         skipped = any(panel.has_bad_text() for panel in self.panels.values())

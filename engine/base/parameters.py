@@ -5,6 +5,7 @@ import numbers
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationError, model_validator
@@ -23,6 +24,7 @@ class Parameter:
     symbol: str = ""
     unit: str = ""
     advanced: bool = False
+    beside: str = ""  # the one view that it concerns and is shown with, if not the whole tab
     resets: tuple[str, ...] = ()  # sibling inputs that return to their defaults when this changes
 
     @property
@@ -43,6 +45,7 @@ class Number(Parameter):
     high: float
     whole: bool = False
     optional: bool = False
+    if_empty: str = "none"
     usual: tuple[float, float] | None = None  # the span of a logarithmic slider
 
     @property
@@ -61,6 +64,47 @@ class Number(Parameter):
             if self.low <= amount <= self.high and not (self.whole and amount % 1):
                 return int(amount) if self.whole else float(amount)
         raise InputError(f"{self.label} must be {self.allowed}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stretches(Parameter):
+    """A list of [start, end] along the coast. `item` is what one of them is called."""
+
+    item: str
+    most: int
+    furthest: float
+    optional: bool = False
+
+    def check(self, value: object) -> tuple[tuple[float, float], ...] | None:
+        if value is None and self.optional:
+            return None
+        if not isinstance(value, list | tuple):
+            raise InputError(f"{self.label} must be a list of [start, end], such as [[0, 20], [35, 50]].")
+        if len(value) > self.most:
+            raise InputError(
+                f"{self.label} can have at most {self.most} stretches, not {len(value)}. Use fewer."
+            )
+        return tuple(self.check_one(stretch, row) for row, stretch in enumerate(value, 1))
+
+    def check_one(self, stretch: object, row: int) -> tuple[float, float]:
+        name = f"{self.item} {row}"
+        if not isinstance(stretch, list | tuple) or len(stretch) != 2:
+            raise InputError(f"{name} must be two numbers, [start, end].")
+        try:
+            start, end = (self._position.check(at) for at in stretch)
+        except InputError as error:
+            raise InputError(f"{name}: {error.problem}") from None
+        assert start is not None and end is not None
+        if end <= start:
+            raise InputError(
+                f"{name} starts at {exact(start)} {self.unit} but ends at {exact(end)} {self.unit}. "
+                "The end must be the larger number."
+            )
+        return start, end
+
+    @cached_property
+    def _position(self) -> Number:
+        return Number(label="Each end", help="", unit=self.unit, low=-self.furthest, high=self.furthest)
 
 
 @dataclass(frozen=True)
@@ -121,23 +165,35 @@ class Inputs(BaseModel):
             path = [str(part) for part in first["loc"]]
             cause = first.get("ctx", {}).get("error")
             if not isinstance(cause, InputError):
-                cause = InputError(f"{first['msg']}.")
+                cause = InputError("This is the wrong kind of value. Correct it, or remove the key.")
             raise InputError(cause.problem, ".".join(filter(None, [*path, cause.key]))) from None
 
     def changed(self, key: str, value: object) -> Self:
         """A copy with one input changed, such as "species.growth.r0". Raises InputError."""
-        *groups, name = key.split(".")
-        data = place = self.model_dump(exclude_unset=True)
-        for group in groups:
-            place = place.setdefault(group, {})
-            if not isinstance(place, dict):
-                raise InputError(f"{quoted(group)} is a value and has no keys of its own.", key)
-        parameter = dict(self.declarations()).get(key)
-        if parameter and value != self.value(key):
-            for sibling in parameter.resets:
-                place.pop(sibling, None)
-        place[name] = value
-        return self.from_dict(data)
+        name, _, rest = key.partition(".")
+        data = {given: getattr(self, given) for given in self.model_fields_set}
+        if rest:
+            group = getattr(self, name) if name in type(self).model_fields else None
+            if not isinstance(group, Inputs):
+                raise InputError(f"{quoted(name)} is not a group of inputs.", key)
+            try:
+                value = group.changed(rest, value)
+            except InputError as error:
+                raise InputError(error.problem, ".".join(filter(None, [name, error.key]))) from None
+        elif name in type(self).model_fields and (parameter := self.declaration(name)):
+            if value != getattr(self, name):
+                data = {given: kept for given, kept in data.items() if given not in parameter.resets}
+        return self.from_dict(data | {name: value})
+
+    def for_view(self, name: str) -> Self:
+        """With the inputs that concern only other views at their defaults, so that they restart no work."""
+        fields = type(self).model_fields
+        others = (
+            key
+            for key, found in self.declarations()
+            if found.beside not in ("", name) and isinstance(found, Number)
+        )
+        return self.model_copy(update={key: fields[key].default for key in others})
 
     def value(self, key: str) -> Any:
         found: Any = self

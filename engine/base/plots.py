@@ -6,7 +6,9 @@ from typing import Literal
 from engine.base import Array
 
 # What a line means. Each role has one colour and one dash pattern on every tab.
-Role = Literal["exact", "s", "s_hat", "rule", "present", "guide"]
+Role = Literal[
+    "exact", "s", "s_hat", "rule", "present", "guide", "catch", "first", "second", "third", "fourth"
+]
 
 
 @dataclass(frozen=True)
@@ -26,16 +28,17 @@ class Axis:
 class Series:
     """Points to draw; NaN leaves a gap. A `y` with one row per generation makes the plot a film.
 
-    A band runs from `y_low` up to `y`. Bars run from zero to `x`, at the heights `y`.
+    A band runs from `y_low` up to `y`. "joined" is marks on a line. Bars run from zero to `x`, at the heights `y`.
     """
 
     name: str
     x: Array
     y: Array
     role: Role = "exact"
-    style: Literal["line", "area", "band", "dots", "marks", "bars"] = "line"
+    style: Literal["line", "joined", "area", "band", "dots", "marks", "bars"] = "line"
     y_low: Array | None = None
-    overlay: str = ""  # if named, the user switches it on, and it reads on the second axis
+    overlay: str = ""  # if named, the user switches it on
+    on_second_axis: bool = False
     help: str = ""
 
     def at_frame(self, frame: int) -> Array:
@@ -57,6 +60,8 @@ class Pick:
 
     key: str
     values: tuple[str, ...] = ()
+    y_key: str = ""  # a second input, set to the y clicked
+    whole: bool = False
 
 
 @dataclass(frozen=True)
@@ -86,6 +91,7 @@ class Plot:
     second_y: Axis | None = None
     pick: Pick | None = None
     reserve: Reserve | None = None
+    shaded: tuple[tuple[float, float], ...] = ()  # reserves that cannot be dragged here
     film: Film | None = None
 
     @property

@@ -20,9 +20,13 @@ def read_out(plot: Plot, series: Sequence[Series], x: float, y: float, frame: in
     x = float(known[np.argmin(np.abs(known - x))])
     lines = [f"{plot.x.label}: {number(x, 4)} {plot.x.unit}".rstrip()]
     for one in series:
+        if len(one.x) == 1 or (one.y_low is not None and plot.pick and plot.pick.y_key):
+            continue  # a lone point or a map's region has no value here
         here = one.x == one.x[np.argmin(np.abs(one.x - x))]
         values = one.at_frame(frame)[here] if one.y_low is None else np.r_[one.y_low[here], one.y[here]]
-        lines.append(_line(one, values, (plot.second_y if one.overlay and plot.second_y else plot.y).unit))
+        lines.append(
+            _line(one, values, (plot.second_y if one.on_second_axis and plot.second_y else plot.y).unit)
+        )
     return "\n".join(lines)
 
 

@@ -1,7 +1,7 @@
 """Results as plain data, each with its unit and error estimate."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from engine.base.text import number
@@ -60,6 +60,12 @@ class Result:
                 digits, margin = max(known, 1), f" ± {number(self.error, 1)}"
         return f"{number(self.value, digits)}{margin} {self.unit}".rstrip()
 
+    def short_text(self) -> str:
+        """For a table cell."""
+        if self.error and (self.value is None or abs(self.value) < self.error):
+            return f"under {number(1.05 * (abs(self.value or 0) + self.error), 2)}"
+        return self.text(3 if self.error is not None else 10)
+
     def error_text(self) -> str:
         """The error estimate, rounded up to a power of ten."""
         return f"1e{math.ceil(math.log10(self.error))}" if self.error else ""
@@ -74,6 +80,7 @@ class Answer:
     detail: str
     cautions: tuple[str, ...]
     results: dict[str, Result]
+    tables: dict[str, list[dict[str, Result]]] = field(default_factory=dict)  # rows of further results
 
     def __getitem__(self, name: str) -> float | bool | None:
         return self.results[name].value

@@ -1,14 +1,15 @@
 """Helpers for plots that fill in as they compute."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
 from engine.base import Array
-from engine.base.plots import Plot
+from engine.base.plots import Plot, Role, Series
 from engine.base.progress import Update, coarse_to_fine
 from engine.base.results import Estimate
+from engine.numerics.long_run import LongRun
 
 
 def sweep(
@@ -33,3 +34,19 @@ def plotted(estimate: Estimate | None, tolerance: float = 0.01) -> float:
     if estimate is None or not estimate.error <= tolerance * abs(estimate.value) + 1e-9:
         return math.nan
     return estimate.value
+
+
+def plotted_fate(fate: LongRun, extent: float) -> tuple[float, float, float]:
+    """The mean, lowest and highest abundance. Errors are judged against a full habitat of this extent."""
+    mean = fate.abundance.value if fate.abundance.error < 0.1 * max(extent, fate.highest) else math.nan
+    return mean, fate.lowest, fate.highest
+
+
+def abundance_curves(x: Array, rows: Array, names: Iterable[tuple[Role, str]]) -> tuple[Series, ...]:
+    """From the three rows of `plotted_fate`, then a row for each approximation. `names` starts with exact."""
+    mean, low, high, *approximations = rows
+    curves = [
+        Series(name, x, y, role) for (role, name), y in zip(names, [mean, *approximations], strict=True)
+    ]
+    swings = [Series("Boom to bust", x, high, style="band", y_low=low)] if (high > low).any() else []
+    return (*curves, *swings)

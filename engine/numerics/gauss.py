@@ -28,11 +28,10 @@ def to_coefficients(order: int) -> Array:
     return np.polynomial.legendre.legvander(x, order - 1) * w[:, None] * (np.arange(order) + 0.5)
 
 
-def evaluate(edges: Array, coefficients: Array, x: Array) -> Array:
-    """A piecewise Legendre series at x. It stays level beyond the ends."""
-    x = np.clip(x, edges[0], edges[-1])
-    rows = np.clip(np.searchsorted(edges, x, side="right") - 1, 0, len(edges) - 2)
-    local = 2 * (x - edges[rows]) / (edges[rows + 1] - edges[rows]) - 1
+def evaluate(left: Array, right: Array, coefficients: Array, x: Array) -> Array:
+    """A piecewise Legendre series at x. It stays level beyond the end of a piece."""
+    rows = np.maximum(np.searchsorted(left, x, side="right") - 1, 0)
+    local = np.clip(2 * (x - left[rows]) / (right[rows] - left[rows]) - 1, -1, 1)
     out = np.empty(x.size)
     compiled.integrals.series(np.ascontiguousarray(coefficients), rows.ravel(), local.ravel(), out)
     return out.reshape(x.shape)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +10,8 @@ import scipy
 from engine.base import Array
 from engine.base.progress import checkpoint
 from engine.numerics import compiled
+from engine.numerics.habitat import Habitat
+from engine.numerics.periodic import wrapped
 from engine.numerics.table import tabulate
 from engine.species.growth import Law
 from engine.species.kernels import Kernel
@@ -20,34 +21,65 @@ _WORK_PER_CALL = 1_000_000  # in cell-generations: some milliseconds, so that a 
 
 
 class Stepper:
-    """Advances densities, with one row per point and one column per growth law."""
+    """Advances densities, with one row per point and one column per growth law.
 
-    widths: Array  # the length that each point stands for
+    `widths` is the length that each point stands for, and `cover` the shares of that length
+    which are protected (row 0) and fished (row 1).
+    """
 
-    def _run(self, laws: Array, state: Array, totals: Array) -> None:
-        raise NotImplementedError
+    matrix: Array
+
+    def __init__(self, widths: Array, cover: Array, harvest: float) -> None:
+        self.cover, self.harvest = np.ascontiguousarray(cover, dtype=float), float(harvest)
+        fished = [widths * harvest * cover[1]] if cover[1].any() else []
+        self._measures = np.array([widths * (cover[0] + (1 - harvest) * cover[1]), *fished])
+
+    @classmethod
+    def of_matrix(
+        cls, matrix: Array, widths: Array, protected: np.ndarray, harvest: float = 1.0
+    ) -> "Stepper":
+        stepper = Stepper(widths, np.array([protected, ~protected], dtype=float), harvest)
+        stepper.matrix = matrix
+        return stepper
+
+    @classmethod
+    def space_free(cls, kept: float, length: float = 1.0) -> "Stepper":
+        """N' = kept · f(N)."""
+        return cls.of_matrix(np.array([[kept]]), np.array([length]), np.array([True]))
+
+    @property
+    def extent(self) -> float:
+        return float(self._measures[0].sum())
 
     def filled(self, density: float, lanes: int = 1) -> Array:
-        return np.full((len(self.widths), lanes), float(density))
+        return np.full((self.cover.shape[1], lanes), float(density))
+
+    def nudge(self, state: Array) -> None:
+        """Disturb it by about 1%, unevenly, so that it cannot rest on an unstable or symmetric state."""
+        points = len(state)
+        state *= (
+            1
+            + 0.01 * (np.linspace(-1, 0.5, points) + np.random.default_rng(0).uniform(-1, 1, points))[:, None]
+        )
 
     def advance(self, laws: Sequence[Law], state: Array, generations: int) -> Array:
-        """Change `state` in place, and return each generation's abundance by lane."""
+        """Change `state` in place, and return each generation's abundance (after the catch) by lane."""
+        return self.record(laws, state, generations)[:, 0]
+
+    def record(self, laws: Sequence[Law], state: Array, generations: int) -> Array:
+        """The same, but returning [generation, abundance or catch, lane]."""
         packed = np.ascontiguousarray(np.array(laws, dtype=float).T)
-        totals = np.empty((generations, len(laws)))
+        totals = np.zeros((generations, 2, len(laws)))
         chunk = max(1, _WORK_PER_CALL // state.size)
         for first in range(0, generations, chunk):
             checkpoint()
             self._run(packed, state, totals[first : first + chunk])
         return totals
 
-
-@dataclass(eq=False)
-class MatrixStepper(Stepper):
-    matrix: Array
-    widths: Array
-
     def _run(self, laws: Array, state: Array, totals: Array) -> None:
-        compiled.stepping.run_matrix(self.matrix, self.widths, laws, state, totals)
+        compiled.stepping.run_matrix(
+            self.matrix, self.cover, self.harvest, self._measures, laws, state, totals
+        )
 
 
 def cells_needed(kernel: Kernel, length: float, per_distance: float) -> int:
@@ -56,36 +88,33 @@ def cells_needed(kernel: Kernel, length: float, per_distance: float) -> int:
 
 
 class Grid(Stepper):
-    """Even cells on (0, length). Dispersal between them depends only on their distance apart."""
+    """Even cells over a habitat. Dispersal between them depends only on their distance apart."""
 
-    def __init__(self, kernel: Kernel, length: float, cells: int) -> None:
-        self.kernel, self.length, self.cells = kernel, length, cells
-        self.width = length / cells
-        self.widths = np.full(cells, self.width)
+    def __init__(self, kernel: Kernel, habitat: Habitat, cells: int) -> None:
+        self.kernel, self.habitat, self.cells = kernel, habitat, cells
+        self.width = habitat.length / cells
         self.centres = (np.arange(cells) + 0.5) * self.width
+        cover = habitat.cover(np.linspace(0, habitat.length, cells + 1))
+        super().__init__(np.full(cells, self.width), cover, habitat.harvest)
 
     def shares(self, furthest: int) -> Array:
         """The shares of a cell's larvae that move by -furthest, ..., furthest cells."""
-        offsets = np.arange(-furthest, furthest + 1) * self.width
-        table = tabulate(self.kernel, self.length)
+        offsets, period = np.arange(-furthest, furthest + 1) * self.width, self.habitat.period
+        table = wrapped(self.kernel, period) if period else tabulate(self.kernel, self.habitat.length)
         if table is None:
             return np.zeros_like(offsets)
-        pairs = np.c_[
-            offsets, offsets + self.width, np.zeros_like(offsets), np.full_like(offsets, self.width)
-        ]
+        pairs = np.column_stack([offsets, offsets + self.width, 0 * offsets, 0 * offsets + self.width])
         return np.maximum(table.blocks(pairs, 1)[:, 0, 0], 0) * table.mass / self.width
 
     @cached_property
-    def matrix(self) -> Array:
-        shares = self.shares(self.cells - 1)
+    def matrix(self) -> Array:  # type: ignore[override]
+        shares, last = self.shares(self.cells - 1), self.cells - 1
         shares[shares < 1e-50] = 0  # their products would be subnormal, and slow
-        return np.ascontiguousarray(
-            scipy.linalg.toeplitz(shares[self.cells - 1 :], shares[self.cells - 1 :: -1])
-        )
+        return np.ascontiguousarray(scipy.linalg.toeplitz(shares[last:], shares[last::-1]))
 
     @cached_property
     def _recursion_terms(self) -> Array | None:
-        if self.kernel.decay_rates is None:
+        if self.kernel.decay_rates is None or self.habitat.period:
             return None
         left, stay, right = self.shares(1)
         left_decay, right_decay = np.exp(-np.array(self.kernel.decay_rates) * self.width)
@@ -97,10 +126,12 @@ class Grid(Stepper):
         return size, scipy.fft.rfft(self.shares(self.cells - 1), size)[:, None]
 
     def _run(self, laws: Array, state: Array, totals: Array) -> None:
-        if self._recursion_terms is not None:
-            compiled.stepping.run_recursions(self._recursion_terms, self.widths, laws, state, totals)
+        if (terms := self._recursion_terms) is not None:
+            compiled.stepping.run_recursions(
+                terms, self.cover, self.harvest, self._measures, laws, state, totals
+            )
         elif self.cells <= _MOST_FOR_MATRIX:
-            compiled.stepping.run_matrix(self.matrix, self.widths, laws, state, totals)
+            super()._run(laws, state, totals)
         else:
             self._run_transforms(laws, state, totals)
 
@@ -108,9 +139,10 @@ class Grid(Stepper):
         size, spectrum = self._transform
         larvae = np.empty_like(state)
         for total in totals:
-            compiled.stepping.breed(state, laws, larvae)
+            checkpoint()
+            compiled.stepping.breed(state, laws, self.cover, self.harvest, larvae)
             spread = scipy.fft.irfft(scipy.fft.rfft(larvae, size, axis=0) * spectrum, size, axis=0)
             state[:] = spread[self.cells - 1 : 2 * self.cells - 1]
             # Rounding noise upstream would otherwise reseed a population that is being washed out.
             state[state < 1e-14 * larvae.max(axis=0)] = 0
-            total[:] = self.widths @ state
+            total[: len(self._measures)] = self._measures @ state

@@ -1,18 +1,23 @@
-"""The share of larvae that one reserve keeps: exactly (μ) and by two approximations (S and Ŝ)."""
+"""The share of larvae that a habitat keeps: exactly (μ) and by two approximations (S and Ŝ)."""
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Literal
 
 import numpy as np
 
+from engine.base import Array
 from engine.base.results import Estimate
-from engine.numerics import gauss
+from engine.numerics import gauss, ring
 from engine.numerics.eigen import dominant_mode
-from engine.numerics.mesh import graded_edges, refine
+from engine.numerics.habitat import Habitat
+from engine.numerics.lattice import lattice_retention
+from engine.numerics.mesh import Mesh
+from engine.numerics.operator import is_small, refine
+from engine.numerics.periodic import PeriodicTable, wrapped
 from engine.numerics.roots import increasing_root
-from engine.numerics.table import balanced, tabulate
+from engine.numerics.table import Table, balanced, tabulate
 from engine.species.kernels import Kernel
 
 Method = Literal["exact", "s", "s_hat"]
@@ -29,17 +34,62 @@ def promised_accuracy(kernel: Kernel) -> float:
 
 @lru_cache(maxsize=4096)
 def retention(kernel: Kernel, length: float, accuracy: float = FULL) -> Estimate:
-    """μ, the dominant eigenvalue of u ↦ ∫ k(x - y) u(y) dy over the reserve."""
-    table = balanced(kernel, length)
+    """μ for one reserve."""
+    return retention_in(kernel, Habitat.reserve(length), accuracy)
+
+
+def retention_in(kernel: Kernel, habitat: Habitat, accuracy: float = FULL) -> Estimate:
+    """μ, the dominant eigenvalue of u ↦ ∫ k(x - y) survival(y) u(y) dy over the habitat."""
+    habitat = habitat.breeding()
+    if not habitat.pieces:
+        return Estimate(0.0)
+    if habitat.period:
+        return _periodic_retention(kernel, habitat, habitat.period, accuracy)
+    table = balanced(kernel, habitat.length)
     if table is None or table.mass == 0:
         return Estimate(0.0)
+    mesh = Mesh.graded(table, habitat)
+    found = _on_mesh(table, mesh, accuracy) if is_small(mesh) else lattice_retention(table, habitat, accuracy)
+    return Estimate(float(np.clip(found.value, 0, 1)), found.error) * min(table.mass, 1.0)
 
+
+def _on_mesh(
+    table: Table | PeriodicTable,
+    mesh: Mesh,
+    accuracy: float,
+    log_shape: Callable[[Array], Array] | None = None,
+) -> Estimate:
     def allowed(value: float) -> float:
         # A long reserve's critical length hangs on the small share that it loses.
         return accuracy * abs(value * (1 - value)) + _ROUNDING
 
-    mode, error = refine(table, graded_edges(table, length), dominant_mode, allowed)
-    return Estimate(min(max(mode.value, 0.0), 1.0), error + _ROUNDING) * min(table.mass, 1.0)
+    mode, error = refine(table, mesh, partial(dominant_mode, log_shape=log_shape), allowed)
+    return Estimate(float(np.clip(mode.values[0], 0, 1)), error + _ROUNDING)
+
+
+def _periodic_retention(kernel: Kernel, habitat: Habitat, period: float, accuracy: float) -> Estimate:
+    width, harvest = habitat.pieces[0][1], habitat.harvest
+    rise = ring.rise_along_reserve(kernel, width, period, harvest) if kernel.drift else 0.0
+    if rise > ring.STEEPEST_RISE:
+        alone = retention_alone(kernel, width, period - width, harvest, accuracy)
+        if math.isinf(rise):
+            return alone
+        # The rise gives the eigenvalue, but for what happens at the edges.
+        log_value = min(ring.log_growth(kernel, -rise / width, width), 0.0)
+        return Estimate(1, 20 * abs(log_value) / rise) * max(math.exp(log_value), alone.value)
+    table = wrapped(kernel, period)
+    steps = np.linspace(0, 1, math.ceil(rise / 4), endpoint=False)
+    mesh = Mesh.graded(table, habitat).with_cuts(np.r_[width * steps, width + (period - width) * steps])
+    return _on_mesh(table, mesh, accuracy, partial(ring.log_shape, kernel, width, period, rise))
+
+
+def retention_alone(kernel: Kernel, width: float, margin: float, harvest: float, accuracy: float) -> Estimate:
+    """μ for one reserve with this much fished coast on each side."""
+    coast = Habitat(
+        ((0, margin, False), (margin, margin + width, True), (margin + width, 2 * margin + width, False)),
+        harvest,
+    )
+    return retention(kernel, width, accuracy) if harvest == 1 else retention_in(kernel, coast, accuracy)
 
 
 @lru_cache(maxsize=4096)

@@ -51,7 +51,12 @@ class Table:
 
     def below(self, z: Array) -> Array:
         """The share of the table at displacements under z."""
-        return gauss.evaluate(self.edges, self._integral, z - self.kernel.centre)
+        return gauss.evaluate(self.edges[:-1], self.edges[1:], self._integral, z - self.kernel.centre)
+
+    @property
+    def mean(self) -> float:
+        t = gauss.panels(self.edges[:-1], self.edges[1:], NODES)[0]
+        return float((self._masses * t).sum()) + self.kernel.centre
 
     @cached_property
     def spread(self) -> float:
@@ -60,10 +65,10 @@ class Table:
         low, high = np.interp([0.1, 0.9], np.cumsum(self._masses), t)
         return float(high - low)
 
-    def blocks(self, pairs: Array, order: int) -> Array:
+    def blocks(self, pairs: Array, order: int, shift: float = 0.0) -> Array:
         """∫∫ table(x - y) P_m(x) P_n(y) for m, n < order, for each row (x from, x to, y from, y to)."""
         out = np.zeros((len(pairs), order, order))
-        table = self.edges, self._coefficients, self._masses, self.kernel.centre
+        table = self.edges, self._coefficients, self._masses, self.kernel.centre + shift
         compiled.integrals.blocks(*table, np.ascontiguousarray(pairs), *gauss.rule(order), out)
         return out
 
@@ -79,7 +84,7 @@ def _first_edges(kernel: Kernel, reach: float) -> Array:
         return np.empty(0)
     first = math.floor(math.log2(min(reach, 1))) - _OCTAVES if kernel.rough else 0
     steps = 2.0 ** np.arange(first, max(first, math.log2(max(-low, high))) + 1)
-    return np.unique(np.clip(np.r_[low, -steps, 0, -kernel.centre, steps, high], low, high))
+    return np.unique(np.clip(np.r_[low, -steps, 0, -kernel.centre, kernel.kinks, steps, high], low, high))
 
 
 def _log_values(kernel: Kernel, left: Array, right: Array, tilt: float) -> Array:

@@ -28,6 +28,11 @@ class Law(NamedTuple):
         """Whether more adults can mean fewer offspring, which cycles and chaos need."""
         return self.linear > 0 or self.exponential > 0
 
+    @property
+    def can_cycle(self) -> bool:
+        """Whether it overshoots enough to cycle even where no larva is lost."""
+        return bool(self.offspring(np.array([self.equilibrium(1)]))[1][0] < -1)
+
     def can_crash(self, start: float) -> bool:
         """Whether a population that starts at this density may get so crowded that it leaves no offspring."""
         if self.linear:

@@ -1,9 +1,9 @@
-"""The `species` section of a session, and the drift that every other section has."""
+"""The `species` section of a session, and the inputs that other sections have in common."""
 
 from dataclasses import replace
 from typing import Annotated
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from engine.base.errors import InputError
 from engine.base.parameters import Choice, Inputs, Number, Option, Parameter
@@ -12,8 +12,10 @@ from engine.species.growth import GROWTH_MODELS, Law
 from engine.species.kernels import KERNELS, Kernel
 
 SHORTEST, LONGEST = 1e-9, 1e9  # km
+LENGTH_RANGE = (1e-6, 1e5)  # dispersal distances
 STRONGEST_DRIFT = 1000  # dispersal distances
-R0_KEY, KERNEL_KEY = "species.growth.r0", "species.dispersal.kernel"
+R0_KEY = "species.growth.r0"
+KERNEL_KEY, DISTANCE_KEY = "species.dispersal.kernel", "species.dispersal.distance"
 
 R0 = Number(
     label="Offspring per adult",
@@ -29,6 +31,22 @@ DRIFT = Number(
     help="The current's speed times the time larvae spend adrift. Positive is to the right.",
     low=-LONGEST,
     high=LONGEST,
+)
+START_DENSITY = Number(
+    label="Starting density",
+    unit="× K",
+    help="How full the habitat is in generation 0, as a share of the capacity.",
+    low=1e-6,
+    high=10,
+    advanced=True,
+)
+GENERATIONS = Number(
+    label="Generations to play",
+    help="How long the population is followed on screen. The answer does not depend on it.",
+    low=1,
+    high=2000,
+    whole=True,
+    advanced=True,
 )
 _SHAPE = Number(label="Shape", symbol="a", help="Sets the pattern's form.", low=0, high=100, optional=True)
 
@@ -96,11 +114,30 @@ class Dispersal(Inputs):
         kernel = info.data.get("kernel", "laplace")  # absent if it failed its own check
         shapes, declared = KERNELS[kernel].shapes, _shape_of(kernel)
         if shapes is None or declared is None:
+            _SHAPE.check(shape)
             return None
         return declared.check(shapes.default if shape is None else shape)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _shape_needs_kernel(cls, data: object) -> object:
+        if isinstance(data, dict) and data.get("shape") is not None and "kernel" not in data:
+            raise InputError('The default kernel has no shape. Say which "kernel" the shape is for.', "shape")
+        return data
+
     def declaration(self, name: str) -> Parameter | None:
         return _shape_of(self.kernel) if name == "shape" else super().declaration(name)
+
+    def check_length(self, km: float, name: str, key: str) -> None:
+        """Raises InputError for a length out of all proportion to the dispersal distance."""
+        low, high = (limit * self.distance for limit in LENGTH_RANGE)
+        if not low * (1 - 1e-12) <= km <= high * (1 + 1e-12):
+            limit = f"at least {number(low)}" if km < low else f"at most {number(high)}"
+            raise InputError(
+                f"With a dispersal distance of {number(self.distance)} km, {name} must be {limit} km. "
+                "Check that both are in km.",
+                key,
+            )
 
     def in_current(self, drift: float, key: str) -> Kernel:
         """The kernel under this drift in km. `key` names the drift, should it be too strong."""

@@ -34,7 +34,16 @@ class Kernel:
     label: ClassVar[str]
     help: ClassVar[str]
     shapes: ClassVar[Shape | None] = None
-    radius: ClassVar[float] = math.inf  # no larva lands further from the centre
+
+    @property
+    def radius(self) -> float:
+        """No larva lands further from the centre."""
+        return math.inf
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        """Corners in the density, other than at the centre and the radius."""
+        return ()
 
     @property
     def centre(self) -> float:
@@ -64,6 +73,10 @@ class Kernel:
 
     def mass_to(self, t: Array) -> Array:
         """The integral of the density from the centre to t, negative for t < 0."""
+        raise NotImplementedError
+
+    def tail(self, t: Array) -> Array:
+        """The mass beyond t, away from the centre. It stays accurate however small it is."""
         raise NotImplementedError
 
     def density(self, displacement: Array) -> Array:
@@ -102,6 +115,9 @@ class Laplace(Kernel):
         rate = np.where(t < 0, -left, right)
         return -np.expm1(-rate * t) / (rate * (left + right))
 
+    def tail(self, t: Array) -> Array:
+        return np.exp(self.log_density(t)) / np.where(t < 0, *self.decay_rates)
+
 
 class Gaussian(Kernel):
     """Normal, with standard deviation √(π/2)."""
@@ -115,6 +131,9 @@ class Gaussian(Kernel):
 
     def mass_to(self, t: Array) -> Array:
         return scipy.special.erf(t / math.sqrt(math.pi)) / 2
+
+    def tail(self, t: Array) -> Array:
+        return scipy.special.erfc(np.abs(t) / math.sqrt(math.pi)) / 2
 
 
 class LogNormal(Kernel):
@@ -141,6 +160,9 @@ class LogNormal(Kernel):
 
     def mass_to(self, t: Array) -> Array:
         return np.sign(t) * scipy.special.ndtr(self._score(t)) / 2
+
+    def tail(self, t: Array) -> Array:
+        return scipy.special.ndtr(-self._score(t)) / 2
 
 
 class _PowerLaw(Kernel):
@@ -177,6 +199,10 @@ class _PowerLaw(Kernel):
     def mass_to(self, t: Array) -> Array:
         p, q = self.powers
         return np.sign(t) * scipy.special.gammainc(p / q, (np.abs(t) / self._scale) ** q) / 2
+
+    def tail(self, t: Array) -> Array:
+        p, q = self.powers
+        return scipy.special.gammaincc(p / q, (np.abs(t) / self._scale) ** q) / 2
 
 
 _PEAK_HELP = "Below 1, many larvae settle at home. Above 1, most settle near the typical distance."
@@ -227,7 +253,10 @@ class Cosine(Kernel):
     name = "cosine"
     label = "Cosine"
     help = "A rounded hump with a firm limit: no larva goes beyond 2.75 dispersal distances."
-    radius = 1 / (1 - 2 / math.pi)
+
+    @property
+    def radius(self) -> float:
+        return 1 / (1 - 2 / math.pi)
 
     def log_density(self, t: Array) -> Array:
         gap = np.maximum(self.radius - np.abs(t), 0)
@@ -235,6 +264,9 @@ class Cosine(Kernel):
 
     def mass_to(self, t: Array) -> Array:
         return np.sin(np.clip(t / self.radius, -1, 1) * math.pi / 2) / 2
+
+    def tail(self, t: Array) -> Array:
+        return np.sin(np.maximum(1 - np.abs(t) / self.radius, 0) * math.pi / 4) ** 2
 
 
 class Cauchy(Kernel):
@@ -253,6 +285,9 @@ class Cauchy(Kernel):
 
     def mass_to(self, t: Array) -> Array:
         return np.arctan(t) / math.pi
+
+    def tail(self, t: Array) -> Array:
+        return np.arctan2(1, np.abs(t)) / math.pi
 
 
 class FatTailed(Kernel):
@@ -293,6 +328,10 @@ class FatTailed(Kernel):
         z = np.where(t == 0, 1e-300, -t) / (self.drift + 1j)
         g = _exp_e1(z, np.abs(z) > _SERIES_FROM, first_term=True)
         return np.where(t == 0, 0, (g + np.log(z)).imag / math.pi)
+
+    def tail(self, t: Array) -> Array:
+        z = -t.astype(complex) / (self.drift + 1j)
+        return np.abs(_exp_e1(z, np.abs(z) > _SERIES_FROM, first_term=True).imag) / math.pi
 
 
 _SERIES_FROM = 50

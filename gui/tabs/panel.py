@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, ClassVar
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QSplitter, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QSplitter, QVBoxLayout, QWidget
 
 from engine.base.errors import InputError
 from engine.base.plots import Plot
@@ -19,7 +19,8 @@ from gui.jobs import Runner
 from gui.live import FIX_INPUT, Live
 from gui.widgets.answer import AnswerView, NumbersView
 from gui.widgets.form import Form
-from gui.widgets.labels import Text, tooltip
+from gui.widgets.labels import Text
+from gui.widgets.pane import Applies, Pane
 from gui.widgets.plot import PlotView
 
 
@@ -29,96 +30,89 @@ class View:
     label: str
     title: str
     compute: Callable[[Species, Any], Iterator[Update[Plot]]]
-
-
-@dataclass(frozen=True)
-class Tab:
-    section: str
-    heading: str  # above the tab's own inputs
-    left: tuple[View, ...]
-    right: tuple[View, ...]
+    applies: Applies | None = None
 
 
 class Panel(QWidget):
+    """A subclass names its section and views, and adds any editors of its own after calling __init__."""
+
+    section: ClassVar[str]
+    heading: ClassVar[str]  # above the tab's own inputs
+    left: ClassVar[tuple[View, ...]]
+    right: ClassVar[tuple[View, ...]]
+
     notice = Signal(str)
 
-    def __init__(self, tab: Tab, document: Document, runner: Runner) -> None:
+    def __init__(self, document: Document, runner: Runner) -> None:
         super().__init__()
-        self.section, self._document = tab.section, document
-        self.title, answer = SECTIONS[tab.section]
-        self.forms = [Form(group, document.edit) for group in ("species", tab.section)]
-        for form in self.forms:  # now, so that Tab reaches the inputs before the plots
-            form.show_inputs(document.session)
+        self.document = document
+        self.title, answer = SECTIONS[self.section]
+        self.forms: list[Form] = []
         self.answer, self.numbers, self.sketch = AnswerView(), NumbersView(), PlotView(small=True)
-        self.plots = {view.name: PlotView() for view in (*tab.left, *tab.right)}
-        self._pages: dict[str, QWidget] = {**self.plots, "numbers": self.numbers}
-        self.panes = [self._pane(views, name) for views, name in ((tab.left, "Left"), (tab.right, "Right"))]
-        self.panes[0].addTab(self.numbers, "All numbers")
+        self.plots = {view.name: PlotView() for view in (*self.left, *self.right)}
+        self.panes = Pane("Left views"), Pane("Right views")
+        for pane, views in zip(self.panes, (self.left, self.right), strict=True):
+            for view in views:
+                pane.add_page(view.name, view.label, self.plots[view.name], view.title, view.applies)
+        self.panes[0].add_page("numbers", "All numbers", self.numbers)
 
-        self._answer = Live(runner, "Working out the answer", answer, self.answer, self.numbers)
+        self.live_answer = Live(runner, "Working out the answer", answer, self.answer, self.numbers)
         self._sketch = Live(runner, "Drawing the dispersal pattern", kernel_sketch, self.sketch)
-        self._views = [Live(runner, v.title, v.compute, self.plots[v.name]) for v in (*tab.left, *tab.right)]
-        self._lay_out(tab.heading)
+        self._views = {
+            v.name: Live(runner, v.title, v.compute, self.plots[v.name]) for v in (*self.left, *self.right)
+        }
+        self._lay_out()
 
         for plot in self.plots.values():
-            plot.edited.connect(self._edit_from_plot)
-        for form in self.forms:
-            form.complaint_changed.connect(self._hold_for_bad_text)
-        self._answer.task.ended.connect(self._show_engine_problem)
-        document.changed.connect(self._follow)
-        document.replaced.connect(self._start_afresh)
+            plot.edited.connect(self.edit_or_say)
+        self.live_answer.task.ended.connect(self._show_engine_problem)
+        document.changed.connect(self.follow)
+        document.replaced.connect(self.start_afresh)
 
-    def _pane(self, views: tuple[View, ...], side: str) -> QTabWidget:
-        pane = QTabWidget()
-        pane.tabBar().setAccessibleName(f"{side} views")
-        for view in views:
-            pane.setTabToolTip(pane.addTab(self.plots[view.name], view.label), tooltip(view.title))
-        return pane
+    def add_form(self, group: str, beside: str = "") -> Form:
+        self.forms.append(form := Form(group, self.document.edit, beside))
+        form.show_inputs(self.document.session)
+        form.complaint_changed.connect(self.hold_for_bad_text)
+        return form
 
-    def _lay_out(self, heading: str) -> None:
+    def _lay_out(self) -> None:
         em = self.fontMetrics().height()
         self.sketch.setFixedHeight(round(6.5 * em))
-        inputs = QWidget()
-        column = QVBoxLayout(inputs)
-        column.setContentsMargins(10, 8, 6, 8)
-        for widget in (Text("Species", scale=1.1, bold=True), self.forms[0], self.sketch):
-            column.addWidget(widget)
-        column.addSpacing(6)
-        column.addWidget(Text(heading, scale=1.1, bold=True))
-        column.addWidget(self.forms[1])
-        column.addStretch()
-        self.sidebar = QScrollArea(widgetResizable=True)
-        self.sidebar.setWidget(inputs)
-        self.sidebar.setFrameShape(QScrollArea.Shape.NoFrame)
-        self.sidebar.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.sidebar.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.sidebar.setFixedWidth(
-            self.fontMetrics().horizontalAdvance("Offspring per adult (r0) per km") + 9 * em
+        self.inputs = QVBoxLayout()
+        self.inputs.setContentsMargins(10, 8, 6, 8)
+        for widget in (Text("Species", scale=1.1, bold=True), self.add_form("species"), self.sketch):
+            self.inputs.addWidget(widget)
+        self.inputs.addSpacing(6)
+        self.inputs.addWidget(Text(self.heading, scale=1.1, bold=True))
+        self.inputs.addWidget(self.add_form(self.section))
+        self.inputs.addStretch()
+        sidebar = _scrolling(self.inputs)
+        sidebar.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        sidebar.setFixedWidth(
+            self.fontMetrics().horizontalAdvance("Offspring per adult (r0) per km") + 8 * em
         )
 
         splitter = QSplitter(childrenCollapsible=False)
         for pane in self.panes:
             splitter.addWidget(pane)
         splitter.setSizes([9000, 10000])
-        results = QVBoxLayout()
-        results.setContentsMargins(0, 8, 8, 0)
-        results.setSpacing(8)
-        results.addWidget(self.answer)
-        results.addWidget(splitter, 1)
+        self.results = QVBoxLayout()
+        self.results.setContentsMargins(0, 8, 8, 0)
+        self.results.setSpacing(8)
+        self.results.addWidget(self.answer)
+        self.results.addWidget(splitter, 1)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.sidebar)
-        layout.addLayout(results, 1)
+        layout.addWidget(sidebar)
+        layout.addWidget(_scrolling(self.results), 1)  # on a small screen, rather than crush the plots
 
     def show_view(self, name: str) -> None:
         for pane in self.panes:
-            if pane.indexOf(self._pages[name]) >= 0:
-                pane.setCurrentWidget(self._pages[name])
+            pane.show_page(name)
 
     def shown(self) -> list[str]:
         """Names for what is open on this tab, to be saved."""
-        current = [pane.currentWidget() for pane in self.panes]
-        names = [name for name, page in self._pages.items() if page in current]
+        names = [pane.current_name for pane in self.panes]
         names += [f"{name}.{on}" for name, plot in self.plots.items() for on in sorted(plot.overlays_on)]
         names += ["advanced"] * self.forms[1].advanced.isChecked()
         return [f"{self.section}.{name}" for name in names]
@@ -131,54 +125,71 @@ class Panel(QWidget):
         return any(form.has_bad_text() for form in self.forms)
 
     def resume(self) -> None:
-        for live in (self._answer, self._sketch, *self._views):
+        for live in (self.live_answer, self._sketch, *self._views.values()):
             live.resume()
 
     def reset_plots(self) -> None:
         for plot in self.plots.values():
             plot.canvas.reset_view()
 
-    def _start_afresh(self, display: Display) -> None:
-        self._follow(afresh=True)
-
+    def start_afresh(self, display: Display) -> None:
         def under(prefix: str) -> set[str]:
             return {name.removeprefix(prefix) for name in display.shown if name.startswith(prefix)}
 
-        for pane in self.panes:
-            pane.setCurrentIndex(0)
+        self.follow(afresh=True)
         names = under(f"{self.section}.")
-        for name in self._pages:
-            if name in names:
-                self.show_view(name)
+        for pane in self.panes:
+            pane.show_first()
+        for name in sorted(names):
+            self.show_view(name)
         for name, plot in self.plots.items():
             plot.set_overlays(under(f"{self.section}.{name}."))
             plot.player.paused = False
         self.forms[1].advanced.setChecked("advanced" in names)
         self.reset_plots()
 
-    def _follow(self, afresh: bool = False) -> None:
-        session = self._document.session
+    def follow(self, afresh: bool = False) -> None:
+        """Bring everything in step with the session. `afresh` also drops text that was refused."""
+        session = self.document.session
         added = [form.show_inputs(session, afresh) for form in self.forms]
-        if any(added):
-            for first, second in pairwise(widget for form in self.forms for widget in form.focus_chain()):
+        if afresh or any(added):
+            for first, second in pairwise(self.input_chain()):
                 self.setTabOrder(first, second)
-        self._hold_for_bad_text()
+        self.hold_for_bad_text()
         inputs = session.value(self.section)
-        self._answer.want(session.species, inputs)
+        self.live_answer.want(session.species, inputs.for_view(""))
         self._sketch.want(session.species.dispersal, inputs.drift, f"{self.section}.drift")
-        for live in self._views:
-            live.want(session.species, inputs)
+        for name, live in self._views.items():
+            live.want(session.species, inputs.for_view(name))
+        for pane in self.panes:
+            pane.follow(inputs)
 
-    def _hold_for_bad_text(self) -> None:
-        for live in (self._answer, *self._views):
+    def input_chain(self) -> list[QWidget]:
+        """The sidebar's controls, in the order that Tab visits them."""
+        return [widget for form in self.forms[:2] for widget in form.focus_chain()]
+
+    def hold_for_bad_text(self) -> None:
+        for live in (self.live_answer, *self._views.values()):
             live.hold(FIX_INPUT if self.has_bad_text() else "")
 
-    def _show_engine_problem(self) -> None:
+    def show_problem(self, problem: InputError | None) -> None:
         for form in self.forms:
-            form.show_problem(self._answer.task.problem)
+            form.show_problem(problem)
 
-    def _edit_from_plot(self, key: str, value: object, gesture: object) -> None:
+    def _show_engine_problem(self) -> None:
+        self.show_problem(self.live_answer.task.problem)
+
+    def edit_or_say(self, key: str, value: object, gesture: object = None) -> None:
         try:
-            self._document.edit(key, value, gesture)
+            self.document.edit(key, value, gesture)
         except InputError as error:
             self.notice.emit(error.problem)
+
+
+def _scrolling(layout: QVBoxLayout) -> QScrollArea:
+    area, content = QScrollArea(widgetResizable=True), QWidget()
+    content.setLayout(layout)
+    area.setWidget(content)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return area

@@ -6,15 +6,26 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
 from engine.base import Array
 from engine.base.plots import Axis, Plot, Series
 from engine.base.text import rounded
 from gui import theme
-from gui.widgets.plot_items import PlainAxis, from_view, series_item, to_view
+from gui.widgets.plot_items import PlainAxis, Shading, from_view, series_item, to_view
 from gui.widgets.reserve_item import ReserveItem
+
+
+class _Box(pg.ViewBox):
+    zoomed = False
+
+    def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
+        # In the full view there is nowhere to pan to, and a drag most likely just missed a reserve's edge.
+        if self.zoomed:
+            super().mouseDragEvent(event, axis)
+        else:
+            event.accept()
 
 
 class Canvas(pg.PlotWidget):
@@ -24,10 +35,10 @@ class Canvas(pg.PlotWidget):
 
     def __init__(self) -> None:
         axes = {side: PlainAxis(side) for side in ("left", "bottom", "right")}
-        super().__init__(axisItems=axes, enableMenu=False)
+        super().__init__(axisItems=axes, enableMenu=False, viewBox=_Box(enableMenu=False))
         self.shown: Plot | None = None
-        self.zoomed = False
         self.box = self.getViewBox()
+        self._full_height = (0.0, 0.0)
         self._drawn: list[tuple[Series, Any]] = []
         self._markers: list[Any] = []
         self._axes: dict[str, Axis | None] = {}
@@ -40,6 +51,8 @@ class Canvas(pg.PlotWidget):
         for item in (self.reserve, self._hairline):
             self.box.addItem(item, ignoreBounds=True)
             item.hide()
+        self._shading = Shading()
+        self.box.addItem(self._shading, ignoreBounds=True)
         self.hideButtons()
         for side in axes:
             self.hideAxis(side)
@@ -52,10 +65,13 @@ class Canvas(pg.PlotWidget):
         self.viewport().setAcceptDrops(False)
         self.restyle(stale=False)
 
+    def sizeHint(self) -> QSize:
+        return self.minimumSize()  # it takes whatever room is left
+
     def draw(self, plot: Plot, series: list[Series], frame: int = 0) -> None:
         """`series` are those of the plot's that are switched on."""
         self.shown, self._frame = plot, frame
-        second = plot.second_y if any(one.overlay for one in series) else None
+        second = plot.second_y if any(one.on_second_axis for one in series) else None
         for side, axis in (("bottom", plot.x), ("left", plot.y), ("right", second)):
             self._set_axis(side, axis)
         if second and second.span and plot.y.span:
@@ -74,6 +90,7 @@ class Canvas(pg.PlotWidget):
         for item in [*self._markers, *(item for _, item in self._drawn)]:
             self.box.addItem(item, ignoreBounds=True)
             item.setOpacity(self._opacity)
+        self._shading.set_stretches(plot.shaded)
         self.reserve.setVisible(plot.reserve is not None)
         if plot.reserve:
             self.reserve.set_length(plot.reserve.length)
@@ -104,12 +121,12 @@ class Canvas(pg.PlotWidget):
         return self._pointer is not None and self._pointer.x() < self.box.viewRect().center().x()
 
     def reset_view(self) -> None:
-        self.zoomed = False
+        self.box.zoomed = False
         self.zoom_changed.emit(False)
         self._fit()
 
     def _coordinates(self, plot: Plot, series: Series) -> tuple[Array, Array, Array | None]:
-        y = series.at_frame(self._frame) * (self._second_scale if series.overlay else 1)
+        y = series.at_frame(self._frame) * (self._second_scale if series.on_second_axis else 1)
         low = None if series.y_low is None else to_view(plot.y, series.y_low)
         return to_view(plot.x, series.x), to_view(plot.y, y), low
 
@@ -117,7 +134,7 @@ class Canvas(pg.PlotWidget):
         look = axis and Axis(axis.label, axis.unit, None, axis.log, axis.categories)
         if side in self._axes and self._axes[side] == look:
             return
-        if self.zoomed and side != "right":
+        if self.box.zoomed and side != "right":
             self.reset_view()  # the old zoom means nothing on a new scale
         self._axes[side], item = look, self.getAxis(side)
         item.setVisible(axis is not None)
@@ -131,20 +148,23 @@ class Canvas(pg.PlotWidget):
             # A width that followed the tick labels would shift the plot sideways during a drag.
             metrics = self.fontMetrics()
             item.setWidth(
-                None if axis.categories else metrics.horizontalAdvance("000000") + metrics.height() + 8
+                None if axis.categories else metrics.horizontalAdvance("000000") + metrics.height() + 14
             )
 
     def _fit(self) -> None:
-        if self.shown is None or self.zoomed:
+        plot, zoomed = self.shown, self.box.zoomed
+        if plot is None:
             return
-        plot = self.shown
-        if not self.reserve.dragging:  # or the edge would move from under the pointer
+        if not (zoomed or self.reserve.dragging):  # or the edge would move from under the pointer
             self.box.setXRange(*_span(plot.x, [one.x for one in plot.series]), padding=0)
-        low, high = _span(plot.y, [one.y for one, _ in self._drawn if not one.overlay])
-        self.box.setYRange(low, high, padding=0)
+        height = _span(plot.y, [one.y for one, _ in self._drawn if not one.on_second_axis])
+        # A zoom is kept until the data outgrow it.
+        if not (zoomed and np.allclose(height, self._full_height, atol=0.1 * (height[1] - height[0]))):
+            self._full_height = height
+            self.box.setYRange(*height, padding=0)
 
     def _note_zoom(self) -> None:
-        self.zoomed = True
+        self.box.zoomed = True
         self.zoom_changed.emit(True)
 
     def _resize_reserve(self, length: float, gesture: object) -> None:
@@ -185,7 +205,12 @@ class Canvas(pg.PlotWidget):
         value = from_view(plot.x, at.x())
         pixel = abs(from_view(plot.x, at.x() + self.box.viewPixelSize()[0]) - value)
         digits = math.ceil(math.log10(max(abs(value) / max(pixel, 1e-300), 10)) + 0.5)
-        self.edited.emit(plot.pick.key, rounded(value, min(digits, 15)), None)
+        gesture = object()
+        self.edited.emit(
+            plot.pick.key, round(value) if plot.pick.whole else rounded(value, min(digits, 15)), gesture
+        )
+        if plot.pick.y_key:
+            self.edited.emit(plot.pick.y_key, rounded(from_view(plot.y, at.y())), gesture)
 
     def leaveEvent(self, event: QEvent) -> None:
         self._point_at(None)

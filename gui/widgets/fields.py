@@ -7,7 +7,7 @@ from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QSlider
 
 from engine.base.errors import InputError
-from engine.base.parameters import Choice
+from engine.base.parameters import Choice, Number
 from engine.base.text import exact, parse_number, rounded
 from gui.widgets.labels import tooltip
 
@@ -21,28 +21,46 @@ class NumberField(QLineEdit):
     refused = Signal(str)  # why the text is not a number
     reverted = Signal()
 
-    def __init__(self, optional: bool, whole: bool) -> None:
+    def __init__(self, declared: Number) -> None:
         super().__init__()
-        self._optional, self._whole = optional, whole
+        self._optional, self._whole = declared.optional, declared.whole
+        self._before: list[float | None] = []  # the value when typing began, once it has
+        self._taking_back = False
         self._value: float | None = None
         self._visit = object()
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._enter)
-        self.textEdited.connect(self._pause.start)
+        self.textEdited.connect(self._typed)
         self.editingFinished.connect(self._finish)
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.setAcceptDrops(False)  # a dropped file is for the window
-        self.setPlaceholderText("none" if optional else "")
+        self.setPlaceholderText(declared.if_empty if declared.optional else "")
 
     def set_value(self, value: float | None) -> None:
         self._value = value
         self._pause.stop()
-        if not self._shows_value():  # otherwise leave the user's own spelling and cursor alone
+        if not (
+            self._taking_back or self._shows_value()
+        ):  # otherwise leave the user's own spelling and cursor alone
+            self._before = []
             self.setText("" if value is None else exact(value).replace(".", QLocale().decimalPoint()))
 
     def commit(self) -> None:
         if self._pause.isActive():
             self._enter()
+
+    def take_back(self) -> None:
+        """Undo what was accepted on the way to the present text: "1,2" is no step toward "1,200"."""
+        if self._before and self._before[0] != self._value:
+            self._taking_back = True
+            try:
+                self.entered.emit(self._before[0], self._visit)
+            finally:
+                self._taking_back = False
+
+    def _typed(self) -> None:
+        self._before = self._before or [self._value]
+        self._pause.start()
 
     def _read(self) -> float | None:
         if self._optional and not self.text().strip():
@@ -66,7 +84,7 @@ class NumberField(QLineEdit):
 
     def _finish(self) -> None:
         self.commit()
-        self._visit = object()
+        self._visit, self._before = object(), []
 
     def _step(self, direction: int) -> None:
         """By one in the second significant digit."""
@@ -91,6 +109,7 @@ class NumberField(QLineEdit):
         if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
             self._step(1 if event.key() == Qt.Key.Key_Up else -1)
         elif event.key() == Qt.Key.Key_Escape or event.matches(QKeySequence.StandardKey.Undo):
+            self.take_back()
             self.set_value(self._value)
             self.reverted.emit()
         else:

@@ -36,7 +36,7 @@ class Row(QWidget):
         layout.setColumnStretch(0, 1)
         self.editor: NumberField | ChoiceField
         if isinstance(parameter, Number):
-            self.editor = NumberField(parameter.optional, parameter.whole)
+            self.editor = NumberField(parameter)
             self.editor.setFixedWidth(round(4.6 * em))
             self.editor.refused.connect(self._complain)
             self.editor.reverted.connect(self._accept)
@@ -95,6 +95,8 @@ class Row(QWidget):
         self._complain("")
 
     def _complain(self, problem: str) -> None:
+        if problem and isinstance(self.editor, NumberField):
+            self.editor.take_back()
         changed, self.typing_problem = problem != self.typing_problem, problem
         self._show_complaint()
         if changed:
@@ -108,13 +110,16 @@ class Row(QWidget):
 
 
 class Form(QWidget):
-    """The inputs under one key of the session. Those that do not apply are hidden."""
+    """The inputs under one key of the session. Those that do not apply are hidden.
+
+    `beside` picks those declared for one view instead of the sidebar.
+    """
 
     complaint_changed = Signal()
 
-    def __init__(self, group: str, edit: Edit) -> None:
+    def __init__(self, group: str, edit: Edit, beside: str = "") -> None:
         super().__init__()
-        self._group, self._edit = group, edit
+        self._prefix, self._edit, self._beside = group and f"{group}.", edit, beside
         self.rows: dict[str, Row] = {}
         self.advanced = QToolButton(autoRaise=True)
         self.advanced.setText("Advanced")
@@ -134,7 +139,11 @@ class Form(QWidget):
 
     def show_inputs(self, session: Inputs, afresh: bool = False) -> bool:
         """Returns whether a row was added, which changes the tab order."""
-        declared = {f"{self._group}.{key}": found for key, found in session.value(self._group).declarations()}
+        declared = {
+            key: found
+            for key, found in session.declarations()
+            if key.startswith(self._prefix) and found.beside == self._beside
+        }
         added = [key for key in declared if key not in self.rows]
         for key in added:
             self._add_row(key, declared[key], list(declared))

@@ -57,7 +57,7 @@ def _draw_sample(painter: QPainter, entry: Series | Marker, box: QRectF) -> None
     painter.setPen(theme.pen(entry.role))
     if style == "marker":
         painter.drawLine(QPointF(middle.x(), box.top()), QPointF(middle.x(), box.bottom()))
-    elif style == "line":
+    elif style in ("line", "joined"):
         painter.drawLine(QPointF(box.left(), middle.y()), QPointF(box.right(), middle.y()))
     elif style in ("area", "band", "bars"):
         painter.fillRect(box.adjusted(0, 2, 0, -2), theme.colour(entry.role, 0.35))
@@ -66,7 +66,7 @@ def _draw_sample(painter: QPainter, entry: Series | Marker, box: QRectF) -> None
         painter.setBrush(theme.colour(entry.role))
         if entry.role == "s":
             painter.drawPolygon([middle + QPointF(x, y) for x, y in ((0, 5), (4, 0), (0, -5), (-4, 0))])
-        elif entry.role == "exact" and style == "marks":
+        elif entry.role != "s_hat" and style == "marks":
             painter.drawRect(QRectF(middle.x() - 3, middle.y() - 3, 6, 6))
         else:
             radius = 2 if style == "dots" else 4

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QLabel, QPushButton, QVBoxLayout
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QLabel, QLayout, QPushButton, QVBoxLayout
 
 from engine.base.plots import Plot, Series
 from engine.base.read_out import read_out
@@ -49,7 +49,7 @@ class PlotView(ResultView):
         over_canvas.setContentsMargins(0, 0, 0, 0)
         self._boxes = QHBoxLayout()
         self._boxes.addStretch()
-        layout = QVBoxLayout(self)
+        layout = self._layout = QVBoxLayout(self)
         layout.setSpacing(5)
         layout.addWidget(self.canvas, 1)
         layout.addWidget(self.legend)
@@ -67,11 +67,15 @@ class PlotView(ResultView):
             self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         else:
             layout.setContentsMargins(8, 4, 8, 6)
+            self.canvas.setMinimumSize(17 * self.fontMetrics().height(), 12 * self.fontMetrics().height())
         self.canvas.edited.connect(self.edited)
         self.canvas.pointed.connect(self._read)
         self.canvas.zoom_changed.connect(self.full_view.setVisible)
         self.full_view.clicked.connect(self.canvas.reset_view)
         self.player.moved.connect(self.canvas.show_frame)
+
+    def add_controls(self, controls: QLayout) -> None:
+        self._layout.insertLayout(self._layout.count() - 1, controls)
 
     def switched_on(self) -> list[Series]:
         series = self.result.series if self.result else ()

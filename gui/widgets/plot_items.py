@@ -48,9 +48,11 @@ class PlainAxis(pg.AxisItem):
         return [(1.0, ticks[:: math.ceil(len(ticks) / max(room, 1)) or 1])]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        numbers = (10**value if self.logMode else value * scale for value in values)
+        numbers = [10**value if self.logMode else value * scale for value in values]
         return [
-            f"{n:.3g}".replace("e+0", "e").replace("e+", "e") if abs(n) >= 1e6 else _plain(n, spacing)
+            np.format_float_scientific(n, 6, trim="-", exp_digits=1).replace("+", "")
+            if n and (abs(n) if self.logMode else max(map(abs, numbers))) >= 1e6
+            else _plain(n, spacing)
             for n in numbers
         ]
 
@@ -59,13 +61,8 @@ def _plain(value: float, spacing: float) -> str:
     return "0" if value == 0 or 0 < abs(value) < 1e-15 < spacing else exact(rounded(value, 8))
 
 
-class Dots(pg.GraphicsObject):
-    """Tens of thousands of plain dots, far quicker than a scatter plot."""
-
-    def __init__(self, x: Array, y: Array, pen: QPen) -> None:
-        super().__init__()
-        finite = np.isfinite(x) & np.isfinite(y)
-        self._points, self._pen = pg.functions.arrayToQPolygonF(x[finite], y[finite]), pen
+class _Backdrop(pg.GraphicsObject):
+    """An item that paints itself anywhere in the view."""
 
     def boundingRect(self) -> QRectF:
         return self.viewRect() or QRectF()
@@ -74,12 +71,41 @@ class Dots(pg.GraphicsObject):
         super().viewTransformChanged()
         self.prepareGeometryChange()
 
+
+class Dots(_Backdrop):
+    """Tens of thousands of plain dots, far quicker than a scatter plot."""
+
+    def __init__(self, x: Array, y: Array, pen: QPen) -> None:
+        super().__init__()
+        finite = np.isfinite(x) & np.isfinite(y)
+        self._points, self._pen = pg.functions.arrayToQPolygonF(x[finite], y[finite]), pen
+
     def paint(self, painter: QPainter, *_: object) -> None:
         # Map them first: under a stretching transform, Qt draws a wide point as a dash.
         points = painter.transform().map(self._points)
         painter.resetTransform()
         painter.setPen(self._pen)
         painter.drawPoints(points)
+
+
+class Shading(_Backdrop):
+    """Reserves, as upright bands behind the data."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setZValue(-10)
+        self._stretches: tuple[tuple[float, float], ...] = ()
+
+    def set_stretches(self, stretches: tuple[tuple[float, float], ...]) -> None:
+        self._stretches = stretches
+        self.update()
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        view = self.boundingRect()
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(theme.colour("reserve", 0.16))
+        for start, end in self._stretches:
+            painter.drawRect(QRectF(start, view.top(), end - start, view.height()))
 
 
 def series_item(series: Series, x: Array, y: Array, y_low: Array | None, in_rows: bool) -> Any:
@@ -102,7 +128,7 @@ def series_item(series: Series, x: Array, y: Array, y_low: Array | None, in_rows
             x[known],
             y[known],
             symbol=symbol,
-            size=9 if in_rows else 5,
+            size=9 if in_rows or len(x) == 1 else 5,
             brush=colour,
             pen=None,
             antialias=True,
@@ -113,5 +139,20 @@ def series_item(series: Series, x: Array, y: Array, y_low: Array | None, in_rows
         band.setPen(QPen(Qt.PenStyle.NoPen))
         band.setBrush(theme.colour(series.role, 0.2))
         return band
+    if series.style == "joined":
+        return pg.PlotDataItem(
+            x,
+            y,
+            pen=pen,
+            connect="finite",
+            antialias=True,
+            symbol="o",
+            symbolSize=6,
+            symbolBrush=colour,
+            symbolPen=None,
+        )
+    if series.style == "area":  # wide antialiased outlines are slow to play
+        pen = QPen(colour, 2.2 if len(x) <= 600 else 1)
+        pen.setCosmetic(True)
     area = {"fillLevel": 0, "brush": theme.colour(series.role, 0.25)} if series.style == "area" else {}
     return pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=True, **area)

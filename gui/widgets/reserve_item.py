@@ -42,9 +42,12 @@ class ReserveItem(pg.LinearRegionItem):
 
     def _dragged(self, line: Any) -> None:
         self._drag = self._drag or object()
-        # An edge stops just short of the centre.
+        # An edge stays in sight, and stops just short of the centre.
+        box = self.getViewBox()
         side = 1 if line is self.lines[1] else -1
-        length = rounded(2 * max(side * line.value(), self.getViewBox().viewPixelSize()[0]))
+        length = rounded(
+            2 * max(min(side * line.value(), side * box.viewRange()[0][side > 0]), box.viewPixelSize()[0])
+        )
         for edge, at in zip(self.lines, (-length / 2, length / 2), strict=True):
             edge.setValue(at)
         self.resized.emit(length, self._drag)

@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import InputError, Session, load_session, save_session
-from engine.base.parameters import Choice
+from engine.base.parameters import Choice, Number
 from engine.files import MOST_BYTES
+from engine.session import SECTIONS
 
 PLAIN = """{"format": 1, "species": {"dispersal": {"kernel": "fat_tailed", "distance": 2.5}},
  "single": {"length": 30}}"""
@@ -22,12 +23,14 @@ def path(tmp_path):
 
 @st.composite
 def sessions(draw):
-    session = Session().completed()
+    session = Session.from_dict(
+        {"species": {"dispersal": {"kernel": "laplace"}}, **{name: {} for name in SECTIONS}}
+    )
     for key in [key for key, _ in session.declarations()] + ["species.dispersal.shape"]:
         declared = dict(session.declarations()).get(key)
         if isinstance(declared, Choice):
             session = session.changed(key, draw(st.sampled_from(declared.options)).value)
-        elif declared:
+        elif isinstance(declared, Number):
             values = st.integers if declared.whole else st.floats
             session = session.changed(key, draw(values(declared.low, declared.high)))
     return session

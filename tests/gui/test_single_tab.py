@@ -61,7 +61,7 @@ def test_bad_text_is_explained_at_its_field_and_the_last_result_stays_faded(user
 def test_inputs_that_do_not_fit_each_other_are_explained_too(user):
     user.type("distance", "1e-5")
     user.settle()
-    assert "reserve length must be from" in user.row("length").complaint.text()
+    assert "reserve length must be at most 1.00 km" in user.row("length").complaint.text()
     assert "Out of date" in user.panel.answer.stale
     user.type("length", "1e-4")
     assert user.settle()["persists"]

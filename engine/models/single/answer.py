@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from engine.base.progress import Update
 from engine.base.results import Answer, Estimate, Result, Verdict
 from engine.base.text import exact, number, number_beside, percent
-from engine.models.single.inputs import Problem, Single
+from engine.models import wording
+from engine.models.single.inputs import OneReserve, Problem
 from engine.numerics.long_run import LongRun, space_free
 from engine.numerics.retention import (
     SEARCH_RANGE,
@@ -20,51 +21,54 @@ from engine.species.inputs import Species
 
 _OUT_OF_RANGE = f"It would have to be over {number(SEARCH_RANGE[1], 1)} dispersal distances long."
 _MISSES_WASHOUT = "This shortcut misses the wash-out: in truth no length is enough."
+_MEASURED = "From your measured retention."
 
 
-def answer(species: Species, single: Single) -> Iterator[Update[Answer]]:
+def answer(species: Species, single: OneReserve) -> Iterator[Update[Answer]]:
     """The verdict first, then again with the abundance, which is slow when it is chaotic."""
     problem = Problem.of(species, single)
     kernel, r0, tolerance = problem.kernel, problem.law.r0, promised_accuracy(problem.kernel)
-    growth = retention(kernel, problem.length) * r0
     s, s_hat = success(kernel, problem.length)
-    measured = "" if single.retention is None else "From your measured retention."
-    if single.retention is not None:
-        s = Estimate(single.retention)
+    measured = ""
+    if single.measured_retention is not None:
+        s, measured = Estimate(single.measured_retention), _MEASURED
 
-    def rate(label: str, estimate: Estimate, note: str = "") -> Result:
-        return Result.of(label, estimate, "× per generation", tolerance, note, floor=1e-12)
+    def needed(label: str, method: Method) -> Result:
+        note = _MISSES_WASHOUT if washed_out(problem) else ""
+        return wording.km_result(label, problem.critical_km(method), tolerance, _why_no_length(problem), note)
 
-    fnls = problem.km_retaining(single.required_settlement, "s")
-    fnls_label = f"Length that keeps {percent(single.required_settlement)} of larvae (FNLS)"
-    results = {
-        "growth_rate": rate("Growth rate when rare", growth),
-        "persists": Result(
-            "Persists", bool(growth.value > 1), converged=bool(abs(growth.value - 1) > growth.error)
+    def share(label: str, estimate: Estimate, note: str = "") -> Result:
+        return Result.of(label, estimate, "", tolerance, note, floor=1e-12)
+
+    rule = f"Length that keeps {percent(single.required_settlement)} of larvae (FNLS)"
+    results = wording.growth_results(retention(kernel, problem.length) * r0, tolerance) | {
+        "critical_length": needed("Length needed (critical length)", "exact"),
+        "critical_length_s": needed("Length needed, by shortcut S", "s"),
+        "critical_length_s_hat": needed("Length needed, by shortcut Ŝ", "s_hat"),
+        "fnls_length": wording.km_result(
+            rule, problem.km_retaining(single.required_settlement, "s"), tolerance, _OUT_OF_RANGE
         ),
-        "critical_length": _critical_length(problem, "Length needed (critical length)", "exact"),
-        "critical_length_s": _critical_length(problem, "Length needed, by shortcut S", "s"),
-        "critical_length_s_hat": _critical_length(problem, "Length needed, by shortcut Ŝ", "s_hat"),
-        "fnls_length": Result.of(fnls_label, fnls, "km", tolerance)
-        if fnls
-        else Result(fnls_label, None, "km", note=_OUT_OF_RANGE),
-        "success": Result.of(
-            "Share of larvae that settle inside (S)", s, "", tolerance, measured, floor=1e-12
-        ),
-        "success_hat": Result.of(
-            "The same, weighted by where adults live (Ŝ)", s_hat, "", tolerance, floor=1e-12
-        ),
-        "growth_rate_s": rate("Growth rate, by shortcut S", s * r0, measured),
-        "growth_rate_s_hat": rate("Growth rate, by shortcut Ŝ", s_hat * r0),
+        "success": share("Share of larvae that settle inside (S)", s, measured),
+        "success_hat": share("The same, weighted by where adults live (Ŝ)", s_hat),
+        "growth_rate_s": wording.rate_result("Growth rate, by shortcut S", s * r0, tolerance, measured),
+        "growth_rate_s_hat": wording.rate_result("Growth rate, by shortcut Ŝ", s_hat * r0, tolerance),
     }
     yield Update(_in_words(problem, single, results, None), 1, 2)
+
+    def abundance(label: str, fate: LongRun, extent: float) -> Result:
+        floor = NO_ABUNDANCE * problem.length * problem.adults
+        return wording.fate_result(
+            label, fate, fate.abundance * (extent * problem.adults), "adults", tolerance, floor
+        )
 
     fate = problem.fate()
     by_s, by_s_hat = (space_free(problem.law, kept.value, problem.start) for kept in (s, s_hat))
     results = results | {
-        "abundance": _abundance(problem, "Long-run abundance", fate, 1),
-        "abundance_s": _abundance(problem, "Abundance, by shortcut S", by_s, problem.length),
-        "abundance_s_hat": _abundance(problem, "Abundance, by shortcut Ŝ", by_s_hat, problem.length),
+        "abundance": abundance("Long-run abundance", fate, 1),
+        "abundance_s": abundance(
+            f"Abundance, by {'measured retention' if measured else 'shortcut S'}", by_s, problem.length
+        ),
+        "abundance_s_hat": abundance("Abundance, by shortcut Ŝ", by_s_hat, problem.length),
     }
     yield Update(_in_words(problem, single, results, fate), 2, 2)
 
@@ -73,55 +77,47 @@ def washed_out(problem: Problem) -> bool:
     return problem.law.r0 > 1 >= problem.law.r0 * highest_retention(problem.kernel)
 
 
-def why_no_length(problem: Problem) -> str:
-    """The reason that there is no critical length."""
+def _why_no_length(problem: Problem) -> str:
     if problem.law.r0 <= 1:
-        return "Adults need more than 1 offspring each to make up for lost larvae."
+        return wording.CANNOT_GROW
     if washed_out(problem):
         return "The current washes the population downstream faster than it can spread back."
     return _OUT_OF_RANGE
 
 
-def _critical_length(problem: Problem, label: str, method: Method) -> Result:
-    length = problem.critical_km(method)
-    if length is None:
-        return Result(label, None, "km", note=why_no_length(problem))
-    note = _MISSES_WASHOUT if washed_out(problem) else ""
-    return Result.of(label, length, "km", promised_accuracy(problem.kernel), note)
-
-
-def _abundance(problem: Problem, label: str, fate: LongRun, extent: float) -> Result:
-    note = {
-        "crashes": "The population overshoots its capacity and crashes.",
-        "cycle": f"The mean over a cycle of {fate.period} generations.",
-        "irregular": "The mean over a long run that did not settle, so less exact.",
-    }.get(fate.behaviour, "")
-    floor = NO_ABUNDANCE * problem.length * problem.adults
-    total = fate.abundance * (extent * problem.adults)
-    return Result.of(label, total, "adults", promised_accuracy(problem.kernel), note, floor)
-
-
-def _in_words(problem: Problem, single: Single, results: dict[str, Result], fate: LongRun | None) -> Answer:
-    growth, needed = results["growth_rate"].value, results["critical_length"]
+def _in_words(
+    problem: Problem, single: OneReserve, results: dict[str, Result], fate: LongRun | None
+) -> Answer:
+    growth, needed, measured = (
+        results["growth_rate"].value,
+        results["critical_length"],
+        single.measured_retention,
+    )
     if growth is None:
-        return Answer("unsure", "The solver did not converge.", "Try less extreme inputs.", (), results)
-    verdict, headline = _verdict(problem, results, fate)
+        return wording.unsolved(results)
     if needed.value is None:
         sentences = [needed.note]
     else:
         need = number_beside(needed.value, single.length) + " km" if needed.converged else needed.text(3)
         sentences = [f"It is {exact(single.length)} km; the species needs {need}."]
-    share = percent(results["success"].value or 0.0)
-    if single.retention is None:
-        sentences.append(f"When rare it {_trend(growth)}, and {share} of larvae settle inside.")
-    else:
-        by_measure = _trend(single.retention * problem.law.r0)
-        sentences.append(
-            f"When rare it {_trend(growth)}. By your measured retention of {share}, it {by_measure}."
+    share = percent(success(problem.kernel, problem.length)[0].value)
+    sentences.append(f"When rare it {wording.trend(growth)}, and {share} of larvae settle inside.")
+    if fate:
+        sentences.append(wording.long_run_sentence(fate, results["abundance"], problem.adults))
+    verdict, headline = _verdict(problem, results, fate)
+    cautions = list(wording.common_cautions(results, "critical_length"))
+    if measured is not None:
+        by_measure = f"By your measured retention of {percent(measured)}, it {wording.trend(measured * problem.law.r0)}."
+        if (measured * problem.law.r0 > 1) == results["persists"].value:
+            sentences.append(by_measure)
+        else:
+            verdict, headline = "unsure", "Your measured retention and the dispersal distance disagree."
+            cautions.append(f"Those figures come from the dispersal distance. {by_measure} Check both.")
+    if washed_out(problem):
+        cautions.append(
+            "The shortcuts S and Ŝ and the settlement rule miss the wash-out: do not use their lengths."
         )
-    if fate and (long_run := _long_run_sentence(problem, fate, results["abundance"])):
-        sentences.append(long_run)
-    return Answer(verdict, headline, " ".join(sentences), tuple(_cautions(problem, single, results)), results)
+    return Answer(verdict, headline, " ".join(filter(None, sentences)), tuple(cautions), results)
 
 
 def _verdict(problem: Problem, results: dict[str, Result], fate: LongRun | None) -> tuple[Verdict, str]:
@@ -136,34 +132,3 @@ def _verdict(problem: Problem, results: dict[str, Result], fate: LongRun | None)
     if fate and fate.behaviour == "crashes":
         return "unsure", "This reserve is long enough, but the population crashes."
     return "good", "This reserve is long enough."
-
-
-def _trend(growth: float) -> str:
-    if growth >= 2:
-        return f"multiplies by {number(growth)} a generation"
-    if growth == 1:
-        return "neither grows nor shrinks"
-    if growth < 1e-4:
-        return "all but vanishes in a generation"
-    return f"{'grows' if growth > 1 else 'shrinks'} {percent(abs(growth - 1))} a generation"
-
-
-def _long_run_sentence(problem: Problem, fate: LongRun, abundance: Result) -> str:
-    swing = f"between {number(fate.lowest * problem.adults)} and {number(fate.highest * problem.adults)}"
-    return {
-        "steady": f"In the long run it holds {abundance.text(3)}.",
-        "cycle": f"It cycles {swing} every {fate.period} generations, averaging {abundance.text(3)}.",
-        "irregular": f"It keeps swinging {swing}, averaging {abundance.text(3)}.",
-        "crashes": "It then overshoots its capacity, and a crowded generation leaves no offspring.",
-    }.get(fate.behaviour, "")
-
-
-def _cautions(problem: Problem, single: Single, results: dict[str, Result]) -> Iterator[str]:
-    if single.retention is not None and (single.retention * problem.law.r0 > 1) != results["persists"].value:
-        yield "Your measured retention gives the opposite verdict. Check the dispersal distance against it."
-    if washed_out(problem):
-        yield "The shortcuts S and Ŝ and the settlement rule miss the wash-out: do not use their lengths."
-    for name in ("growth_rate", "critical_length", "abundance"):
-        result = results.get(name)
-        if result and not result.converged and result.note.startswith("The solver"):
-            yield f"{result.label}: {result.note[0].lower()}{result.note[1:]}"

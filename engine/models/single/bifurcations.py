@@ -12,16 +12,17 @@ from engine.base.plots import Axis, Marker, Pick, Plot, Role, Series
 from engine.base.progress import Update, coarse_to_fine
 from engine.base.text import number
 from engine.models.single.answer import washed_out
-from engine.models.single.inputs import LENGTH_KEY, Problem, Single
-from engine.models.sweeps import plotted, round_up, sweep
+from engine.models.single.inputs import OneReserve, Problem
+from engine.models.sweeps import abundance_curves, plotted, plotted_fate, round_up, sweep
+from engine.models.wording import METHOD_NAMES
 from engine.numerics.generations import Grid, cells_needed
+from engine.numerics.habitat import Habitat
 from engine.numerics.long_run import space_free
-from engine.numerics.retention import ROUGH, Method, retention, success
+from engine.numerics.retention import ROUGH, retention, success
 from engine.species.growth import GROWTH_MODELS
 from engine.species.inputs import R0, R0_KEY, Species
 from engine.species.kernels import Kernel
 
-METHOD_NAMES: dict[Method, str] = {"exact": "Exact", "s": "Shortcut S", "s_hat": "Shortcut Ŝ"}
 WASHOUT_NOTE = " Shortcuts miss wash-out by a current."
 
 _RATES, _LANES = 384, 32  # growth rates in the orbit diagram, and how many run side by side
@@ -29,7 +30,15 @@ _GENERATIONS, _SHOWN = 1000, 48
 _MOST_CELLS = 1024
 
 
-def abundance_by_length(species: Species, single: Single) -> Iterator[Update[Plot]]:
+def abundances(problem: Problem) -> tuple[float, ...]:
+    """The exact mean, lowest and highest, then by S and by Ŝ."""
+    kept = success(problem.kernel, problem.length)
+    maps = (space_free(problem.law, one.value, problem.start, 4000) for one in kept)
+    exact = plotted_fate(problem.fate(ROUGH), problem.length)
+    return *exact, *(by_map.abundance.value * problem.length for by_map in maps)
+
+
+def abundance_by_length(species: Species, single: OneReserve) -> Iterator[Update[Plot]]:
     problem = Problem.of(species, single)
     names: dict[Role, str] = {}
     markers = []
@@ -47,32 +56,16 @@ def abundance_by_length(species: Species, single: Single) -> Iterator[Update[Plo
     def measure(km: float) -> tuple[float, ...]:
         if km == 0:
             return (0.0,) * 5
-        here = replace(problem, length=km / problem.distance)
-        fate = here.fate(ROUGH)
-        maps = (
-            space_free(here.law, kept.value, here.start, 4000) for kept in success(here.kernel, here.length)
-        )
-        # Judged against the reserve's capacity, since a tiny abundance has a large relative error.
-        mean = (
-            fate.abundance.value if fate.abundance.error < 0.1 * max(here.length, fate.highest) else math.nan
-        )
-        return mean, fate.lowest, fate.highest, *(by_map.abundance.value * here.length for by_map in maps)
+        return abundances(replace(problem, length=km / problem.distance))
 
     def draw(x: Array, rows: Array) -> Plot:
-        mean, low, high, by_s, by_s_hat = rows * problem.adults
-        swings = [Series("Boom to bust", x, high, style="band", y_low=low)] if (high > low).any() else []
         return Plot(
             title="Abundance against reserve length",
             x=Axis("Reserve length", "km", span=(0, top)),
             y=Axis("Long-run abundance", "adults"),
-            series=(
-                Series(names["exact"], x, mean),
-                Series(names["s"], x, by_s, "s"),
-                Series(names["s_hat"], x, by_s_hat, "s_hat"),
-                *swings,
-            ),
+            series=abundance_curves(x, rows * problem.adults, names.items()),
             markers=(*markers, Marker("This reserve", single.length, "present")),
-            pick=Pick(LENGTH_KEY),
+            pick=Pick(single.key("length")),
             caption="The species persists where the solid curve is above zero. Click to try a length. "
             "The shortcuts estimate it from the share of larvae kept."
             + (WASHOUT_NOTE if washed_out(problem) else ""),
@@ -86,12 +79,15 @@ def _orbits(
     kernel: Kernel, length: float, cells: int, model: str, start: float, rates: tuple[float, ...]
 ) -> Array:
     """The abundance in the last generations of a long run, with a column for each r0."""
-    grid = Grid(kernel, length, cells)
+    grid = Grid(kernel, Habitat.reserve(length), cells)
     laws = [GROWTH_MODELS[model].law(r0) for r0 in rates]
-    return grid.advance(laws, grid.filled(start, len(laws)), _GENERATIONS)[-_SHOWN:].copy()
+    state = grid.filled(start, len(laws))
+    grid.advance(laws, state, _GENERATIONS // 10)
+    grid.nudge(state)
+    return grid.advance(laws, state, _GENERATIONS - _GENERATIONS // 10)[-_SHOWN:].copy()
 
 
-def orbit_diagram(species: Species, single: Single) -> Iterator[Update[Plot]]:
+def orbit_diagram(species: Species, single: OneReserve) -> Iterator[Update[Plot]]:
     problem = Problem.of(species, single)
     model, r0 = GROWTH_MODELS[species.growth.model], problem.law.r0
     kept = retention(problem.kernel, problem.length).value

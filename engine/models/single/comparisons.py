@@ -10,16 +10,17 @@ from engine.base import Array
 from engine.base.plots import Axis, Marker, Pick, Plot, Series
 from engine.base.progress import Update
 from engine.base.text import exact, number
-from engine.models.single.bifurcations import METHOD_NAMES, WASHOUT_NOTE
-from engine.models.single.inputs import DRIFT_KEY, Problem, Single
+from engine.models.single.bifurcations import WASHOUT_NOTE
+from engine.models.single.inputs import OneReserve, Problem
 from engine.models.sweeps import plotted, round_up, sweep
+from engine.models.wording import METHOD_NAMES
 from engine.species.inputs import KERNEL_KEY, R0, R0_KEY, Species
 from engine.species.kernels import KERNELS
 
 _ACCURACY = 1e-5  # the shortcuts' errors are small differences of these lengths
 
 
-def _critical_lengths(problem: Problem) -> list[float]:
+def critical_lengths(problem: Problem) -> list[float]:
     return [plotted(problem.critical_km(method, _ACCURACY)) for method in METHOD_NAMES]
 
 
@@ -42,12 +43,12 @@ def _against_r0(
         )
 
     def measure(rate: float) -> list[float]:
-        return _critical_lengths(replace(problem, law=problem.law._replace(r0=rate)))
+        return critical_lengths(replace(problem, law=problem.law._replace(r0=rate)))
 
     yield from sweep(1 + np.geomspace(nearest, top - 1, 49), measure, draw)
 
 
-def critical_length_by_r0(species: Species, single: Single) -> Iterator[Update[Plot]]:
+def critical_length_by_r0(species: Species, single: OneReserve) -> Iterator[Update[Plot]]:
     problem = Problem.of(species, single)
     rule = plotted(problem.km_retaining(single.required_settlement, "s"))
 
@@ -66,7 +67,7 @@ def critical_length_by_r0(species: Species, single: Single) -> Iterator[Update[P
     yield from _against_r0(problem, "Length needed against offspring per adult", y, caption, curves)
 
 
-def shortcut_errors(species: Species, single: Single) -> Iterator[Update[Plot]]:
+def shortcut_errors(species: Species, single: OneReserve) -> Iterator[Update[Plot]]:
     def curves(x: Array, lengths: Array) -> tuple[Series, ...]:
         by_s, by_s_hat = 100 * (lengths[1:] / lengths[0] - 1)
         return (
@@ -80,15 +81,15 @@ def shortcut_errors(species: Species, single: Single) -> Iterator[Update[Plot]]:
     yield from _against_r0(Problem.of(species, single), "Errors of the shortcuts", y, caption, curves)
 
 
-def kernels_compared(species: Species, single: Single) -> Iterator[Update[Plot]]:
+def kernels_compared(species: Species, single: OneReserve) -> Iterator[Update[Plot]]:
     problem = Problem.of(species, single)
     rivals = [species.dispersal.changed("kernel", name) for name in KERNELS]
     labels = [KERNELS[r.kernel].label + (f" (a = {exact(r.shape)})" if r.shape else "") for r in rivals]
     lengths = np.full((3, len(rivals)), np.nan)
     rows = np.arange(len(rivals), dtype=float)
     for row, rival in enumerate(rivals):
-        lengths[:, row] = _critical_lengths(
-            replace(problem, kernel=rival.in_current(single.drift, DRIFT_KEY))
+        lengths[:, row] = critical_lengths(
+            replace(problem, kernel=rival.in_current(single.drift, single.key("drift")))
         )
         needed = lengths[0, row]
         labels[row] += ": none" if math.isnan(needed) else f": {number(needed)} km"

@@ -1,23 +1,23 @@
 """The `single` section of a session, and the problem that it poses."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, ClassVar
 
-from engine.base.errors import InputError
 from engine.base.parameters import Inputs, Number
 from engine.base.results import Estimate
-from engine.base.text import number, percent
+from engine.base.text import percent
+from engine.numerics.habitat import Habitat
 from engine.numerics.long_run import LongRun, long_run
 from engine.numerics.retention import FULL, Method, length_retaining
 from engine.species.growth import Law
-from engine.species.inputs import DRIFT, LONGEST, SHORTEST, Species
+from engine.species.inputs import DRIFT, GENERATIONS, LONGEST, SHORTEST, START_DENSITY, Species
 from engine.species.kernels import Kernel
 
-LENGTH_RANGE = (1e-6, 1e5)  # dispersal distances
-LENGTH_KEY, DRIFT_KEY = "single.length", "single.drift"
 
+class OneReserve(Inputs):
+    """What the sections `single` and `advection` share."""
 
-class Single(Inputs):
+    section: ClassVar[str]
     length: Annotated[
         float,
         Number(
@@ -42,6 +42,23 @@ class Single(Inputs):
             advanced=True,
         ),
     ] = 0.35
+    start_density: Annotated[float, START_DENSITY] = 0.1
+    generations: Annotated[int, GENERATIONS] = 100
+
+    def key(self, name: str) -> str:
+        return f"{self.section}.{name}"
+
+    @property
+    def measured_retention(self) -> float | None:
+        return None
+
+    @property
+    def rule_name(self) -> str:
+        return f"{percent(self.required_settlement)} settlement rule"
+
+
+class Single(OneReserve):
+    section = "single"
     retention: Annotated[
         float | None,
         Number(
@@ -53,32 +70,10 @@ class Single(Inputs):
             advanced=True,
         ),
     ] = None
-    start_density: Annotated[
-        float,
-        Number(
-            label="Starting density",
-            unit="× K",
-            help="How full the reserve is in generation 0, as a share of the capacity.",
-            low=1e-6,
-            high=10,
-            advanced=True,
-        ),
-    ] = 0.1
-    generations: Annotated[
-        int,
-        Number(
-            label="Generations to play",
-            help="How long the population is followed on screen. The answer does not depend on it.",
-            low=1,
-            high=2000,
-            whole=True,
-            advanced=True,
-        ),
-    ] = 100
 
     @property
-    def rule_name(self) -> str:
-        return f"{percent(self.required_settlement)} settlement rule"
+    def measured_retention(self) -> float | None:
+        return self.retention
 
 
 @dataclass(frozen=True)
@@ -93,17 +88,11 @@ class Problem:
     capacity: float  # per km
 
     @classmethod
-    def of(cls, species: Species, single: Single) -> "Problem":
+    def of(cls, species: Species, single: OneReserve) -> "Problem":
         """Raises InputError if the section does not fit the species."""
         distance = species.dispersal.distance
-        low, high = (limit * distance for limit in LENGTH_RANGE)
-        if not low * (1 - 1e-12) <= single.length <= high * (1 + 1e-12):
-            raise InputError(
-                f"With a dispersal distance of {number(distance)} km, the reserve length must be "
-                f"from {number(low)} to {number(high)} km. Check that both are in km.",
-                LENGTH_KEY,
-            )
-        kernel = species.dispersal.in_current(single.drift, DRIFT_KEY)
+        species.dispersal.check_length(single.length, "the reserve length", single.key("length"))
+        kernel = species.dispersal.in_current(single.drift, single.key("drift"))
         law, capacity = species.growth.law(), species.growth.capacity
         return cls(kernel, law, single.length / distance, single.start_density, distance, capacity)
 
@@ -120,4 +109,4 @@ class Problem:
         return self.km_retaining(1 / self.law.r0, method, accuracy) if self.law.r0 > 1 else None
 
     def fate(self, accuracy: float = FULL) -> LongRun:
-        return long_run(self.kernel, self.length, self.law, self.start, accuracy)
+        return long_run(self.kernel, Habitat.reserve(self.length), self.law, self.start, accuracy)

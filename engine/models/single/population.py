@@ -6,111 +6,116 @@ from dataclasses import replace
 import numpy as np
 
 from engine.base import Array
-from engine.base.plots import Axis, Film, Plot, Reserve, Series
+from engine.base.plots import Axis, Film, Plot, Reserve, Role, Series
 from engine.base.progress import Update
-from engine.models.single.inputs import LENGTH_KEY, Problem, Single
+from engine.models.film import fading_note, film_grid, frames, new_film
+from engine.models.single.inputs import OneReserve, Problem
 from engine.models.sweeps import round_up
-from engine.numerics.generations import Grid, MatrixStepper, cells_needed
-from engine.numerics.long_run import space_free
-from engine.numerics.retention import success
+from engine.numerics.generations import Stepper
+from engine.numerics.habitat import Habitat
+from engine.numerics.retention import retention, success
 from engine.species.inputs import Species
 
-_MOST_CELLS = 1 << 15
 _POINTS = 600  # drawn along the reserve
-_ROUGH_NOTE = " The reserve is so long that this run is only approximate."
-_S_HELP = "The chance that a larva born here settles inside the reserve. Its mean is the shortcut S."
-_WEIGHTED_HELP = (
-    "That chance, weighted toward the middle, where most adults live. Its mean is Ŝ in still water."
-)
+
+# The name under which each overlay is saved: its label, role and help.
+_OVERLAYS: dict[str, tuple[str, Role, str]] = {
+    "success": ("Larvae kept, s(y)", "s", "The chance that a larva born here settles inside. Its mean is S."),
+    "weighted_success": (
+        "Weighted, s²/S",
+        "s_hat",
+        "That chance, weighted by itself. In still water its mean is Ŝ.",
+    ),
+    "arrivals": (
+        "Larvae arriving, r(x)",
+        "s_hat",
+        "Arrivals here, as a share of what an endless reserve would send.",
+    ),
+}
 
 
-def _grid(problem: Problem) -> tuple[Grid, str]:
-    """The cells to run on, and a warning for the caption if they are too wide."""
-    needed = cells_needed(problem.kernel, problem.length, 12)
-    grid = Grid(problem.kernel, problem.length, min(max(needed, 300), _MOST_CELLS))
-    return grid, _ROUGH_NOTE if needed > 4 * _MOST_CELLS else ""
-
-
-def _swings(problem: Problem) -> bool:
-    """A quick guess at whether numbers rise and fall from one generation to the next."""
+def _film(problem: Problem, single: OneReserve) -> Film:
     kept = success(problem.kernel, problem.length)[1].value
-    return space_free(problem.law, kept, problem.start, 1000).behaviour in ("cycle", "irregular")
+    return new_film(problem.law, kept, problem.start, single.generations)
 
 
-def profile(species: Species, single: Single) -> Iterator[Update[Plot]]:
+def profile(
+    species: Species, single: OneReserve, overlays: tuple[str, ...] = ("success", "weighted_success")
+) -> Iterator[Update[Plot]]:
     """The density along the reserve, generation by generation, and then the steady state."""
     problem = Problem.of(species, single)
-    grid, note = _grid(problem)
+    grid, note = film_grid(problem.kernel, Habitat.reserve(problem.length))
     # Closer together near the edges, where the density changes fastest.
     at = problem.length * (1 - np.cos(np.linspace(0, np.pi, _POINTS))) / 2
     x = (at - problem.length / 2) * problem.distance
-    overlays = _overlays(problem, at, x)
-    half_view, film = round_up(0.68 * single.length), Film(single.generations, _swings(problem))
+    shares = [_overlay(problem, name, at, x) for name in overlays]
+    half_view, film = round_up(0.68 * single.length), _film(problem, single)
+    if single.drift:
+        lesson = f"The current carries larvae to the {'right' if single.drift > 0 else 'left'}."
+    else:
+        lesson = "Adults thin out near the edges, where more larvae are lost."
 
-    def draw(frames: Array, *steady: Series) -> Plot:
-        top = max([frames.max(), *(series.y.max() for series in steady)])
+    def draw(run: Array, *steady: Series, ending: str = "") -> Plot:
+        population = Series("Population", x, run * problem.capacity, style="area")
+        top = max(series.y.max() for series in (population, *steady))
         return Plot(
             title="Population along the coast",
             x=Axis("Distance from the reserve's centre", "km", span=(-half_view, half_view)),
             y=Axis("Density", "adults per km", span=(0, 1.08 * float(top))),
-            second_y=Axis("Share of larvae", span=(0, 1.08 * max(1, *(s.y.max() for s in overlays)))),
-            series=(Series("Population", x, frames, style="area"), *steady, *overlays),
-            reserve=Reserve(single.length, LENGTH_KEY),
+            second_y=Axis("Share of larvae", span=(0, 1.08 * max(1, *(one.y.max() for one in shares)))),
+            series=(population, *steady, *shares),
+            reserve=Reserve(single.length, single.key("length")),
             film=film,
-            caption="The reserve is shaded: drag an edge to resize it. "
-            f"Adults thin out near the edges, where more larvae are lost.{note}",
+            caption=f"The reserve is shaded: drag an edge to resize it.{ending or ' ' + lesson}{note}",
         )
 
-    frames = np.empty((single.generations + 1, _POINTS))
-    frames[0] = problem.start * problem.capacity
-    state, steps = grid.filled(problem.start), single.generations + 1
-    for generation in range(1, steps):
-        grid.advance([problem.law], state, 1)
-        frames[generation] = np.interp(at, grid.centres, state[:, 0]) * problem.capacity
-        if generation % 20 == 0 or generation == single.generations:
-            yield Update(draw(frames[: generation + 1]), generation, steps)
+    steps = single.generations + 2
+    for run in frames(grid, problem.law, problem.start, single.generations, at):
+        yield Update(draw(run), len(run), steps)
     steady = problem.fate().profile
     final = [Series("Long run", x, np.maximum(steady(at), 0) * problem.capacity, "guide")] if steady else []
-    yield Update(draw(frames, *final), steps, steps)
+    growth = problem.law.r0 * retention(problem.kernel, problem.length).value
+    yield Update(draw(run, *final, ending=fading_note(growth, run)), steps, steps)
 
 
-def _overlays(problem: Problem, at: Array, x: Array) -> tuple[Series, Series]:
-    s = problem.kernel.mass_between(-at, problem.length - at)
-    mean = success(problem.kernel, problem.length)[0].value
-    weighted = s**2 / mean if mean > 1e-12 else np.zeros_like(s)
-    return (
-        Series("Larvae kept, s(y)", x, s, "s", overlay="success", help=_S_HELP),
-        Series("Weighted, s²/S", x, weighted, "s_hat", overlay="weighted_success", help=_WEIGHTED_HELP),
-    )
+def _overlay(problem: Problem, name: str, at: Array, x: Array) -> Series:
+    y = problem.kernel.mass_between(-at, problem.length - at)
+    if name == "arrivals":
+        y = y[::-1]
+    elif name == "weighted_success":
+        mean = success(problem.kernel, problem.length)[0].value
+        y = y**2 / mean if mean > 1e-12 else 0 * y
+    label, role, meaning = _OVERLAYS[name]
+    return Series(label, x, y, role, overlay=name, on_second_axis=True, help=meaning)
 
 
-def abundance_over_time(species: Species, single: Single) -> Iterator[Update[Plot]]:
+def abundance_over_time(species: Species, single: OneReserve) -> Iterator[Update[Plot]]:
     problem = Problem.of(species, single)
-    grid, note = _grid(problem)
+    grid, note = film_grid(problem.kernel, Habitat.reserve(problem.length))
     s, s_hat = (estimate.value for estimate in success(problem.kernel, problem.length))
-    if single.retention is not None:
-        s = single.retention
+    s_name = "Shortcut S"
+    if single.measured_retention is not None:
+        s, s_name = single.measured_retention, "By measured retention"
     laws = [problem.law._replace(r0=problem.law.r0 * kept) for kept in (s, s_hat)]
-    point = MatrixStepper(np.ones((1, 1)), np.array([problem.length]))
+    point = Stepper.space_free(1.0, problem.length)
     totals = np.full((single.generations + 1, 3), problem.start * problem.length)
     totals[1:, 1:] = point.advance(laws, point.filled(problem.start, 2), single.generations)
-    state = grid.filled(problem.start)
+    state, swings = grid.filled(problem.start), _film(problem, single).swings
     for first in range(1, len(totals), 50):
         chunk = totals[first : first + 50]
         chunk[:, :1] = grid.advance([problem.law], state, len(chunk))
         done = totals[: first + 50].T * problem.adults
-        whole = Series("Exact", np.arange(done.shape[1], dtype=float), done[0])
-        if _swings(problem):  # joined up, the points would be a solid zigzag
-            whole = replace(whole, style="marks")
+        # Joined up, swinging points would be a solid zigzag.
+        whole = Series(
+            "Exact", np.arange(done.shape[1], dtype=float), done[0], style="marks" if swings else "line"
+        )
         plot = Plot(
             title="Abundance over time",
             x=Axis("Generation", span=(0, single.generations)),
             y=Axis("Abundance", "adults", span=(0, 1.08 * float(done.max()))),
             series=(
                 whole,
-                replace(
-                    whole, name="Shortcut S" if single.retention is None else "Measured", y=done[1], role="s"
-                ),
+                replace(whole, name=s_name, y=done[1], role="s"),
                 replace(whole, name="Shortcut Ŝ", y=done[2], role="s_hat"),
             ),
             caption=f"All adults in the reserve. The shortcuts ignore where in it they live.{note}",

@@ -1,7 +1,8 @@
 """Generations of breeding and dispersal, for many parameter values side by side.
 
 `state` has a row for each cell and a column (a lane) for each parameter value. `laws` has the
-rows of `Law`, by lane. Inner loops run over lanes, so that they vectorise.
+rows of `Law`, by lane. Inner loops run over lanes, so that they vectorise. Each generation,
+`totals` gets the product of `measures` and the state.
 """
 
 import numpy as np
@@ -13,45 +14,63 @@ _TINY = 1e-250  # below this a density counts as zero, since subnormal numbers a
 
 
 @jit
-def breed(state: Array, laws: Array, out: Array) -> None:
+def breed(state: Array, laws: Array, cover: Array, harvest: float, out: Array) -> None:
+    """`cover` has the share of each cell that is protected (row 0) and fished (row 1)."""
     cells, lanes = state.shape
     has_exponential = False
     for lane in range(lanes):
         has_exponential |= laws[2, lane] != 0
-    for i in range(cells):
-        for lane in range(lanes):
-            n = state[i, lane] if abs(state[i, lane]) > _TINY else 0.0
-            crowd = max(n, 0.0)
-            room = max(1 - laws[1, lane] * crowd, 0.0)
-            out[i, lane] = laws[0, lane] * n * room / (1 + laws[3, lane] * crowd)
-        if has_exponential:
-            for lane in range(lanes):
-                out[i, lane] *= np.exp(-laws[2, lane] * max(state[i, lane], 0.0))
-
-
-@jit
-def _total(state: Array, widths: Array, out: Array) -> None:
     out[:] = 0.0
-    for i in range(state.shape[0]):
-        for lane in range(state.shape[1]):
-            out[lane] += widths[i] * state[i, lane]
+    for kind in range(2 if harvest < 1 else 1):
+        survival = 1.0 - harvest * kind
+        for i in range(cells):
+            share = cover[kind, i]
+            if share == 0:
+                continue
+            if has_exponential:
+                for lane in range(lanes):
+                    n = survival * state[i, lane]
+                    out[i, lane] += share * _rational(n, laws, lane) * np.exp(-laws[2, lane] * max(n, 0.0))
+            else:
+                for lane in range(lanes):
+                    out[i, lane] += share * _rational(survival * state[i, lane], laws, lane)
 
 
 @jit
-def run_matrix(matrix: Array, widths: Array, laws: Array, state: Array, totals: Array) -> None:
+def _rational(n: float, laws: Array, lane: int) -> float:
+    n = n if abs(n) > _TINY else 0.0
+    crowd = max(n, 0.0)
+    return laws[0, lane] * n * max(1 - laws[1, lane] * crowd, 0.0) / (1 + laws[3, lane] * crowd)
+
+
+@jit
+def _total(state: Array, measures: Array, out: Array) -> None:
+    out[:] = 0.0
+    for row in range(len(measures)):
+        for i in range(state.shape[0]):
+            for lane in range(state.shape[1]):
+                out[row, lane] += measures[row, i] * state[i, lane]
+
+
+@jit
+def run_matrix(
+    matrix: Array, cover: Array, harvest: float, measures: Array, laws: Array, state: Array, totals: Array
+) -> None:
     """Advance `state` by len(totals) generations, with dispersal as a matrix product."""
     larvae = np.empty_like(state)
     for step in range(len(totals)):
-        breed(state, laws, larvae)
+        breed(state, laws, cover, harvest, larvae)
         if state.shape[1] == 1:
             np.dot(matrix, larvae.reshape(-1), state.reshape(-1))
         else:
             np.dot(matrix, larvae, state)
-        _total(state, widths, totals[step])
+        _total(state, measures, totals[step])
 
 
 @jit
-def run_recursions(terms: Array, widths: Array, laws: Array, state: Array, totals: Array) -> None:
+def run_recursions(
+    terms: Array, cover: Array, harvest: float, measures: Array, laws: Array, state: Array, totals: Array
+) -> None:
     """The same for a kernel of two exponentials, in linear time: one sweep each way.
 
     `terms` holds the share that stays in its cell, then for each of right and left
@@ -61,7 +80,7 @@ def run_recursions(terms: Array, widths: Array, laws: Array, state: Array, total
     stay, right, right_decay, left, left_decay = terms[0], terms[1], terms[2], terms[3], terms[4]
     larvae, carried = np.empty_like(state), np.empty(lanes)
     for step in range(len(totals)):
-        breed(state, laws, larvae)
+        breed(state, laws, cover, harvest, larvae)
         carried[:] = 0.0
         for i in range(cells):
             for lane in range(lanes):
@@ -72,4 +91,4 @@ def run_recursions(terms: Array, widths: Array, laws: Array, state: Array, total
             for lane in range(lanes):
                 state[i, lane] += left * carried[lane]
                 carried[lane] = left_decay * carried[lane] + larvae[i, lane]
-        _total(state, widths, totals[step])
+        _total(state, measures, totals[step])

@@ -79,14 +79,15 @@ def test_shortcuts_are_flagged_when_they_miss_wash_out():
     assert "washes" in found.results["critical_length"].note
     assert found["critical_length_s"] > 0
     assert "misses the wash-out" in found.results["critical_length_s"].note
-    assert "wash-out" in found.cautions[0]
+    assert "wash-out" in found.cautions[-1]
 
 
 def test_measured_retention_replaces_s_only():
     found, plain = answer(retention=0.5), answer()
     assert (found["success"], found["growth_rate_s"], found["abundance_s"]) == (0.5, 0.75, 0)
     assert found["growth_rate"] == plain["growth_rate"]
-    assert "opposite verdict" in found.cautions[0]
+    assert found.verdict == "unsure"
+    assert "By your measured retention of 50%, it shrinks 25%" in found.cautions[-1]
 
 
 def test_the_settlement_rule_is_where_s_reaches_it():

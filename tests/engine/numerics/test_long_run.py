@@ -6,7 +6,8 @@ import pytest
 from scipy import integrate
 
 from engine.base.progress import Cancelled, stopped_by
-from engine.numerics.generations import Grid, MatrixStepper
+from engine.numerics.generations import Grid, Stepper
+from engine.numerics.habitat import Habitat
 from engine.numerics.long_run import long_run, space_free
 from engine.numerics.retention import length_retaining
 from engine.species.growth import GROWTH_MODELS
@@ -19,7 +20,7 @@ HOLT, RICKER, LOGISTIC = (GROWTH_MODELS[name].law for name in ("beverton_holt", 
     ("kernel", "cells"), [(Laplace(drift=0.7), 50), (Gaussian(drift=0.7), 50), (FatTailed(), 450)]
 )
 def test_recursions_matrices_and_transforms_all_do_the_same(kernel, cells):
-    grid, laws = Grid(kernel, 6, cells), [HOLT(3), RICKER(5), LOGISTIC(2.5)]
+    grid, laws = Grid(kernel, Habitat.reserve(6), cells), [HOLT(3), RICKER(5), LOGISTIC(2.5)]
     state = np.random.default_rng(1).random((cells, 3))
     expected = state.copy()
     for _ in range(5):
@@ -32,7 +33,7 @@ def test_recursions_matrices_and_transforms_all_do_the_same(kernel, cells):
 
 
 def test_rounding_noise_does_not_keep_a_washed_out_population_alive():
-    grid = Grid(Gaussian(drift=3), 200, 800)
+    grid = Grid(Gaussian(drift=3), Habitat.reserve(200), 800)
     assert grid.advance([HOLT(3)], grid.filled(1), 600)[-1, 0] < 1e-12
 
 
@@ -49,7 +50,7 @@ def test_the_laplace_steady_state_solves_its_differential_equation(drift):
         tol=1e-9,
         max_nodes=10**5,
     )
-    fate = long_run(kernel, length, law, 0.1)
+    fate = long_run(kernel, Habitat.reserve(length), law, 0.1)
     assert fate.behaviour == "steady"
     assert fate.profile(x) == pytest.approx(solved.sol(x)[0], abs=1e-5)
     assert fate.abundance.value == pytest.approx(solved.sol.integrate(0, length)[0], rel=1e-7)
@@ -61,7 +62,9 @@ def test_the_laplace_steady_state_solves_its_differential_equation(drift):
 def test_beyond_the_edges_each_km_of_a_long_reserve_is_full(kernel, r0):
     """Near wash-out Newton's method can also find false states, with a far longer empty stretch."""
     critical = length_retaining(kernel, 1 / r0, "exact").value
-    shorter, longer = (long_run(kernel, length, HOLT(r0), 0.1).abundance.value for length in (1000, 10000))
+    shorter, longer = (
+        long_run(kernel, Habitat.reserve(length), HOLT(r0), 0.1).abundance.value for length in (1000, 10000)
+    )
     assert longer - shorter == pytest.approx(9000, rel=1e-7)
     assert 0 < 1000 - shorter < 1.3 * critical + 5
 
@@ -69,10 +72,11 @@ def test_beyond_the_edges_each_km_of_a_long_reserve_is_full(kernel, r0):
 def test_abundance_rises_in_proportion_just_above_the_critical_length():
     critical = length_retaining(Laplace(), 1 / 1.5, "exact").value
     near, nearer = (
-        long_run(Laplace(), critical + gap, HOLT(1.5), 0.1).abundance.value for gap in (1e-4, 1e-6)
+        long_run(Laplace(), Habitat.reserve(critical + gap), HOLT(1.5), 0.1).abundance.value
+        for gap in (1e-4, 1e-6)
     )
     assert near / nearer == pytest.approx(100, rel=1e-3)
-    assert long_run(Laplace(), critical - 1e-6, HOLT(1.5), 0.1).behaviour == "dies_out"
+    assert long_run(Laplace(), Habitat.reserve(critical - 1e-6), HOLT(1.5), 0.1).behaviour == "dies_out"
 
 
 @pytest.mark.parametrize(
@@ -81,23 +85,26 @@ def test_abundance_rises_in_proportion_just_above_the_critical_length():
 def test_the_mean_over_a_cycle_agrees_with_running_it(kernel, law, period):
     means = []
     for cells in (200, 400):
-        grid = Grid(kernel, 4, cells)
+        grid = Grid(kernel, Habitat.reserve(4), cells)
         means.append(grid.advance([law], grid.filled(0.1), 2000)[-period:].mean())
-    fate = long_run(kernel, 4, law, 0.1)
+    fate = long_run(kernel, Habitat.reserve(4), law, 0.1)
     assert (fate.behaviour, fate.period) == ("cycle", period)
     assert fate.lowest < fate.abundance.value < fate.highest
     assert fate.abundance.value == pytest.approx((4 * means[1] - means[0]) / 3, rel=1e-6)
 
 
 def test_chaos_comes_with_a_margin_that_covers_another_run():
-    fate, grid = long_run(Laplace(), 3.5, RICKER(30), 0.1), Grid(Laplace(), 3.5, 150)
+    fate, grid = (
+        long_run(Laplace(), Habitat.reserve(3.5), RICKER(30), 0.1),
+        Grid(Laplace(), Habitat.reserve(3.5), 150),
+    )
     assert fate.behaviour == "irregular"
     other = grid.advance([RICKER(30)], grid.filled(0.37), 200_000)[1000:].mean()
     assert abs(fate.abundance.value - other) < 2 * fate.abundance.error < 0.02 * other
 
 
 def test_overshoot_is_a_crash_and_not_a_steady_state():
-    fate = long_run(Laplace(), 4, LOGISTIC(50), 0.1)
+    fate = long_run(Laplace(), Habitat.reserve(4), LOGISTIC(50), 0.1)
     assert (fate.behaviour, fate.abundance.value) == ("crashes", 0)
 
 
@@ -110,7 +117,7 @@ def test_the_space_free_map_has_its_closed_forms():
 
 
 def test_a_long_run_stops_when_cancelled():
-    stop, point = threading.Event(), MatrixStepper(np.ones((1, 1)), np.ones(1))
+    stop, point = threading.Event(), Stepper.space_free(1.0)
     stop.set()
     with stopped_by(stop), pytest.raises(Cancelled):
         point.advance([HOLT(2)], point.filled(1), 10)

@@ -9,6 +9,7 @@ from scipy import integrate, optimize, signal
 from scipy.sparse.linalg import LinearOperator, eigs
 
 from engine.numerics.generations import Grid
+from engine.numerics.habitat import Habitat
 from engine.numerics.retention import (
     highest_retention,
     length_retaining,
@@ -57,7 +58,7 @@ def test_laplace_critical_length(r0):
 
 @pytest.mark.parametrize(("length", "drift"), [(1, 0), (1.5, 0.9), (0.01, -2)])
 def test_cosine_matches_its_closed_form(length, drift):
-    w = math.pi / (2 * Cosine.radius)
+    w = math.pi / (2 * Cosine().radius)
     root = math.sqrt(math.sin(w * length) ** 2 - (w * length * math.sin(w * drift)) ** 2)
     expected = (w * length * math.cos(w * drift) + root) / 4
     assert retention(Cosine(drift=drift), length).value == pytest.approx(expected, rel=1e-8)
@@ -86,13 +87,16 @@ def test_a_long_cauchy_reserve_loses_what_the_cauchy_process_predicts():
 )
 def test_agrees_with_even_cells_and_direct_quadrature(kernel):
     length = 3.3
-    coarse, fine = (np.linalg.eigvals(Grid(kernel, length, cells).matrix).real.max() for cells in (200, 400))
+    coarse, fine = (
+        np.linalg.eigvals(Grid(kernel, Habitat.reserve(length), cells).matrix).real.max()
+        for cells in (200, 400)
+    )
     assert retention(kernel, length).value == pytest.approx((4 * fine - coarse) / 3, rel=1e-5)
 
     def s(y):
         return float(kernel.mass_between(np.array([-y]), np.array([length - y]))[0])
 
-    kinks = [abs(kernel.centre), length - abs(kernel.centre), Cosine.radius, length - Cosine.radius]
+    kinks = [abs(kernel.centre), length - abs(kernel.centre), Cosine().radius, length - Cosine().radius]
     settled, weighted = (
         integrate.quad(f, 0, length, points=kinks, epsabs=1e-11, limit=200)[0]
         for f in (s, lambda y: s(y) * s(length - y))
@@ -114,7 +118,7 @@ def test_a_narrow_kernel_in_a_strong_current_is_resolved():
     kernel = LogNormal(1, 30)
 
     def on_even_cells(cells):
-        grid = Grid(kernel, 1000, cells)
+        grid = Grid(kernel, Habitat.reserve(1000), cells)
         shares = grid.shares(cells - 1) * np.exp(-0.02 * grid.width * np.arange(1 - cells, cells))
         spread = LinearOperator((cells, cells), lambda u: signal.fftconvolve(shares, u, "valid"), dtype=float)
         return eigs(spread, 1, which="LR", v0=np.ones(cells), tol=1e-9)[0][0].real

@@ -1,0 +1,85 @@
+"""The results for one reserve, and with them the limits that a current sets."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from engine.base.progress import Update
+from engine.base.results import Answer, Estimate, Result
+from engine.base.text import number_beside
+from engine.models import wording
+from engine.models.advection.inputs import Advection
+from engine.models.single import answer as single
+from engine.models.single.inputs import Problem
+from engine.numerics.retention import highest_retention, promised_accuracy, retention
+from engine.numerics.spread import spreading_speed, washout_drift
+from engine.species.inputs import Species
+
+HEAVY_TAIL = "With this pattern a few larvae travel so far that the population spreads ever faster."
+NEVER_WASHED_OUT = "With this pattern a few larvae travel so far that no current washes it out entirely."
+
+
+def answer(species: Species, advection: Advection) -> Iterator[Update[Answer]]:
+    problem = Problem.of(species, advection)
+    limits = _limits(problem)
+    for update in single.answer(species, advection):
+        found = update.value
+        detail = f"{found.detail} {_sentence(problem, advection, limits)}".rstrip()
+        yield replace(update, value=replace(found, detail=detail, results=found.results | limits))
+
+
+def speeds(problem: Problem) -> list[Estimate | None]:
+    """Downstream and upstream, in km a generation."""
+    along = -1 if problem.kernel.drift < 0 else 1
+    found = (spreading_speed(problem.kernel, problem.law.r0, way) for way in (along, -along))
+    return [speed and speed * problem.distance for speed in found]
+
+
+def washout_km(problem: Problem) -> Estimate | None:
+    drift = washout_drift(replace(problem.kernel, drift=0.0), problem.law.r0)
+    return drift and drift * problem.distance
+
+
+def r0_needed(kept: Estimate) -> Estimate | None:
+    return Estimate(1, kept.error / kept.value) * (1 / kept.value) if kept.value > 1e-300 else None
+
+
+def _limits(problem: Problem) -> dict[str, Result]:
+    tolerance, declining = promised_accuracy(problem.kernel), problem.law.r0 <= 1
+
+    def speed(label: str, found: Estimate | None) -> Result:
+        if found is None:
+            return Result(label, None, note=wording.CANNOT_GROW if declining else HEAVY_TAIL)
+        note = "Negative: the upstream edge is carried downstream." if found.value < 0 else ""
+        return Result.of(label, found, "km per generation", tolerance, note, floor=1e-7 * problem.distance)
+
+    def r0(label: str, kept: Estimate) -> Result:
+        needed = r0_needed(kept)
+        if needed is None:
+            return Result(label, None, note="No larva stays in place or moves upstream, so no r0 is enough.")
+        return Result.of(label, needed, "", tolerance)
+
+    downstream, upstream = speeds(problem)
+    why_none = wording.CANNOT_GROW if declining else NEVER_WASHED_OUT
+    return {
+        "washout_drift": wording.km_result(
+            "Drift that washes it out", washout_km(problem), tolerance, why_none
+        ),
+        "downstream_speed": speed("Spread downstream", downstream),
+        "upstream_speed": speed("Spread upstream", upstream),
+        "lowest_r0": r0(
+            "Lowest r0 that withstands this current", Estimate(1, 1e-9) * highest_retention(problem.kernel)
+        ),
+        "critical_r0": r0("Lowest r0 for this reserve", retention(problem.kernel, problem.length)),
+    }
+
+
+def _sentence(problem: Problem, advection: Advection, limits: dict[str, Result]) -> str:
+    washout, lowest = limits["washout_drift"].value, limits["lowest_r0"].value
+    if washout is None:
+        return NEVER_WASHED_OUT if problem.law.r0 > 1 else ""
+    limit = f"{number_beside(washout, math.fabs(advection.drift))} km"
+    if not single.washed_out(problem):
+        return f"A drift of {limit} would wash it out of any reserve."
+    cure = f", or r0 above {number_beside(lowest, problem.law.r0)}" if lowest else ""
+    return f"It needs a drift under {limit}{cure}."

@@ -1,0 +1,181 @@
+"""How the current changes the length needed, the abundance and the spread."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from engine.base import Array
+from engine.base.plots import Axis, Marker, Pick, Plot, Role, Series
+from engine.base.progress import Update
+from engine.base.results import Estimate
+from engine.base.text import number
+from engine.models.advection.answer import HEAVY_TAIL, r0_needed, speeds, washout_km
+from engine.models.advection.inputs import Advection
+from engine.models.single import population
+from engine.models.single.bifurcations import abundances
+from engine.models.single.comparisons import critical_lengths
+from engine.models.single.inputs import Problem
+from engine.models.sketch import kernel_sketch
+from engine.models.sweeps import abundance_curves, plotted, round_up, sweep
+from engine.models.wording import CANNOT_GROW, METHOD_NAMES
+from engine.numerics.retention import ROUGH, highest_retention, retention
+from engine.species.inputs import R0, STRONGEST_DRIFT, Species
+from engine.species.kernels import Cauchy, FatTailed, Gaussian, Kernel, Laplace
+
+_MECHANISTIC: dict[Role, type[Kernel]] = {
+    "first": Laplace,
+    "second": Gaussian,
+    "third": Cauchy,
+    "fourth": FatTailed,
+}
+_NEARLY = 1 - np.geomspace(0.04, 0.002, 6)  # shares of the wash-out drift, where lengths shoot up
+
+
+def profile(species: Species, advection: Advection) -> Iterator[Update[Plot]]:
+    return population.profile(species, advection, ("success", "arrivals"))
+
+
+def bent_kernel(species: Species, advection: Advection) -> Iterator[Update[Plot]]:
+    return kernel_sketch(species.dispersal, advection.drift, advection.key("drift"))
+
+
+def _against_drift(
+    problem: Problem,
+    advection: Advection,
+    title: str,
+    y: Axis,
+    caption: str,
+    measure: Callable[[Problem], Sequence[float]],
+    curves: Callable[[Array, Array], Sequence[Series]],
+    rivals: Sequence[Kernel] = (),
+) -> Iterator[Update[Plot]]:
+    """The axis runs the way of the present current. With `rivals`, it suits their wash-outs instead."""
+    limits = [plotted(washout_km(replace(problem, kernel=kernel))) for kernel in rivals or [problem.kernel]]
+    limits = [limit for limit in limits if not math.isnan(limit)]
+    usual = 1.25 * max(limits, default=2.4 * problem.distance)
+    top = min(round_up(max(usual, 1.1 * abs(advection.drift))), STRONGEST_DRIFT * problem.distance)
+    sign = -1 if advection.drift < 0 else 1
+    drifts = np.concatenate([np.linspace(0, top, 41), *(limit * _NEARLY for limit in limits)])
+    markers = [
+        Marker(f"Wash-out: {number(limit)} km", sign * limit, "guide") for limit in limits if not rivals
+    ]
+
+    def at(drift: float) -> Sequence[float]:
+        return measure(replace(problem, kernel=replace(problem.kernel, drift=drift / problem.distance)))
+
+    def draw(x: Array, rows: Array) -> Plot:
+        return Plot(
+            title=title,
+            x=Axis("Drift with the current", "km", span=(min(sign * top, 0), max(sign * top, 0))),
+            y=y,
+            series=tuple(curves(x, rows)),
+            markers=(*markers, Marker("This current", advection.drift, "present")),
+            pick=Pick(advection.key("drift")),
+            caption=f"{caption} Click to try a drift.",
+        )
+
+    yield from sweep(np.unique(sign * drifts[drifts <= top]), at, draw)
+
+
+def _level(name: str, x: Array, value: float) -> Series:
+    return Series(name, x, np.full_like(x, value), "present")
+
+
+def critical_length_by_drift(species: Species, advection: Advection) -> Iterator[Update[Plot]]:
+    def measure(here: Problem) -> list[float]:
+        return [*critical_lengths(here), plotted(here.km_retaining(advection.required_settlement, "s"))]
+
+    def curves(x: Array, rows: Array) -> list[Series]:
+        methods = (
+            Series(name, x, y, role) for (role, name), y in zip(METHOD_NAMES.items(), rows, strict=False)
+        )
+        return [
+            *methods,
+            Series(advection.rule_name, x, rows[3], "rule"),
+            _level("This reserve", x, advection.length),
+        ]
+
+    problem = Problem.of(species, advection)
+    caption = "A reserve above the solid curve is long enough."
+    caption += (
+        " The shortcuts miss the wash-out."
+        if problem.kernel.light_tailed
+        else " This pattern has no wash-out."
+    )
+    y = Axis("Length needed", "km", log=True)
+    yield from _against_drift(problem, advection, "Length needed against drift", y, caption, measure, curves)
+
+
+def abundance_by_drift(species: Species, advection: Advection) -> Iterator[Update[Plot]]:
+    problem = Problem.of(species, advection)
+
+    def curves(x: Array, rows: Array) -> Sequence[Series]:
+        return abundance_curves(x, rows * problem.adults, METHOD_NAMES.items())
+
+    caption = "This reserve fails where the solid curve reaches zero. The shortcuts miss the wash-out."
+    y = Axis("Long-run abundance", "adults")
+    yield from _against_drift(problem, advection, "Abundance against drift", y, caption, abundances, curves)
+
+
+def spread_by_drift(species: Species, advection: Advection) -> Iterator[Update[Plot]]:
+    problem = Problem.of(species, advection)
+
+    def measure(here: Problem) -> list[float]:
+        return [speed.value if speed else math.nan for speed in speeds(here)]
+
+    def curves(x: Array, rows: Array) -> list[Series]:
+        return [
+            Series("Downstream", x, rows[0], "first"),
+            Series("Upstream", x, rows[1], "second"),
+            Series("Standing still", x, 0 * x, "guide"),
+        ]
+
+    caption = (
+        "How fast a population spreads along open habitat. Wash-out is where the upstream speed is zero."
+    )
+    if problem.law.r0 <= 1 or not problem.kernel.light_tailed:
+        caption = f"There is no speed to show. {CANNOT_GROW if problem.law.r0 <= 1 else HEAVY_TAIL}"
+    y = Axis("Speed of spread", "km per generation")
+    yield from _against_drift(problem, advection, "Spread against drift", y, caption, measure, curves)
+
+
+def lowest_r0_by_drift(species: Species, advection: Advection) -> Iterator[Update[Plot]]:
+    problem = Problem.of(species, advection)
+
+    def measure(here: Problem) -> list[float]:
+        kept = retention(here.kernel, here.length, ROUGH), Estimate(highest_retention(here.kernel))
+        return [needed if (needed := plotted(r0_needed(one))) <= R0.high else math.nan for one in kept]
+
+    def curves(x: Array, rows: Array) -> list[Series]:
+        return [
+            Series("In this reserve", x, rows[0]),
+            Series("In an endless one", x, rows[1], "second"),
+            _level("This species", x, problem.law.r0),
+        ]
+
+    caption = "A species above the solid curve persists here. Below the dashed one, no reserve can hold it."
+    y = Axis("Offspring per adult needed (r0)", log=True)
+    yield from _against_drift(problem, advection, "Lowest r0 against drift", y, caption, measure, curves)
+
+
+def mechanisms_compared(species: Species, advection: Advection) -> Iterator[Update[Plot]]:
+    def measure(here: Problem) -> list[float]:
+        rivals = (replace(here, kernel=kind(drift=here.kernel.drift)) for kind in _MECHANISTIC.values())
+        return [plotted(rival.critical_km("exact", ROUGH)) for rival in rivals]
+
+    def curves(x: Array, rows: Array) -> list[Series]:
+        kernels = (
+            Series(kind.label, x, y, role) for (role, kind), y in zip(_MECHANISTIC.items(), rows, strict=True)
+        )
+        return [*kernels, _level("This reserve", x, advection.length)]
+
+    caption = (
+        "Laplace and Gaussian end at a wash-out. Cauchy and fat-tailed, with rare long journeys, never do."
+    )
+    y, rivals = Axis("Length needed", "km", log=True), [kind() for kind in _MECHANISTIC.values()]
+    title = "Length needed under four dispersal patterns"
+    yield from _against_drift(
+        Problem.of(species, advection), advection, title, y, caption, measure, curves, rivals
+    )

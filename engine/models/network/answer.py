@@ -1,0 +1,94 @@
+"""The headline results for a network, and what they mean in words."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from engine.base.progress import Update
+from engine.base.results import Answer, Result, Verdict
+from engine.base.text import number
+from engine.models import wording
+from engine.models.network import coast, periodic
+from engine.models.network.inputs import Design, Network
+from engine.numerics.long_run import LongRun
+from engine.numerics.retention import promised_accuracy, retention_in
+from engine.numerics.steady import NO_ABUNDANCE
+from engine.species.inputs import Species
+
+_COAST_ACCURACY = 1e-5
+
+
+def answer(species: Species, network: Network) -> Iterator[Update[Answer]]:
+    """The verdict first, then the abundance and catch, then for a coast each reserve's part."""
+    design = Design.of(species, network)
+    tolerance = _COAST_ACCURACY if network.is_coast else promised_accuracy(design.kernel)
+    results = wording.growth_results(retention_in(design.kernel, design.habitat) * design.law.r0, tolerance)
+    growth = results["growth_rate"].value
+    if growth is None:
+        yield Update(wording.unsolved(results))
+        return
+    layout = coast if network.is_coast else periodic
+    results |= layout.results(design, network, tolerance)
+
+    def in_words(results: dict[str, Result], fate: LongRun | None) -> Answer:
+        sentences = [*layout.sentences(network, results), f"When rare the species {wording.trend(growth)}."]
+        if fate:
+            sentences.append(wording.long_run_sentence(fate, results["abundance"], design.adults))
+            if catch := results["catch"].value:
+                sentences[-1] = f"{sentences[-1][:-1]}, and yields a catch of {number(catch)} a generation."
+        cautions = (*layout.cautions(network, results), *wording.common_cautions(results))
+        return Answer(
+            *_verdict(design, network, results, fate), " ".join(filter(None, sentences)), cautions, results
+        )
+
+    steps = 2 + network.is_coast * len(network.reserves)
+    yield Update(in_words(results, None), 1, steps)
+
+    fate, floor = design.fate(), NO_ABUNDANCE * design.habitat.length * design.adults
+    each = "" if network.is_coast else " per reserve"
+    abundance, catch = fate.abundance * design.adults, fate.catch * design.adults
+    results = results | {
+        "abundance": wording.fate_result(
+            "Long-run abundance, after the catch", fate, abundance, f"adults{each}", tolerance, floor
+        ),
+        "catch": wording.fate_result(
+            "Catch each generation",
+            fate,
+            catch,
+            f"adults{each}",
+            tolerance,
+            floor + tolerance * abundance.value,
+        ),
+    }
+    whole = in_words(results, fate)
+    if not network.is_coast:
+        yield Update(whole, 2, steps)
+        return
+    yield Update(whole, 2, steps + 1)
+    for done, rows in coast.each_reserve(design, network):
+        yield Update(replace(whole, tables={"reserves": rows}), 2 + round(done * (steps - 1)), steps + 1)
+
+
+def _verdict(
+    design: Design, network: Network, results: dict[str, Result], fate: LongRun | None
+) -> tuple[Verdict, str]:
+    if design.law.r0 <= 1:
+        return "bad", "No reserves are enough, because the species cannot grow even with no larvae lost."
+    if not results["persists"].converged:
+        return "unsure", "This network is right on the edge."
+    if not results["persists"].value:
+        return (
+            "bad",
+            "These reserves are not enough."
+            if network.is_coast
+            else "These reserves are too narrow or too far apart.",
+        )
+    if fate and fate.behaviour == "crashes":
+        return "unsure", "These reserves are enough, but the population crashes."
+    if results.get("critical_width") and results["critical_width"].value == 0:
+        return "good", "No reserve is needed: the species withstands this fishing."
+    return (
+        "good",
+        "The species persists on this coast."
+        if network.is_coast
+        else "These reserves are wide enough and close enough.",
+    )

@@ -1,0 +1,127 @@
+"""Results and words for reserves on the user's own coast."""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.base.progress import checkpoint
+from engine.base.results import Estimate, Result
+from engine.base.text import number, percent
+from engine.models import wording
+from engine.models.network.inputs import Design, Network
+from engine.models.network.stretches import Stretch, merged, overlaps, total
+from engine.numerics.habitat import Habitat
+from engine.numerics.importance import NEGLIGIBLE, losses
+from engine.numerics.retention import length_retaining, retention_in, success
+from engine.numerics.spacing import success_in
+from engine.species.inputs import LENGTH_RANGE
+
+_LOSS = "Fall in growth rate if opened"
+_MOST_PIECES = 40  # of habitat in one reserve, for its local retention
+
+
+def protected_length(network: Network) -> float:
+    """The habitat inside reserves, in km."""
+    living = np.array(merged(network.living)).reshape(-1, 2)
+    return sum(total(overlaps(reserve, living)) for reserve in merged(network.reserves))
+
+
+def results(design: Design, network: Network, tolerance: float) -> dict[str, Result]:
+    r0, protected = design.law.r0, protected_length(network)
+    # Opening or closing the whole coast only scales the operator.
+    living = merged(network.living)
+    closed = retention_in(design.kernel, Habitat.coast(living, living, 1.0, design.distance)) * r0
+    return {
+        "growth_rate_unfished": wording.rate_result("Growth rate with no fishing", closed, tolerance),
+        "growth_rate_unprotected": wording.rate_result(
+            "Growth rate with no reserves", closed * (1 - network.outside_harvest), tolerance
+        ),
+        "protected_length": Result("Habitat protected", protected, "km", 0.0),
+        "protected_share": Result(
+            "Share of habitat protected", min(protected / total(living), 1.0), error=0.0
+        ),
+    }
+
+
+def sentences(network: Network, results: dict[str, Result]) -> Iterator[str]:
+    count, length, share = (
+        len(merged(network.reserves)),
+        results["protected_length"],
+        results["protected_share"],
+    )
+    if count:
+        subject = "1 reserve protects" if count == 1 else f"{count} reserves protect"
+        yield f"{subject} {number(length.value or 0)} km ({percent(share.value or 0)} of the habitat)."
+    else:
+        yield "There are no reserves."
+    if (results["growth_rate_unfished"].value or 0) <= 1:
+        yield "Even protecting all of this habitat would not be enough."
+    elif count and (results["growth_rate_unprotected"].value or 0) > 1:
+        yield "The species would withstand this fishing without them."
+
+
+def cautions(network: Network, results: dict[str, Result]) -> Iterator[str]:
+    for name, given in (("reserves", network.reserves), ("stretches of habitat", network.living)):
+        if len(joined := merged(given)) < len(given):
+            yield f"Some {name} overlap or touch, so the {len(given)} were merged into {len(joined)}."
+    if network.habitat is None:
+        yield "No habitat is given, so it is taken to run from the first reserve to the last."
+
+
+def each_reserve(design: Design, network: Network) -> Iterator[tuple[float, list[dict[str, Result]]]]:
+    """The share of the work done, and a row for each merged reserve, with its loss filled in as it comes."""
+    reserves, living, r0 = merged(network.reserves), np.array(merged(network.living)), design.law.r0
+    rows = [_on_its_own(design, reserve, overlaps(reserve, living)) for reserve in reserves]
+    scaled = [
+        ((start - living[0, 0]) / design.distance, (end - living[0, 0]) / design.distance)
+        for start, end in reserves
+    ]
+    whole, shown = r0 * retention_in(design.kernel, design.habitat).value, 0.0
+    for solved, (run, loss) in enumerate(losses(design.kernel, design.habitat, scaled) if reserves else ()):
+        found = _loss(loss * r0, len(run) == 1, whole)
+        rows[run.start : run.stop] = [row | {"growth_rate_loss": found} for row in rows[run.start : run.stop]]
+        if time.monotonic() > shown + 0.3:  # a long table is slow to redraw
+            shown = time.monotonic()
+            yield min(solved / len(rows), 0.95), list(rows)
+    yield 1.0, rows
+
+
+def _loss(loss: Estimate, alone: bool, whole: float) -> Result:
+    """`loss` is that of a run of reserves, and so the most that any one of them can cost."""
+    most = loss.value + loss.error
+    if alone:
+        return Result.of(_LOSS, loss, "", 0.01, floor=NEGLIGIBLE * whole)
+    if loss.value <= NEGLIGIBLE * whole:
+        return Result(_LOSS, 0.0, error=most)
+    return Result(
+        _LOSS, None, error=most, converged=False, note="On so large a coast, only a bound was found."
+    )
+
+
+def _on_its_own(design: Design, reserve: Stretch, pieces: list[Stretch]) -> dict[str, Result]:
+    """As on the Single reserve tab: with nothing surviving outside it."""
+    checkpoint()
+    kernel, r0, label = design.kernel, design.law.r0, "Local retention"
+    length = total(pieces) / design.distance
+    if length < 1e-6 * LENGTH_RANGE[0]:
+        alone, local = False, Result(label, None, note="There is no habitat in this reserve.")
+    elif len(pieces) == 1:
+        critical = length_retaining(kernel, 1 / r0, "exact") if r0 > 1 else None
+        alone = critical is not None and length > critical.value
+        local = Result.of(label, success(kernel, length)[0], "", 1e-5, floor=1e-12)
+    else:
+        inside = Habitat.coast(pieces, pieces, 1.0, design.distance)
+        alone = r0 * retention_in(kernel, inside, 1e-6).value > 1
+        local = Result(
+            label, None, converged=False, note=f"It holds over {_MOST_PIECES} stretches of habitat."
+        )
+        if len(pieces) <= _MOST_PIECES:
+            local = Result.of(label, success_in(kernel, inside, 1e-6)[0], "", 1e-5, floor=1e-12)
+    return {
+        "start": Result("Start", reserve[0], "km"),
+        "end": Result("End", reserve[1], "km"),
+        "persists_alone": Result("Persists alone", bool(alone)),
+        "local_retention": local,
+        "growth_rate_loss": Result(_LOSS, None, converged=False),
+    }

@@ -1,0 +1,97 @@
+"""Two questions about a design: would fewer or more reserves do better, and which species does it suit."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from engine.base import Array
+from engine.base.plots import Axis, Marker, Pick, Plot, Series
+from engine.base.progress import Update
+from engine.base.text import number
+from engine.models.network.coast import protected_length
+from engine.models.network.inputs import COUNT_KEY, Design, Network
+from engine.models.network.stretches import Stretch, evenly_spaced, merged, total
+from engine.models.sweeps import plotted, round_up, sweep
+from engine.numerics.habitat import Habitat
+from engine.numerics.retention import ROUGH, retention_in
+from engine.species.inputs import DISTANCE_KEY, R0, R0_KEY, Species
+
+_COUNTS = [*range(1, 11), 12, 15, 20, 25, 30, 40, 50]
+
+
+def trial_length(network: Network) -> float:
+    """The habitat to protect in a trial, in km."""
+    return min(network.trial_length or protected_length(network), total(merged(network.living)))
+
+
+def trial_reserves(network: Network, count: int) -> tuple[Stretch, ...]:
+    return evenly_spaced(merged(network.living), trial_length(network), count) if network.living else ()
+
+
+def large_or_small(species: Species, network: Network) -> Iterator[Update[Plot]]:
+    design, living = Design.of(species, network), merged(network.living)
+    counts = np.union1d(_COUNTS, [network.trial_count, max(len(merged(network.reserves)), 1)])
+
+    def measure(count: float) -> tuple[float, float]:
+        reserves = trial_reserves(network, int(count))
+        trial = replace(
+            design, habitat=Habitat.coast(living, reserves, network.outside_harvest, design.distance)
+        )
+        growth = retention_in(trial.kernel, trial.habitat, ROUGH) * trial.law.r0
+        return plotted(growth), plotted(trial.fate(ROUGH).catch * trial.adults, 0.2)
+
+    def draw(x: Array, rows: Array) -> Plot:
+        growth, catch = (float(np.nanmax(np.r_[row, least])) for row, least in zip(rows, (1, 0), strict=True))
+        return Plot(
+            title="One large reserve or several small",
+            x=Axis("Number of evenly spaced reserves", span=(0.93, 1.07 * counts[-1]), log=True),
+            y=Axis("Growth rate when rare", span=(0, 1.1 * growth)),
+            second_y=Axis("Catch", "adults", span=(0, 1.1 * catch or 1)),
+            series=(
+                Series("Growth rate", x, rows[0], style="joined"),
+                Series("Catch", x, rows[1], "catch", "joined", on_second_axis=True),
+                Series("Persists above", x, np.ones_like(x), "guide"),
+            ),
+            markers=(Marker("Your choice", network.trial_count, "present"),),
+            pick=Pick(COUNT_KEY, whole=True),
+            caption=f"Each design protects {number(trial_length(network))} km. Click to choose a number.",
+        )
+
+    yield from sweep(counts.astype(float), measure, draw)
+
+
+def species_map(species: Species, network: Network) -> Iterator[Update[Plot]]:
+    design = Design.of(species, network)
+    distance, r0 = design.distance, design.law.r0
+    # Whole powers of ten, so that the map stays put while the species is moved about on it.
+    middle = 10.0 ** round(math.log10(distance))
+    top = min(max(10.0, round_up(1.5 * max(r0, 1))), R0.high)
+    here = np.array([distance]), np.array([max(r0, 1e-3)])
+
+    def measure(km: float) -> list[float]:
+        try:
+            other = Design.of(species.changed("dispersal.distance", km), network)
+        except ValueError:  # too far out of proportion to this coast
+            return [math.nan]
+        kept = retention_in(other.kernel, other.habitat, 10 * ROUGH)
+        return [1 / max(plotted(kept, 0.05), 1e-12)]
+
+    def draw(x: Array, rows: Array) -> Plot:
+        line = rows[0]
+        return Plot(
+            title="Which species this design protects",
+            x=Axis("Dispersal distance", "km", span=(middle / 100, middle * 100), log=True),
+            y=Axis(R0.title, span=(min(0.9, 0.8 * here[1][0]), top), log=True),
+            series=(
+                Series("Just persists", x, line),
+                Series("Protected", x, np.full_like(x, top), style="band", y_low=np.minimum(line, top)),
+                Series("Doubles when rare", x, 2 * line, "guide"),
+                Series("This species", *here, "present", "marks"),
+            ),
+            pick=Pick(DISTANCE_KEY, y_key=R0_KEY),
+            caption="Species in the shaded area persist, given this dispersal pattern and drift. Click to try one.",
+        )
+
+    yield from sweep(np.union1d(middle * np.logspace(-2, 2, 49), [distance]), measure, draw)

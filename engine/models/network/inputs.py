@@ -1,0 +1,189 @@
+"""The `network` section of a session, and the problem that it poses."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import model_validator
+
+from engine.base.errors import InputError
+from engine.base.parameters import Choice, Inputs, Number, Option, Parameter, Stretches
+from engine.base.text import exact
+from engine.models.network.stretches import Stretch, merged
+from engine.numerics.habitat import Habitat
+from engine.numerics.long_run import LongRun, long_run
+from engine.numerics.retention import FULL
+from engine.species.growth import Law
+from engine.species.inputs import DRIFT, GENERATIONS, LONGEST, SHORTEST, START_DENSITY, Species
+from engine.species.kernels import Kernel
+
+MOST_STRETCHES = 2000
+WIDTH_KEY, PERIOD_KEY, COUNT_KEY = "network.width", "network.period", "network.trial_count"
+HABITAT_KEY, RESERVES_KEY = "network.habitat", "network.reserves"
+
+HABITAT = Stretches(
+    label="Habitat",
+    item="Habitat stretch",
+    unit="km",
+    help="Where adults can live. Larvae that land elsewhere are lost.",
+    most=MOST_STRETCHES,
+    furthest=LONGEST,
+    optional=True,
+    beside="strip",
+)
+RESERVES = Stretches(
+    label="Reserves",
+    item="Reserve",
+    unit="km",
+    help="Where there is no fishing. Only the habitat in them counts.",
+    most=MOST_STRETCHES,
+    furthest=LONGEST,
+    beside="strip",
+)
+_ONLY_FOR = {"periodic": ("width", "period"), "coast": ("habitat", "reserves", "trial_length", "trial_count")}
+
+
+class Network(Inputs):
+    layout: Annotated[
+        str,
+        Choice(
+            label="Layout",
+            help="How the reserves lie along the coast.",
+            options=(
+                Option(
+                    "periodic", "Evenly spaced", "Equal reserves at equal distances, along an endless coast."
+                ),
+                Option("coast", "My coast", "Your own reserves and habitat, on a coast with two ends."),
+            ),
+        ),
+    ] = "periodic"
+    width: Annotated[
+        float,
+        Number(
+            label="Reserve width",
+            symbol="w",
+            unit="km",
+            help="How much coast each reserve covers.",
+            low=0,
+            high=LONGEST,
+            usual=(0.1, 2000),
+        ),
+    ] = 25.0
+    period: Annotated[
+        float,
+        Number(
+            label="Spacing",
+            unit="km",
+            help="From the centre of one reserve to the centre of the next (the period).",
+            low=SHORTEST,
+            high=LONGEST,
+            usual=(0.1, 2000),
+        ),
+    ] = 40.0
+    habitat: Annotated[tuple[Stretch, ...] | None, HABITAT] = None
+    reserves: Annotated[tuple[Stretch, ...], RESERVES] = ()
+    outside_harvest: Annotated[
+        float,
+        Number(
+            label="Share caught outside",
+            help="The share of adults outside reserves that is caught before breeding: 1 is all, 0.4 is 40%.",
+            low=0,
+            high=1,
+        ),
+    ] = 1.0
+    drift: Annotated[float, DRIFT] = 0.0
+    trial_length: Annotated[
+        float | None,
+        Number(
+            label="Total length to protect",
+            unit="km",
+            help="How much habitat the evenly spaced reserves share. Leave it empty for as much as now.",
+            low=SHORTEST,
+            high=LONGEST,
+            optional=True,
+            if_empty="as now",
+            beside="several",
+        ),
+    ] = None
+    trial_count: Annotated[
+        int,
+        Number(
+            label="Number of reserves",
+            help="How many evenly spaced reserves to try.",
+            low=1,
+            high=MOST_STRETCHES,
+            whole=True,
+            beside="several",
+        ),
+    ] = 2
+    start_density: Annotated[float, START_DENSITY] = 0.1
+    generations: Annotated[int, GENERATIONS] = 100
+
+    @model_validator(mode="after")
+    def _no_coast_by_mistake(self) -> "Network":
+        if "layout" not in self.model_fields_set and (self.reserves or self.habitat):
+            raise InputError(
+                'With reserves or habitat, say which "layout" is meant: "coast" uses them.', "layout"
+            )
+        return self
+
+    @property
+    def is_coast(self) -> bool:
+        return self.layout == "coast"
+
+    @property
+    def living(self) -> tuple[Stretch, ...]:
+        """The habitat. If none is given, it runs from the first reserve to the last."""
+        if self.habitat is None and self.reserves:
+            return ((min(start for start, _ in self.reserves), max(end for _, end in self.reserves)),)
+        return self.habitat or ()
+
+    def declaration(self, name: str) -> Parameter | None:
+        unused = _ONLY_FOR["periodic" if self.is_coast else "coast"]
+        return None if name in unused else super().declaration(name)
+
+
+@dataclass(frozen=True)
+class Design:
+    """The inputs in the solvers' units: lengths in dispersal distances, densities in capacities."""
+
+    kernel: Kernel
+    law: Law
+    habitat: Habitat
+    start: float
+    distance: float  # km
+    capacity: float  # per km
+
+    @classmethod
+    def of(cls, species: Species, network: Network) -> "Design":
+        """Raises InputError if the inputs do not fit each other."""
+        dispersal, harvest = species.dispersal, network.outside_harvest
+        distance = dispersal.distance
+        if network.is_coast:
+            living = merged(network.living)
+            if not living:
+                raise InputError("There is no habitat. Add at least one stretch of it.", HABITAT_KEY)
+            dispersal.check_length(living[-1][1] - living[0][0], "the length of the coast", HABITAT_KEY)
+            habitat = Habitat.coast(living, merged(network.reserves), harvest, distance)
+        else:
+            if network.width > network.period:
+                raise InputError(
+                    f"A reserve cannot be wider than the spacing of {exact(network.period)} km, which runs "
+                    "from centre to centre. Lower the width, or raise the spacing.",
+                    WIDTH_KEY,
+                )
+            dispersal.check_length(network.period, "the spacing", PERIOD_KEY)
+            if network.width:
+                dispersal.check_length(network.width, "the width (unless it is 0)", WIDTH_KEY)
+            habitat = Habitat.periodic(network.width / distance, network.period / distance, harvest)
+        kernel = dispersal.in_current(network.drift, "network.drift")
+        return cls(
+            kernel, species.growth.law(), habitat, network.start_density, distance, species.growth.capacity
+        )
+
+    @property
+    def adults(self) -> float:
+        """The number of adults in one unit of the solvers' abundance."""
+        return self.distance * self.capacity
+
+    def fate(self, accuracy: float = FULL) -> LongRun:
+        return long_run(self.kernel, self.habitat, self.law, self.start, accuracy)

@@ -1,0 +1,95 @@
+"""Results and words for evenly spaced reserves."""
+
+from collections.abc import Iterator
+
+from engine.base.results import Estimate, Result
+from engine.base.text import exact, number_beside, percent
+from engine.models import wording
+from engine.models.network.inputs import Design, Network
+from engine.numerics.retention import FULL
+from engine.numerics.spacing import Way, critical_period, critical_width
+
+WAY_NAMES: dict[Way, str] = {
+    "exact": "Exact",
+    "s": "Shortcut S",
+    "s_hat": "Shortcut Ŝ",
+    "coverage": "Coverage rule",
+}
+_BY: dict[Way, str] = {
+    "exact": "",
+    "s": ", by shortcut S",
+    "s_hat": ", by shortcut Ŝ",
+    "coverage": ", by the coverage rule",
+}
+
+
+def ways(network: Network) -> list[Way]:
+    """The approximations hold only when all are caught outside."""
+    return list(WAY_NAMES) if network.outside_harvest == 1 else ["exact"]
+
+
+def width_needed(design: Design, period: float, way: Way, accuracy: float = FULL) -> Estimate | None:
+    """Both in km."""
+    found = critical_width(
+        design.kernel, period / design.distance, design.habitat.harvest, design.law.r0, way, accuracy
+    )
+    return found and found * design.distance
+
+
+def widest_spacing(design: Design, width: float, way: Way) -> Estimate | None:
+    """Both in km."""
+    if design.law.r0 <= 1:
+        return None
+    found = critical_period(
+        design.kernel, width / design.distance, design.habitat.harvest, design.law.r0, way
+    )
+    return found and found * design.distance
+
+
+def results(design: Design, network: Network, tolerance: float) -> dict[str, Result]:
+    widths, periods, shares = {}, {}, {}
+    for way, by in _BY.items():
+        suffix, applies = "" if way == "exact" else f"_{way}", way in ways(network)
+        why_none = wording.CANNOT_GROW if design.law.r0 <= 1 else "This width is enough at any spacing."
+        why_none = why_none if applies else "This holds only when all adults outside are caught."
+        width = width_needed(design, network.period, way) if applies else None
+        period = widest_spacing(design, network.width, way) if applies else None
+        widths[f"critical_width{suffix}"] = wording.km_result(f"Width needed{by}", width, tolerance, why_none)
+        periods[f"critical_period{suffix}"] = wording.km_result(
+            f"Widest spacing{by}", period, tolerance, why_none
+        )
+        label = f"Share of coast needed{by}"
+        shares[f"critical_share{suffix}"] = (
+            Result.of(label, width * (1 / network.period), "", tolerance)
+            if width
+            else Result(label, None, note=why_none)
+        )
+    protected = Result("Share of coast protected", network.width / network.period, error=0.0)
+    return widths | periods | shares | {"protected_share": protected}
+
+
+def sentences(network: Network, results: dict[str, Result]) -> Iterator[str]:
+    width, period = results["critical_width"], results["critical_period"]
+    yield f"They are {exact(network.width)} km wide every {exact(network.period)} km ({percent(network.width / network.period)} of the coast)."
+    if width.value is None:
+        yield width.note
+    elif width.value:
+        need = number_beside(width.value, network.width) + " km" if width.converged else width.text(3)
+        yield f"This spacing needs {need} ({percent(width.value / network.period)});"
+        if period.value is None:
+            yield (
+                "this width is enough at any spacing."
+                if period.converged
+                else "the widest spacing is unknown."
+            )
+        else:
+            limit = (
+                number_beside(period.value, network.period) + " km" if period.converged else period.text(3)
+            )
+            yield f"this width allows a spacing of {limit}."
+
+
+def cautions(network: Network, results: dict[str, Result]) -> Iterator[str]:
+    limit = results["critical_period"].value
+    if limit and results["persists"].value and results["persists"].converged and network.period > limit:
+        yield "This spacing works only because larvae happen to travel from one reserve into another. Closer ones fail."

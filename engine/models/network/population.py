@@ -1,0 +1,76 @@
+"""The population and the catch along a coast with many reserves, generation by generation."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.base import Array
+from engine.base.plots import Axis, Plot, Series
+from engine.base.progress import Update
+from engine.models.film import fading_note, film_grid, frames, new_film
+from engine.models.network.inputs import Design, Network
+from engine.models.network.stretches import merged
+from engine.numerics.retention import retention_in
+from engine.species.inputs import Species
+
+_PERIODS = 3
+_POINTS, _MOST_EDGES = 600, 600
+
+
+def profile(species: Species, network: Network) -> Iterator[Update[Plot]]:
+    design = Design.of(species, network)
+    habitat, length = design.habitat, design.habitat.length
+    grid, note = film_grid(design.kernel, habitat)
+    at, cover = _points(design)
+    if network.is_coast:
+        origin, copies, shaded = min(start for start, _ in network.living), 1, merged(network.reserves)
+        span = (origin - 0.02 * length * design.distance, origin + 1.02 * length * design.distance)
+        x, columns = origin + at * design.distance, np.arange(len(at))
+    else:
+        # From the middle of a gap, with one copy more than is seen.
+        copies, first = _PERIODS + 1, (network.period - network.width) / 2
+        starts = first + network.period * np.arange(-1, _PERIODS)
+        x, columns = (starts[:, None] + at * design.distance).ravel(), np.tile(np.arange(len(at)), copies)
+        shaded = tuple((start, start + network.width) for start in starts.tolist() if network.width)
+        span = (0, _PERIODS * network.period)
+    caught = habitat.harvest * cover[1]
+    shares = [(share * design.capacity)[columns] for share in (cover.sum(axis=0) - caught, caught)]
+    kept = retention_in(design.kernel, habitat).value
+    film = new_film(design.law, kept if kept > 0 else 0.0, design.start, network.generations)
+
+    def draw(run: Array, ending: str) -> Plot:
+        left, catch = (run[:, columns] * share for share in shares)
+        return Plot(
+            title="Population along the coast",
+            x=Axis("Distance along the coast", "km", span=span),
+            y=Axis("Density", "adults per km", span=(0, 1.08 * float(max(left.max(), catch.max())))),
+            series=(
+                Series("Left to breed", x, left, style="area"),
+                Series("Caught", x, catch, "catch", "area"),
+            ),
+            shaded=shaded,
+            film=film,
+            caption=f"Reserves are shaded. Larvae that spill out of them feed the catch.{ending}{note}",
+        )
+
+    steps = network.generations + 1
+    for run in frames(grid, design.law, design.start, network.generations, at):
+        ending = fading_note(design.law.r0 * kept, run) if len(run) == steps else ""
+        yield Update(draw(run, ending), len(run), steps)
+
+
+def _points(design: Design) -> tuple[Array, Array]:
+    """Where to draw, and the shares that are protected and fished there."""
+    habitat = design.habitat
+    starts, ends, _ = habitat.columns
+    edges = np.union1d(starts, ends)
+    if len(edges) > _MOST_EDGES:  # too many to see, so show means
+        bins = np.linspace(0, habitat.length, 2001)
+        return (bins[:-1] + bins[1:]) / 2, habitat.cover(bins)
+    # Both ends of every step, so that the edges are upright.
+    steps = np.union1d(edges, np.linspace(0, habitat.length, _POINTS // (_PERIODS if habitat.period else 1)))
+    steps = steps[np.r_[True, np.diff(steps) > 1e-9 * habitat.length]]
+    cover = habitat.cover(steps).round().repeat(2, axis=1)
+    at = steps.repeat(2)[1:-1]
+    needed = np.r_[True, (at[1:] != at[:-1]) | (cover[:, 1:] != cover[:, :-1]).any(axis=0)]
+    return at[needed], cover[:, needed]

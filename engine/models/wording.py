@@ -1,0 +1,85 @@
+"""Results and sentences that every model gives in the same way."""
+
+from collections.abc import Iterator
+
+from engine.base.results import Answer, Estimate, Result
+from engine.base.text import number, percent, rounded
+from engine.numerics.long_run import LongRun
+from engine.numerics.retention import Method
+
+METHOD_NAMES: dict[Method, str] = {"exact": "Exact", "s": "Shortcut S", "s_hat": "Shortcut Ŝ"}
+CANNOT_GROW = "Adults need more than 1 offspring each to make up for lost larvae."
+
+
+def rate_result(label: str, rate: Estimate, tolerance: float, note: str = "") -> Result:
+    return Result.of(label, rate, "× per generation", tolerance, note, floor=1e-12)
+
+
+def growth_results(growth: Estimate, tolerance: float) -> dict[str, Result]:
+    """The two results that every section has."""
+    rate = rate_result("Growth rate when rare", growth, tolerance)
+    persists = None if rate.value is None else bool(growth.value > 1)
+    clear = bool(abs(growth.value - 1) > growth.error)
+    return {"growth_rate": rate, "persists": Result("Persists", persists, converged=clear)}
+
+
+def km_result(label: str, km: Estimate | None, tolerance: float, why_none: str, note: str = "") -> Result:
+    return (
+        Result(label, None, "km", note=why_none)
+        if km is None
+        else Result.of(label, km, "km", tolerance, note)
+    )
+
+
+def fate_result(
+    label: str, fate: LongRun, amount: Estimate, unit: str, tolerance: float, floor: float
+) -> Result:
+    note = {
+        "crashes": "The population overshoots its capacity and crashes.",
+        "cycle": f"The mean over a cycle of {fate.period} generations. Another start may give another cycle.",
+        "irregular": "The mean over a long run that did not settle, so less exact.",
+    }.get(fate.behaviour, "")
+    return Result.of(label, amount, unit, tolerance, note, floor)
+
+
+def unsolved(results: dict[str, Result]) -> Answer:
+    return Answer("unsure", "The solver did not converge.", "Try less extreme inputs.", (), results)
+
+
+def trend(growth: float) -> str:
+    if growth >= 2:
+        return f"multiplies by {number(growth)} a generation"
+    if growth == 1:
+        return "neither grows nor shrinks"
+    if growth < 1e-4:
+        return "all but vanishes in a generation"
+    return f"{'grows' if growth > 1 else 'shrinks'} {percent(abs(growth - 1))} a generation"
+
+
+def long_run_sentence(fate: LongRun, abundance: Result, adults: float) -> str:
+    """`adults` turns the fate's units into the result's."""
+    low, high, digits = fate.lowest * adults, fate.highest * adults, 3
+    while digits < 8 and high > low and rounded(high, digits - 1) == rounded(low, digits - 1):
+        digits += 1
+    swing, mean = f"between {number(low, digits)} and {number(high, digits)}", abundance.text(digits)
+    return {
+        "steady": f"In the long run it holds {mean}.",
+        "cycle": f"It cycles {swing} every {fate.period} generations, averaging {mean}.",
+        "irregular": f"It keeps swinging {swing}, averaging {mean}.",
+        "crashes": "It then overshoots its capacity, and a crowded generation leaves no offspring.",
+    }.get(fate.behaviour, "")
+
+
+def common_cautions(results: dict[str, Result], *headline: str) -> Iterator[str]:
+    """About a population too small to mean much, and about any error that reaches the digits in the answer."""
+    abundance = results.get("abundance")
+    if abundance and abundance.value and abundance.value < 10:
+        yield "So few adults could be lost by chance alone. Check the capacity, and leave a margin."
+    for name in ("growth_rate", "abundance", *headline):
+        result = results.get(name)
+        if (
+            result
+            and result.note.startswith("The solver")
+            and (result.value is None or "±" in result.text(3))
+        ):
+            yield f"{result.label} is not exact: {result.text(3)}."

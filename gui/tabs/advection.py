@@ -1,0 +1,59 @@
+"""The Advection tab."""
+
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from engine.base.text import number
+from engine.models.advection import plots
+from engine.models.advection.inputs import Current
+from engine.models.single import bifurcations, population
+from gui.document import Document
+from gui.jobs import Runner
+from gui.tabs.panel import Panel, View
+from gui.widgets.form import Form
+from gui.widgets.labels import Text
+
+
+class AdvectionPanel(Panel):
+    section, heading = "advection", "Reserve and current"
+    left = (
+        View("profile", "Along the coast", "Population along the coast", plots.profile),
+        View("kernel", "Larvae", "How the current bends dispersal", plots.bent_kernel),
+        View("time", "Over time", "Abundance over time", population.abundance_over_time),
+    )
+    right = (
+        View("needed", "Length needed", "Length needed against drift", plots.critical_length_by_drift),
+        View("by_length", "By length", "Abundance against reserve length", bifurcations.abundance_by_length),
+        View("by_drift", "By drift", "Abundance against drift", plots.abundance_by_drift),
+        View("spread", "Spread", "Speed of spread against drift", plots.spread_by_drift),
+        View("lowest", "Lowest r0", "Lowest r0 against drift", plots.lowest_r0_by_drift),
+        View("kernels", "Patterns", "Four dispersal patterns compared", plots.mechanisms_compared),
+    )
+
+    def __init__(self, document: Document, runner: Runner) -> None:
+        super().__init__(document, runner)
+        # The helper's two numbers are no part of the session: only the drift that they give is.
+        self._current = Current()
+        self.helper = Form("", self._edit_current)
+        self.use_drift = QPushButton()
+        for widget in (Text("Work out the drift", bold=True), self.helper, self.use_drift):
+            self.inputs.insertWidget(self.inputs.count() - 1, widget)
+        self.helper.complaint_changed.connect(self._show_current)
+        self.use_drift.clicked.connect(self._use_drift)
+        self._show_current()
+
+    def input_chain(self) -> list[QWidget]:
+        return [*super().input_chain(), *self.helper.focus_chain(), self.use_drift]
+
+    def _edit_current(self, key: str, value: object, _gesture: object) -> None:
+        self._current = self._current.changed(key, value)
+        self._show_current()
+
+    def _show_current(self) -> None:
+        self.helper.show_inputs(self._current)
+        self.use_drift.setText(f"Use a drift of {number(self._current.drift)} km")
+        self.use_drift.setEnabled(not self.helper.has_bad_text())
+
+    def _use_drift(self) -> None:
+        self.helper.commit_typing()
+        if not self.helper.has_bad_text():
+            self.edit_or_say("advection.drift", self._current.drift)

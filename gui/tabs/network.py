@@ -1,0 +1,103 @@
+"""The Networks tab."""
+
+from PySide6.QtWidgets import QHBoxLayout, QPushButton
+
+from engine.base.errors import InputError
+from engine.base.text import number
+from engine.models.network import design_plots, population, spacing_plots
+from engine.models.network.inputs import HABITAT_KEY, RESERVES_KEY, Network
+from engine.session import Display
+from gui.coast.editor import CoastEditor
+from gui.coast.lanes import DECLARED, Lanes
+from gui.coast.table import StretchTable
+from gui.document import Document
+from gui.jobs import Runner
+from gui.tabs.panel import Panel, View
+
+
+def _coast(network: Network) -> bool:
+    return network.is_coast
+
+
+def _even(network: Network) -> bool:
+    return not network.is_coast
+
+
+class NetworkPanel(Panel):
+    section, heading = "network", "Reserves"
+    left = (View("profile", "Along the coast", "Population along the coast", population.profile),)
+    right = (
+        View(
+            "by_width", "By width", "Abundance against reserve width", spacing_plots.abundance_by_width, _even
+        ),
+        View(
+            "by_spacing", "By spacing", "Abundance against spacing", spacing_plots.abundance_by_spacing, _even
+        ),
+        View("share", "Share needed", "Share of the coast needed", spacing_plots.share_by_spacing, _even),
+        View(
+            "several",
+            "Large or small",
+            "One large reserve or several small",
+            design_plots.large_or_small,
+            _coast,
+        ),
+        View("species", "Which species", "Which species this design protects", design_plots.species_map),
+    )
+
+    def __init__(self, document: Document, runner: Runner) -> None:
+        super().__init__(document, runner)
+        self.lanes = Lanes(document, self)
+        self.editor = CoastEditor(self.lanes)
+        self.results.insertWidget(1, self.editor)
+        self.tables = {key: StretchTable(self.lanes, key) for key in DECLARED}
+        for at, (key, table) in enumerate(self.tables.items()):
+            self.panes[1].add_page(
+                key.split(".")[1], DECLARED[key].label, table, DECLARED[key].help, _coast, at
+            )
+            table.complaint_changed.connect(self.hold_for_bad_text)
+        self.live_answer.add_view(self.tables[RESERVES_KEY])
+
+        self.apply = QPushButton()
+        self.apply.clicked.connect(self._apply_trial)
+        row = QHBoxLayout()
+        row.addWidget(self.add_form(self.section, beside="several"), 1)
+        row.addWidget(self.apply)
+        self.plots["several"].add_controls(row)
+
+    def follow(self, afresh: bool = False) -> None:
+        network = self.document.session.network
+        self.editor.setVisible(network.is_coast)
+        for table in self.tables.values():
+            if afresh or not network.is_coast:
+                table.model.drop_drafts()
+        super().follow(afresh)
+        if network.is_coast:
+            length, count = design_plots.trial_length(network), network.trial_count
+            self.apply.setText(f"Use {count} reserve{'s' * (count > 1)}\nof {number(length / count)} km")
+            self.apply.setEnabled(length > 0)
+
+    def start_afresh(self, display: Display) -> None:
+        self.lanes.select(None)
+        super().start_afresh(display)
+
+    def reset_plots(self) -> None:
+        super().reset_plots()
+        self.editor.strip.reset_view()
+
+    def commit_typing(self) -> None:
+        super().commit_typing()
+        for table in self.tables.values():
+            table.commit_typing()
+
+    def has_bad_text(self) -> bool:
+        return super().has_bad_text() or any(table.has_bad_text() for table in self.tables.values())
+
+    def show_problem(self, problem: InputError | None) -> None:
+        super().show_problem(problem)
+        self.editor.show_problem(problem.problem if problem and problem.key == HABITAT_KEY else "")
+
+    def _apply_trial(self) -> None:
+        self.commit_typing()
+        network = self.document.session.network
+        if not self.has_bad_text():
+            self.lanes.replace(RESERVES_KEY, design_plots.trial_reserves(network, network.trial_count))

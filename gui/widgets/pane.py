@@ -1,0 +1,53 @@
+"""A row of named views, one click apart. Those that do not apply to the inputs are hidden."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from gui.widgets.labels import tooltip
+
+Applies = Callable[[Any], bool]  # from the tab's inputs
+
+
+class Pane(QTabWidget):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.tabBar().setAccessibleName(name)
+        self._pages: dict[str, tuple[QWidget, Applies | None]] = {}
+
+    def add_page(
+        self,
+        name: str,
+        label: str,
+        page: QWidget,
+        title: str = "",
+        applies: Applies | None = None,
+        at: int = -1,
+    ) -> None:
+        self._pages[name] = page, applies
+        self.setTabToolTip(self.insertTab(at, page, label), tooltip(title))
+
+    @property
+    def current_name(self) -> str:
+        return next(name for name, (page, _) in self._pages.items() if page is self.currentWidget())
+
+    def show_page(self, name: str) -> None:
+        if name in self._pages and self.isTabVisible(index := self.indexOf(self._pages[name][0])):
+            self.setCurrentIndex(index)
+
+    def show_first(self) -> None:
+        self.setCurrentIndex(next(index for index in range(self.count()) if self.isTabVisible(index)))
+
+    def follow(self, inputs: object) -> None:
+        current = self.currentIndex()
+        for page, applies in self._pages.values():
+            index = self.indexOf(page)
+            if applies and applies(inputs) != self.isTabVisible(index):
+                self.setTabVisible(index, applies(inputs))
+        if not self.isTabVisible(current):
+            self.show_first()
+
+    def sizeHint(self) -> QSize:
+        return self.minimumSizeHint()  # it takes whatever room is left
