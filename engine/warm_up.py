@@ -21,7 +21,7 @@ def use_one_blas_thread() -> None:
 def warm_up() -> None:
     """Seconds on the first launch; after that the compiled loops come from the cache."""
     use_one_blas_thread()
-    for name in ("special", "optimize", "fft", "sparse.linalg"):
+    for name in ("special", "optimize", "fft", "ndimage", "sparse.linalg"):
         importlib.import_module(f"scipy.{name}")
     for kernel in (Laplace(), Gaussian()):
         checkpoint()

@@ -22,7 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser(
         prog="holdfast",
         usage="holdfast [FILE]\n       holdfast run FILE [--json]",
-        description=f"How large must a marine reserve be? Opens the window. {WITHOUT_A_WINDOW}",
+        description=f"How large and how close must marine reserves be? Opens the window. {WITHOUT_A_WINDOW}",
         allow_abbrev=False,
     )
     parser.add_argument("file", metavar="FILE", nargs="?", type=Path, help="a .holdfast session to open")

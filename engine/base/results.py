@@ -62,8 +62,10 @@ class Result:
 
     def short_text(self) -> str:
         """For a table cell."""
-        if self.error and (self.value is None or abs(self.value) < self.error):
-            return f"under {number(1.05 * (abs(self.value or 0) + self.error), 2)}"
+        if self.error and (self.value is None or abs(self.value) < self.error > 1e-6):
+            return f"< {number(1.05 * (abs(self.value or 0) + self.error), 2)}"
+        if self.error and self.value is not None and 0 <= self.value < 1e-5:
+            return "< 0.00001"
         return self.text(3 if self.error is not None else 10)
 
     def error_text(self) -> str:

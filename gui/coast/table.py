@@ -160,7 +160,7 @@ class _Grid(QTableView):
         if model.columnCount() > 3:
             header.setSectionResizeMode(model.columnCount() - 1, QHeaderView.ResizeMode.Fixed)
             header.resizeSection(
-                model.columnCount() - 1, self.fontMetrics().horizontalAdvance("under 0.0000000")
+                model.columnCount() - 1, self.fontMetrics().horizontalAdvance("0.000000 ± 0.00")
             )
         self.verticalHeader().setDefaultSectionSize(round(1.5 * self.fontMetrics().height()))
 

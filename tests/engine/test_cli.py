@@ -58,9 +58,15 @@ def test_without_a_display_it_points_to_run(holdfast, variables):
 
 def test_the_public_names_are_the_documented_ones_and_the_example_runs(root, tmp_path, monkeypatch, capsys):
     page = (root / "docs" / "scripting.md").read_text("utf-8")
-    session = engine.Session.from_dict({"single": {}})
-    names = [*engine.__all__, *engine.run(session)["single"].results]
-    names += [key.split(".")[-1] for key, _ in session.declarations()]
+    session = engine.load_session(root / "resources" / "example.holdfast")
+    coast = session.changed("network.layout", "coast")
+    answers = [*engine.run(session).values(), engine.run(coast)["network"]]
+    names = [
+        *engine.__all__,
+        *answers[-1].tables["reserves"][0],
+        *(name for one in answers for name in one.results),
+    ]
+    names += [key.split(".")[-1] for one in (session, coast) for key, _ in one.declarations()]
     assert [name for name in names if not re.search(rf"[`.]{name}\b", page)] == []
     monkeypatch.chdir(tmp_path)
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})

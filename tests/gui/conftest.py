@@ -17,11 +17,21 @@ class User:
 
     def __init__(self, qtbot):
         self.qtbot, self.window = qtbot, Window()
-        self.panel, self.document = self.window.panel, self.window.document
+        self.document = self.window.document
         self.window.showNormal()
         self.window.resize(1366, 740)
         self.window.activateWindow()
         qtbot.waitUntil(self.window.isActiveWindow)
+
+    @property
+    def panel(self):
+        return self.window.panel
+
+    def tab(self, section):
+        bar = self.window.tabs.tabBar()
+        place = bar.tabRect(self.window.tabs.indexOf(self.window.panels[section])).center()
+        self.qtbot.mouseClick(bar, Qt.MouseButton.LeftButton, pos=place)
+        return self.settle()
 
     def settle(self):
         self.qtbot.waitUntil(lambda: not self.window.runner.running, timeout=PATIENCE)

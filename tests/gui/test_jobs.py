@@ -97,3 +97,10 @@ def test_an_unexpected_error_is_logged_and_shown_and_the_app_goes_on(user, monke
     user.view("abundance")
     user.type("length", "20")
     assert not user.settle()["persists"]
+
+
+def test_a_cancelled_view_that_is_hidden_no_longer_counts(user, qtbot, gate):
+    half_drawn(user, qtbot)
+    user.click(user.window.status.button)
+    user.view("abundance")
+    assert user.window.status.activity.text() == "Up to date."

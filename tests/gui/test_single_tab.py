@@ -216,3 +216,24 @@ def test_the_manual_opens(user):
     user.press("F1")
     assert user.window.manual.isVisible()
     assert "critical length" in user.window.manual.page.toPlainText()
+
+
+def test_refused_text_takes_back_what_was_accepted_on_the_way(user, qtbot):
+    user.type("capacity", "1,2", enter=False)
+    qtbot.waitUntil(lambda: user.document.session.species.growth.capacity == 1.2)
+    qtbot.keyClicks(user.row("capacity").editor, "00")
+    qtbot.waitUntil(user.row("capacity").complaint.isVisible)
+    assert (user.row("capacity").editor.text(), user.document.session.species.growth.capacity) == (
+        "1,200",
+        500,
+    )
+    assert user.window.status.activity.text() != "Up to date."
+    user.press("Esc")
+    assert (user.row("capacity").editor.text(), user.window.isWindowModified()) == ("500", False)
+
+
+def test_a_drag_that_misses_the_edge_does_not_move_the_view(user):
+    plot = user.view("profile")
+    for action, x in (("Move", 5), ("Press", 5), ("Move", 0), ("Move", -5), ("Release", -5)):
+        user.mouse(action, plot, x, 30)
+    assert plot.canvas.box.viewRange()[0] == [-30, 30]

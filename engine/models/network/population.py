@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import scipy
 
 from engine.base import Array
 from engine.base.plots import Axis, Plot, Series
@@ -14,7 +15,7 @@ from engine.numerics.retention import retention_in
 from engine.species.inputs import Species
 
 _PERIODS = 3
-_POINTS, _MOST_EDGES = 600, 600
+_POINTS, _MOST_EDGES, _BINS = 600, 120, 2000
 
 
 def profile(species: Species, network: Network) -> Iterator[Update[Plot]]:
@@ -35,18 +36,28 @@ def profile(species: Species, network: Network) -> Iterator[Update[Plot]]:
         span = (0, _PERIODS * network.period)
     caught = habitat.harvest * cover[1]
     shares = [(share * design.capacity)[columns] for share in (cover.sum(axis=0) - caught, caught)]
+    names = "Left to breed", "Caught"
+    # With too many edges to see, show the smooth whole, and the catch averaged over a few reserves.
+    blur = max(8 * _BINS // len(habitat.pieces), 5) if len(at) == _BINS else 0
+    if blur:
+        shares[0], names = (
+            cover.sum(axis=0) * design.capacity,
+            ("Before the catch", "Caught, averaged locally"),
+        )
     kept = retention_in(design.kernel, habitat).value
     film = new_film(design.law, kept if kept > 0 else 0.0, design.start, network.generations)
 
     def draw(run: Array, ending: str) -> Plot:
         left, catch = (run[:, columns] * share for share in shares)
+        if blur:
+            catch = scipy.ndimage.uniform_filter1d(catch, blur)
         return Plot(
             title="Population along the coast",
             x=Axis("Distance along the coast", "km", span=span),
             y=Axis("Density", "adults per km", span=(0, 1.08 * float(max(left.max(), catch.max())))),
             series=(
-                Series("Left to breed", x, left, style="area"),
-                Series("Caught", x, catch, "catch", "area"),
+                Series(names[0], x, left, style="area"),
+                Series(names[1], x, catch, "catch", "area"),
             ),
             shaded=shaded,
             film=film,
@@ -64,8 +75,8 @@ def _points(design: Design) -> tuple[Array, Array]:
     habitat = design.habitat
     starts, ends, _ = habitat.columns
     edges = np.union1d(starts, ends)
-    if len(edges) > _MOST_EDGES:  # too many to see, so show means
-        bins = np.linspace(0, habitat.length, 2001)
+    if len(edges) > _MOST_EDGES:
+        bins = np.linspace(0, habitat.length, _BINS + 1)
         return (bins[:-1] + bins[1:]) / 2, habitat.cover(bins)
     # Both ends of every step, so that the edges are upright.
     steps = np.union1d(edges, np.linspace(0, habitat.length, _POINTS // (_PERIODS if habitat.period else 1)))

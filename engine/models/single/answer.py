@@ -115,7 +115,7 @@ def _in_words(
             cautions.append(f"Those figures come from the dispersal distance. {by_measure} Check both.")
     if washed_out(problem):
         cautions.append(
-            "The shortcuts S and Ŝ and the settlement rule miss the wash-out: do not use their lengths."
+            "The shortcuts S and Ŝ and the settlement rule miss the wash-out: do not rely on them."
         )
     return Answer(verdict, headline, " ".join(filter(None, sentences)), tuple(cautions), results)
 

@@ -28,7 +28,7 @@ _OVERLAYS: dict[str, tuple[str, Role, str]] = {
     ),
     "arrivals": (
         "Larvae arriving, r(x)",
-        "s_hat",
+        "first",
         "Arrivals here, as a share of what an endless reserve would send.",
     ),
 }

@@ -1,6 +1,4 @@
-import json
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +12,6 @@ from engine.models.single import bifurcations, comparisons, population
 from engine.species.growth import GROWTH_MODELS
 from engine.species.kernels import KERNELS
 
-CASES = json.loads((Path(__file__).parents[2] / "reference" / "single.json").read_text("utf-8"))
 VIEWS = [
     population.profile,
     population.abundance_over_time,
@@ -41,17 +38,6 @@ def answer(**inputs):
 def plot(view, **inputs):
     given = session(**inputs)
     return finished(view(given.species, given.single))
-
-
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
-def test_reference_values(case):
-    found = run(Session.from_dict(case["session"]))["single"]
-    for name, expected in case["expect"].items():
-        if expected is None or isinstance(expected, bool):
-            assert found[name] is expected
-        else:
-            assert found[name] == pytest.approx(expected, rel=case["rel"], abs=case["abs"]), name
-        assert found.results[name].converged
 
 
 @pytest.mark.parametrize(

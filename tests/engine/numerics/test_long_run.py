@@ -121,3 +121,18 @@ def test_a_long_run_stops_when_cancelled():
     stop.set()
     with stopped_by(stop), pytest.raises(Cancelled):
         point.advance([HOLT(2)], point.filled(1), 10)
+
+
+def test_a_stable_steady_state_is_not_reported_when_the_start_leads_to_a_cycle():
+    grid = Grid(Gamma(20), Habitat.reserve(6), 400)
+    run = grid.advance([RICKER(12)], grid.filled(0.1), 1000)[-2:]
+    fate = long_run(Gamma(20), Habitat.reserve(6), RICKER(12), 0.1)
+    assert (fate.period, fate.abundance.value) == (2, pytest.approx(run.mean(), rel=1e-4))
+
+
+def test_a_cycle_that_only_symmetry_holds_up_is_not_reported():
+    grid = Grid(Gaussian(), Habitat.reserve(15), 400)
+    state = grid.filled(0.1) * (1 + 1e-6 * grid.centres[:, None])
+    run = grid.advance([RICKER(18)], state, 8000)[-64:]
+    fate = long_run(Gaussian(), Habitat.reserve(15), RICKER(18), 0.1)
+    assert fate.abundance.value == pytest.approx(run.mean(), rel=1e-3)

@@ -27,6 +27,9 @@ def test_every_kernel_is_a_density_with_a_matching_integral(kind, shape, drift):
         low, high = low + kernel.centre, high + kernel.centre
         expected = integrate.quad(lambda z: density(kernel, z), low, high, epsabs=1e-13)[0]
         assert kernel.mass_between(np.array([low]), np.array([high])) == pytest.approx(expected, abs=1e-11)
+    t = np.array([-2.0, 0.4, 60])
+    beyond = kernel.mass_to(1e15 * np.sign(t)) - kernel.mass_to(t)
+    assert kernel.tail(t) == pytest.approx(np.abs(beyond), abs=1e-12)
 
 
 @pytest.mark.parametrize(("kind", "shape"), [pair for pair in EVERY if pair[0] not in (Cauchy, FatTailed)])
