@@ -27,6 +27,7 @@ def show_about(parent: QWidget) -> None:
     QMessageBox.about(
         parent,
         "About Holdfast",
-        f"Holdfast {VERSION}\n\nHow large and how close together marine reserves must be for a species to persist.\n\n"
+        f"Holdfast {VERSION}\n\nHow large and how close together marine reserves must be for a "
+        "species to persist.\n\n"
         "Free software under the MIT licence. It uses Qt, under the LGPL.",
     )

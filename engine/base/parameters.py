@@ -180,9 +180,8 @@ class Inputs(BaseModel):
                 value = group.changed(rest, value)
             except InputError as error:
                 raise InputError(error.problem, ".".join(filter(None, [name, error.key]))) from None
-        elif name in type(self).model_fields and (parameter := self.declaration(name)):
-            if value != getattr(self, name):
-                data = {given: kept for given, kept in data.items() if given not in parameter.resets}
+        elif (parameter := dict(self.declarations()).get(name)) and value != getattr(self, name):
+            data = {given: kept for given, kept in data.items() if given not in parameter.resets}
         return self.from_dict(data | {name: value})
 
     def for_view(self, name: str) -> Self:

@@ -28,7 +28,8 @@ class Axis:
 class Series:
     """Points to draw; NaN leaves a gap. A `y` with one row per generation makes the plot a film.
 
-    A band runs from `y_low` up to `y`. "joined" is marks on a line. Bars run from zero to `x`, at the heights `y`.
+    A band runs from `y_low` up to `y`. "joined" is marks on a line. Bars run from zero to `x`, at the heights
+    `y`.
     """
 
     name: str

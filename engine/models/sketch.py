@@ -30,6 +30,7 @@ def kernel_sketch(dispersal: Dispersal, drift: float, drift_key: str) -> Iterato
             y=Axis("Share of larvae", "per km", span=(0, 1.05 * float(max(density.max(), still.max())))),
             series=(Series("In this current" if drift else "Larvae", x, density, style="area"), *ghost),
             markers=(Marker("Parent", 0, "present"),),
-            caption="Where the larvae of one parent settle. Only those that land upstream can hold the population in place.",
+            caption="Where the larvae of one parent settle. Only those that land upstream can hold the "
+            "population in place.",
         )
     )

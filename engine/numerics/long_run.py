@@ -27,7 +27,10 @@ _MOST_CELLS = 1 << 18
 
 @dataclass(frozen=True)
 class LongRun:
-    """`abundance` (after the catch) and `catch` are means over time. `lowest` and `highest` are abundances."""
+    """`abundance` (after the catch) and `catch` are means over time.
+
+    `lowest` and `highest` are abundances.
+    """
 
     behaviour: Behaviour
     abundance: Estimate
@@ -156,7 +159,10 @@ def _cycle(kernel: Kernel, habitat: Habitat, law: Law, start: float, accuracy: f
 
 
 def _time_mean(stepper: Stepper, law: Law, start: float, generations: int) -> LongRun:
-    """The mean over a long run, with a 95% margin from the means of eight stretches. It ends early if steady."""
+    """The mean over a long run, with a 95% margin from the means of eight stretches.
+
+    It ends early if steady.
+    """
     state, totals, run_in = stepper.filled(start), np.empty((0, 2)), generations // 2
     while len(totals) < run_in + generations:
         if law.can_cycle and 0 < len(totals) < run_in / 2:

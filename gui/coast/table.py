@@ -112,7 +112,8 @@ class _Model(QAbstractTableModel):
         )
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
-        # The other end's draft is kept, so that a stretch can be moved by typing first one end, then the other.
+        # The other end's draft is kept, so that a stretch can be moved by typing first one end, then the
+        # other.
         row, declared = index.row(), DECLARED[self._key]
         self._drafts = {cell: text for cell, text in self._drafts.items() if cell[0] == row} | {
             (row, index.column()): value

@@ -19,7 +19,8 @@ class Current(Inputs):
         Number(
             label="Current speed",
             unit="cm/s",
-            help="The mean speed along the coast over the larval season, not the peak. Negative is to the left.",
+            help="The mean speed along the coast over the larval season, not the peak. "
+            "Negative is to the left.",
             low=-1000,
             high=1000,
         ),

@@ -91,7 +91,8 @@ def species_map(species: Species, network: Network) -> Iterator[Update[Plot]]:
                 Series("This species", *here, "present", "marks"),
             ),
             pick=Pick(DISTANCE_KEY, y_key=R0_KEY),
-            caption="Species in the shaded area persist, given this dispersal pattern and drift. Click to try one.",
+            caption="Species in the shaded area persist, given this dispersal pattern and drift. "
+            "Click to try one.",
         )
 
     yield from sweep(np.union1d(middle * np.logspace(-2, 2, 49), [distance]), measure, draw)

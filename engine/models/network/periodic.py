@@ -70,7 +70,10 @@ def results(design: Design, network: Network, tolerance: float) -> dict[str, Res
 
 def sentences(network: Network, results: dict[str, Result]) -> Iterator[str]:
     width, period = results["critical_width"], results["critical_period"]
-    yield f"They are {exact(network.width)} km wide every {exact(network.period)} km ({percent(network.width / network.period)} of the coast)."
+    yield (
+        f"They are {exact(network.width)} km wide every {exact(network.period)} km "
+        f"({percent(network.width / network.period)} of the coast)."
+    )
     if width.value is None:
         yield width.note
     elif width.value:
@@ -92,4 +95,7 @@ def sentences(network: Network, results: dict[str, Result]) -> Iterator[str]:
 def cautions(network: Network, results: dict[str, Result]) -> Iterator[str]:
     limit = results["critical_period"].value
     if limit and results["persists"].value and results["persists"].converged and network.period > limit:
-        yield "This spacing works only because larvae happen to travel from one reserve into another. Closer ones fail."
+        yield (
+            "This spacing works only because larvae happen to travel from one reserve into "
+            "another. Closer ones fail."
+        )

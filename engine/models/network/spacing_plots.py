@@ -120,7 +120,8 @@ def share_by_spacing(species: Species, network: Network) -> Iterator[Update[Plot
             y=Axis("Share of the coast needed", "%", span=(-2, 102)),
             series=(*curves, Series("This design", *point, "present", "marks")),
             pick=Pick(PERIOD_KEY),
-            caption="A design above the solid curve is enough. Far apart, each reserve must suffice alone. Click to try a spacing.",
+            caption="A design above the solid curve is enough. Far apart, "
+            "each reserve must suffice alone. Click to try a spacing.",
         )
 
     yield from sweep(np.linspace(0.005, 1, 57) * top, measure, draw)

@@ -107,7 +107,10 @@ def _in_words(
     verdict, headline = _verdict(problem, results, fate)
     cautions = list(wording.common_cautions(results, "critical_length"))
     if measured is not None:
-        by_measure = f"By your measured retention of {percent(measured)}, it {wording.trend(measured * problem.law.r0)}."
+        by_measure = (
+            f"By your measured retention of {percent(measured)}, "
+            f"it {wording.trend(measured * problem.law.r0)}."
+        )
         if (measured * problem.law.r0 > 1) == results["persists"].value:
             sentences.append(by_measure)
         else:
