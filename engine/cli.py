@@ -60,7 +60,7 @@ def _as_json(answer: Answer) -> dict[str, object]:
 def _group_as_json(group: dict[str, Result]) -> dict[str, object]:
     results = group.items()
     return {
-        **{name: result.value for name, result in results},
+        **{name: result.text_value or result.value for name, result in results},
         "errors": {name: result.error for name, result in results if result.error is not None},
         "notes": {name: result.note for name, result in results if result.note},
         "not_converged": [name for name, result in results if not result.converged],
@@ -74,7 +74,7 @@ def _as_text(title: str, answer: Answer) -> Iterator[str]:
     yield ""
     width = max(len(result.label) for result in answer.results.values())
     for result in answer.results.values():
-        error = f"  (error under {result.error_text()})" if result.error and result.converged else ""
+        error = f"  (error under {result.error_text()})" if result.error and "±" not in result.text() else ""
         yield f"  {result.label:<{width}}  {result.text()}{error}"
         if result.note:
             yield f"  {'':<{width}}  {result.note}"

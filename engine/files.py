@@ -46,8 +46,15 @@ def load_session(path: str | os.PathLike[str]) -> Session:
 
 
 def _parse(content: bytes) -> object:
-    # Editors add byte-order marks and save as UTF-16. A stray byte shows up in a later message.
-    text = content.decode(json.detect_encoding(content), errors="replace").rstrip("\x00\x1a")
+    try:  # editors add byte-order marks, and save as UTF-16
+        text = content.decode(json.detect_encoding(content)).rstrip("\x00\x1a")
+    except UnicodeDecodeError as error:
+        if not content.lstrip().startswith(b"{"):
+            raise InputError(f"It is not a Holdfast session. Choose a {SUFFIX} file.") from None
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"Line {line} has a letter in an unknown encoding. Save the file as UTF-8."
+        ) from None
     if not text.strip():
         raise InputError("The file is empty. Open another copy of it.")
     if not text.lstrip().startswith("{"):

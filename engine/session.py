@@ -11,10 +11,14 @@ from engine.base.progress import Update, finished
 from engine.base.results import Answer
 from engine.models.advection import answer as advection_answer
 from engine.models.advection.inputs import Advection
+from engine.models.mobile import answer as mobile_answer
+from engine.models.mobile.inputs import Mobile
 from engine.models.network import answer as network_answer
 from engine.models.network.inputs import Network
 from engine.models.single import answer as single_answer
 from engine.models.single.inputs import Single
+from engine.models.stages import answer as stages_answer
+from engine.models.stages.inputs import Stages
 from engine.species.inputs import Species
 
 FORMAT = 1
@@ -33,6 +37,8 @@ class Session(Inputs):
     single: Single = Single()
     network: Network = Network()
     advection: Advection = Advection()
+    stages: Stages = Stages()
+    mobile: Mobile = Mobile()
     display: Display = Display()
 
     @model_validator(mode="before")
@@ -78,6 +84,8 @@ SECTIONS: dict[str, tuple[str, Callable[[Species, Any], Iterator[Update[Answer]]
     "single": ("Single reserve", single_answer.answer),
     "network": ("Networks", network_answer.answer),
     "advection": ("Advection", advection_answer.answer),
+    "stages": ("Drifting larvae, settled adults", stages_answer.answer),
+    "mobile": ("Swimming juveniles and adults", mobile_answer.answer),
 }
 
 

@@ -7,7 +7,11 @@ import threadpoolctl
 from engine.base.progress import checkpoint
 from engine.numerics.generations import Grid
 from engine.numerics.habitat import Habitat
+from engine.numerics.life_cycle import LifeCycle
 from engine.numerics.retention import success
+from engine.numerics.stage_runs import StageGrid, even_start
+from engine.numerics.swimmers import Run
+from engine.session import Session
 from engine.species.growth import Law
 from engine.species.kernels import Gaussian, Laplace
 
@@ -21,10 +25,20 @@ def use_one_blas_thread() -> None:
 def warm_up() -> None:
     """Seconds on the first launch; after that the compiled loops come from the cache."""
     use_one_blas_thread()
-    for name in ("special", "optimize", "fft", "ndimage", "sparse.linalg"):
+    for name in ("special", "optimize", "fft", "ndimage", "sparse.csgraph", "sparse.linalg"):
         importlib.import_module(f"scipy.{name}")
     for kernel in (Laplace(), Gaussian()):
         checkpoint()
         success(kernel, 1.0)
         grid = Grid(kernel, Habitat.reserve(1.0), 4)
         grid.advance([Law(1.0)], grid.filled(1.0), 1)
+
+
+def warm_up_the_rest() -> None:
+    """The loops that only later tabs need, so that the first answer does not wait for them."""
+    session = Session.from_dict({})
+    checkpoint()
+    cycle = LifeCycle(Laplace(), session.stages.survival, session.stages.fecundity, session.stages.movement)
+    StageGrid(cycle, 1.0, Law(1.0), 4).advance(even_start(cycle, 1.0, 4), 1)
+    checkpoint()
+    list(Run(session.mobile.stock(), 0.1).frames(1.0, 1))

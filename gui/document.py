@@ -57,11 +57,14 @@ class Document(QObject):
         self.history.setClean()  # so that the next edit is an undo step of its own
         self.changed.emit()
 
-    def edit(self, key: str, value: object, gesture: object = None) -> None:
-        """Change one input, or raise InputError. Edits with the same `gesture` undo as one."""
+    def edit(self, key: str, value: object, gesture: object = None, label: str = "") -> None:
+        """Change one input, or raise InputError. Edits with the same `gesture` undo as one.
+
+        For a whole group of inputs, `label` names the step in the Edit menu.
+        """
         session = self.session.changed(key, value)
         if session != self.session:
-            label = dict(self.session.declarations())[key].label
+            label = label or dict(self.session.declarations())[key].label
             self.history.push(_Edit(self, session, label, gesture))
 
     def _set(self, session: Session) -> None:

@@ -15,12 +15,12 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from engine.base.errors import InputError
 from engine.base.progress import Cancelled, Update, checkpoint, stopped_by
-from engine.warm_up import warm_up
+from engine.warm_up import warm_up, warm_up_the_rest
 
 Work = Callable[[], Iterator[Update[Any]]]
 State = Literal["idle", "running", "done", "cancelled", "failed"]
 
-_THREADS = 4  # one for each thing a tab shows, so that the answer never queues behind a plot
+_THREADS = 5  # one for each thing a tab shows and one to compile, so that the answer never queues
 _COLLECT_MS = 10
 _FIRST_PARTIAL_S, _NEXT_PARTIAL_S = 0.06, 0.12  # quick work is shown once, whole
 
@@ -50,14 +50,15 @@ class Runner(QObject):
         self.tasks: list[Task] = []
         self._pool = ThreadPoolExecutor(_THREADS, "holdfast-worker")
         self._ready, self._closing = threading.Event(), threading.Event()
+        self._warmed = False
         self._warming: Future[None] | None = None
         self._timer = QTimer(self, interval=_COLLECT_MS)
         self._timer.timeout.connect(self._collect)
 
     @property
     def preparing(self) -> bool:
-        """Whether work is waiting for the solvers to load or compile."""
-        return self._warming is not None and not self._ready.is_set()
+        """Whether solvers are still loading or compiling."""
+        return self._warming is not None and not self._warmed
 
     @property
     def running(self) -> list["Task"]:
@@ -65,7 +66,7 @@ class Runner(QObject):
 
     def submit(self, job: _Job, work: Work) -> Future[None]:
         if self._warming is None:
-            self._warming = self._pool.submit(_warm_up, self._closing)
+            self._warming = self._pool.submit(_warm_up, self._closing, self._ready)
         if not self._timer.isActive():
             self._timer.start()
         return self._pool.submit(job.run, work, self._ready)
@@ -91,8 +92,8 @@ class Runner(QObject):
 
     def _collect(self) -> None:
         if self.preparing and self._warming and self._warming.done():
-            self._ready.set()
-            if error := self._warming.exception():
+            self._warmed = True
+            if (error := self._warming.exception()) and not isinstance(error, Cancelled):
                 self.crashed.emit(error)
         for task in self.running:
             task.collect()
@@ -101,9 +102,13 @@ class Runner(QObject):
         self.changed.emit()
 
 
-def _warm_up(closing: threading.Event) -> None:
+def _warm_up(closing: threading.Event, ready: threading.Event) -> None:
     with stopped_by(closing):
-        warm_up()
+        try:
+            warm_up()
+        finally:
+            ready.set()
+        warm_up_the_rest()
 
 
 class Task(QObject):

@@ -53,7 +53,7 @@ class Status(QStatusBar):
             failed = [task for task in self._runner.tasks if task.state == "failed"]
             if failed or self._has_bad_text():
                 text = "Waiting for the marked input." if all(task.problem for task in failed) else "Stopped."
-        elif self._runner.preparing:
+        elif self._runner.preparing and not done:
             text = PREPARING
         else:
             text = f"{running[0].label}: {done} of {total}" if total else f"{running[0].label}…"

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette, QPen
 from PySide6.QtWidgets import QApplication
 
-from engine.base.plots import Role
+from engine.base.plots import Role, Series
 
 # For a light and for a dark background, after Okabe and Ito.
 _COLOURS = {
@@ -15,6 +15,7 @@ _COLOURS = {
     "present": ("#1b1b1b", "#f2f2f2"),
     "guide": ("#5f6870", "#b0b8c0"),
     "catch": ("#a07400", "#e6c84f"),
+    "best": ("#d1001c", "#ff5468"),
     "first": ("#4436a8", "#a89cf5"),
     "second": ("#1f8c99", "#66d4e0"),
     "third": ("#7a7a1f", "#c9c966"),
@@ -36,6 +37,9 @@ _DASHES: dict[Role, list[float]] = {
     "third": [1, 2],
     "fourth": [6, 2, 1, 2],
 }
+_STAGE_DASHES: tuple[Role, ...] = ("exact", "s", "s_hat", "rule")
+_STAGES = (("#2a2a99", "#9c2a9e", "#d9534a", "#d98a00"), ("#8f9bff", "#d67fe0", "#ff8a80", "#ffc94d"))
+_MAP = ("#fffbd9", "#c2e6b2", "#5cc0c0", "#2f93c2", "#3862ad")
 
 
 def colour(meaning: str, opacity: float = 1.0) -> QColor:
@@ -43,6 +47,39 @@ def colour(meaning: str, opacity: float = 1.0) -> QColor:
     found = QColor(_COLOURS[meaning][dark])
     found.setAlphaF(opacity)
     return found
+
+
+def stage_colour(index: int, count: int) -> QColor:
+    """From dark blue for the youngest to orange for the oldest."""
+    stops = _STAGES[background().lightness() < 128]
+    return _blend(stops, index / max(count - 1, 1))
+
+
+def map_colour(share: float) -> QColor:
+    """From pale for the lowest value to dark for the highest, in either theme."""
+    return _blend(_MAP, share)
+
+
+def _blend(stops: tuple[str, ...], share: float) -> QColor:
+    index = min(int(share * (len(stops) - 1)), len(stops) - 2)
+    part = share * (len(stops) - 1) - index
+    low, high = (QColor(stop) for stop in stops[index : index + 2])
+    channels = (QColor.redF, QColor.greenF, QColor.blueF)
+    red, green, blue = (channel(low) * (1 - part) + channel(high) * part for channel in channels)
+    return QColor.fromRgbF(red, green, blue)
+
+
+def series_pen(series: Series) -> QPen:
+    if series.stage is None:
+        return pen(series.role)
+    index, count = series.stage
+    # Counted from the oldest, which is solid. With many stages, dashes and wide lines only slow the drawing.
+    line = pen(
+        _STAGE_DASHES[(count - 1 - index) % len(_STAGE_DASHES)] if count <= 10 else "exact",
+        2.2 if count <= 10 else 1,
+    )
+    line.setColor(stage_colour(index, count))
+    return line
 
 
 def background() -> QColor:

@@ -22,11 +22,19 @@ from gui.jobs import Runner
 from gui.session_files import SessionFiles
 from gui.status import Status
 from gui.tabs.advection import AdvectionPanel
+from gui.tabs.choice import ModelChoice
+from gui.tabs.mobile import MobilePanel
 from gui.tabs.network import NetworkPanel
 from gui.tabs.panel import Panel
 from gui.tabs.single import SinglePanel
+from gui.tabs.stages import StagesPanel
 
-TABS: tuple[type[Panel], ...] = (SinglePanel, NetworkPanel, AdvectionPanel)
+TABS: dict[str, tuple[type[Panel], ...]] = {
+    "Single reserve": (SinglePanel,),
+    "Networks": (NetworkPanel,),
+    "Advection": (AdvectionPanel,),
+    "Stage structure": (StagesPanel, MobilePanel),
+}
 _ROOMY = QSize(1440, 860)
 Key = QKeySequence.StandardKey
 
@@ -43,11 +51,18 @@ class Window(QMainWindow):
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setAccessibleName("Questions")
         self.setCentralWidget(self.tabs)
-        self.panels = {tab.section: tab(self.document, self.runner) for tab in TABS}
+        self.panels: dict[str, Panel] = {}
+        for title, kinds in TABS.items():
+            panels = [kind(self.document, self.runner) for kind in kinds]
+            self.panels |= {panel.section: panel for panel in panels}
+            if len(panels) == 1:
+                self.tabs.addTab(panels[0], title)
+            else:
+                self.tabs.addTab(choice := ModelChoice(panels), title)
+                choice.currentChanged.connect(self._note_tab)
         self.status = Status(self.runner, lambda: self.panel.has_bad_text())
         self.setStatusBar(self.status)
         for panel in self.panels.values():
-            self.tabs.addTab(panel, panel.title)
             panel.notice.connect(self.status.say)
             self.files.about_to_check.connect(panel.commit_typing)
             self.status.resume_wanted.connect(panel.resume)
@@ -84,7 +99,19 @@ class Window(QMainWindow):
 
     @property
     def panel(self) -> Panel:
-        return list(self.panels.values())[self.tabs.currentIndex()]
+        page = self.tabs.currentWidget()
+        panel = page.currentWidget() if isinstance(page, ModelChoice) else page
+        assert isinstance(panel, Panel)
+        return panel
+
+    def show_section(self, section: str) -> None:
+        panel = self.panels[section]
+        if isinstance(choice := panel.parentWidget(), ModelChoice):
+            choice.blockSignals(True)  # on the way, no other section has been looked at
+            choice.setCurrentWidget(panel)
+            choice.blockSignals(False)
+        self.tabs.setCurrentWidget(choice if isinstance(choice, ModelChoice) else panel)
+        self._note_tab()
 
     def snapshot(self) -> Session:
         """Everything that a file holds."""
@@ -151,11 +178,8 @@ class Window(QMainWindow):
         self.setWindowModified(self.document.modified)
 
     def _show_display(self, display: Display) -> None:
-        first = next(
-            (name for name in (display.tab, *self.document.used) if name in self.panels), TABS[0].section
-        )
-        self.tabs.setCurrentWidget(self.panels[first])
-        self._note_tab()
+        first = next((name for name in (display.tab, *self.document.used) if name in self.panels), "single")
+        self.show_section(first)
 
     def _note_tab(self) -> None:
         if self.panel.section not in self.document.used:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from engine.warm_up import warm_up
+from engine.warm_up import warm_up, warm_up_the_rest
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile(
@@ -27,6 +27,7 @@ def compiled():
     with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
         patch.setenv("NUMBA_CACHE_DIR", folder)
         warm_up()
+        warm_up_the_rest()
         yield
 
 

@@ -5,9 +5,11 @@ class InputError(ValueError):
     """A value or a file cannot be used. `problem` says why and how to cure it.
 
     `key` is the dotted key of the input at fault, such as "single.length", or "" for a whole file.
+    In a table, `cell` is the row and column, counted from 0.
     """
 
-    def __init__(self, problem: str, key: str = "") -> None:
+    def __init__(self, problem: str, key: str = "", cell: tuple[int, int] | None = None) -> None:
         super().__init__(f"{key}: {problem}" if key else problem)
         self.problem = problem
         self.key = key
+        self.cell = cell

@@ -24,6 +24,7 @@ class Parameter:
     symbol: str = ""
     unit: str = ""
     advanced: bool = False
+    column: str = ""  # the heading over it, where two inputs with one label share a row
     beside: str = ""  # the one view that it concerns and is shown with, if not the whole tab
     resets: tuple[str, ...] = ()  # sibling inputs that return to their defaults when this changes
 
@@ -107,6 +108,15 @@ class Stretches(Parameter):
         return Number(label="Each end", help="", unit=self.unit, low=-self.furthest, high=self.furthest)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Flag(Parameter):
+    def check(self, value: object) -> bool:
+        word = str(value).strip().lower()
+        if word not in ("true", "false", "yes", "no", "1", "0"):
+            raise InputError("This must be true or false.")
+        return word in ("true", "yes", "1")
+
+
 @dataclass(frozen=True)
 class Option:
     value: str
@@ -166,7 +176,7 @@ class Inputs(BaseModel):
             cause = first.get("ctx", {}).get("error")
             if not isinstance(cause, InputError):
                 cause = InputError("This is the wrong kind of value. Correct it, or remove the key.")
-            raise InputError(cause.problem, ".".join(filter(None, [*path, cause.key]))) from None
+            raise InputError(cause.problem, ".".join(filter(None, [*path, cause.key])), cause.cell) from None
 
     def changed(self, key: str, value: object) -> Self:
         """A copy with one input changed, such as "species.growth.r0". Raises InputError."""
@@ -179,7 +189,9 @@ class Inputs(BaseModel):
             try:
                 value = group.changed(rest, value)
             except InputError as error:
-                raise InputError(error.problem, ".".join(filter(None, [name, error.key]))) from None
+                raise InputError(
+                    error.problem, ".".join(filter(None, [name, error.key])), error.cell
+                ) from None
         elif (parameter := dict(self.declarations()).get(name)) and value != getattr(self, name):
             data = {given: kept for given, kept in data.items() if given not in parameter.resets}
         return self.from_dict(data | {name: value})

@@ -7,7 +7,7 @@ from engine.base import Array
 
 # What a line means. Each role has one colour and one dash pattern on every tab.
 Role = Literal[
-    "exact", "s", "s_hat", "rule", "present", "guide", "catch", "first", "second", "third", "fourth"
+    "exact", "s", "s_hat", "rule", "present", "guide", "catch", "best", "first", "second", "third", "fourth"
 ]
 
 
@@ -40,6 +40,7 @@ class Series:
     y_low: Array | None = None
     overlay: str = ""  # if named, the user switches it on
     on_second_axis: bool = False
+    stage: tuple[int, int] | None = None  # its place among so many life stages, which colours it instead
     help: str = ""
 
     def at_frame(self, frame: int) -> Array:
@@ -63,6 +64,7 @@ class Pick:
     values: tuple[str, ...] = ()
     y_key: str = ""  # a second input, set to the y clicked
     whole: bool = False
+    rest: tuple[str, float] | None = None  # an input that takes what x leaves of this total
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,28 @@ class Film:
 
     generations: int
     swings: bool = False  # play it slowly, or it would flash
+    unit: str = "Generation"
+    step: float = 1  # units from one frame to the next
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """A map: values[i, j] at x[i] and y[j], which are evenly spaced on their axes."""
+
+    name: str
+    unit: str
+    x: Array
+    y: Array
+    values: Array
+    zero: str  # what a value of 0 means
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headings: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    caption: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +117,7 @@ class Plot:
     pick: Pick | None = None
     reserve: Reserve | None = None
     shaded: tuple[tuple[float, float], ...] = ()  # reserves that cannot be dragged here
+    field: Field | None = None
     film: Film | None = None
 
     @property

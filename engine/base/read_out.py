@@ -10,6 +10,16 @@ from engine.base.text import number
 
 def read_out(plot: Plot, series: Sequence[Series], x: float, y: float, frame: int = 0) -> str:
     """The computed values nearest to the point (x, y), one series to a line."""
+    if field := plot.field:
+        i, j = (
+            np.argmin(np.abs(field.x - x)),
+            np.argmin(np.abs(np.log(field.y / y) if plot.y.log else field.y - y)),
+        )
+        places = (plot.x.label, field.x[i], plot.x.unit), (plot.y.label, field.y[j], plot.y.unit)
+        return "\n".join(
+            f"{name}: {number(value)} {unit}"
+            for name, value, unit in (*places, (field.name, field.values[i, j], field.unit))
+        )
     if plot.y.categories:
         row = min(max(round(y), 0), len(plot.y.categories) - 1)
         lines = [plot.y.categories[row].split(":")[0]]
@@ -19,10 +29,10 @@ def read_out(plot: Plot, series: Sequence[Series], x: float, y: float, frame: in
         return f"{plot.x.label}: {number(x)} {plot.x.unit}".rstrip()
     x = float(known[np.argmin(np.abs(known - x))])
     lines = [f"{plot.x.label}: {number(x, 4)} {plot.x.unit}".rstrip()]
-    for one in series:
+    for one in series[:: len(series) // 12 + 1]:
         if len(one.x) == 1 or (one.y_low is not None and plot.pick and plot.pick.y_key):
             continue  # a lone point or a map's region has no value here
-        here = one.x == one.x[np.argmin(np.abs(one.x - x))]
+        here = one.x == one.x[np.nanargmin(np.abs(one.x - x))]
         values = one.at_frame(frame)[here] if one.y_low is None else np.r_[one.y_low[here], one.y[here]]
         lines.append(
             _line(one, values, (plot.second_y if one.on_second_axis and plot.second_y else plot.y).unit)
@@ -31,7 +41,7 @@ def read_out(plot: Plot, series: Sequence[Series], x: float, y: float, frame: in
 
 
 def _line(series: Series, values: np.ndarray, unit: str) -> str:
-    name, values = series.name.split(":")[0], values[np.isfinite(values)]
+    name, values = series.name if series.stage else series.name.split(":")[0], values[np.isfinite(values)]
     if not len(values):
         return f"{name}: none"
     ends = dict.fromkeys((number(values.min()), number(values.max())))

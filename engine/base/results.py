@@ -19,6 +19,9 @@ class Estimate:
     def __mul__(self, factor: float) -> "Estimate":
         return Estimate(self.value * factor, self.error * abs(factor))
 
+    def exp(self) -> "Estimate":
+        return Estimate(1, math.expm1(min(self.error, 50))) * math.exp(self.value)
+
 
 @dataclass(frozen=True)
 class Result:
@@ -30,6 +33,7 @@ class Result:
     error: float | None = None
     converged: bool = True
     note: str = ""
+    text_value: str = ""  # instead of a value, for a name in a table
 
     @classmethod
     def of(
@@ -46,6 +50,8 @@ class Result:
 
     def text(self, digits: int = 6) -> str:
         """The value and unit, with no more digits than the error allows."""
+        if self.text_value:
+            return self.text_value
         if self.value is None:
             return "none" if self.converged else "unknown"
         if isinstance(self.value, bool):

@@ -2,13 +2,18 @@
 
 from collections.abc import Iterator
 
-from engine.base.results import Answer, Estimate, Result
+from engine.base.results import Answer, Estimate, Result, Verdict
 from engine.base.text import number, percent, rounded
 from engine.numerics.long_run import LongRun
-from engine.numerics.retention import Method
+from engine.numerics.retention import SEARCH_RANGE, Method
 
 METHOD_NAMES: dict[Method, str] = {"exact": "Exact", "s": "Shortcut S", "s_hat": "Shortcut Ŝ"}
 CANNOT_GROW = "Adults need more than 1 offspring each to make up for lost larvae."
+OUT_OF_RANGE = f"It would have to be over {number(SEARCH_RANGE[1], 1)} dispersal distances long."
+TOO_STRONG = "No length is enough, because the current is too strong."
+WASHED_OUT = "The current washes the population downstream faster than it can spread back."
+MISSES_WASHOUT = "This shortcut misses the wash-out: in truth no length is enough."
+WASHOUT_CAUTION = "Shortcuts and rules of thumb miss the wash-out: do not rely on them."
 
 
 def rate_result(label: str, rate: Estimate, tolerance: float, note: str = "") -> Result:
@@ -42,18 +47,26 @@ def fate_result(
     return Result.of(label, amount, unit, tolerance, note, floor)
 
 
+def length_verdict(persists: Result) -> tuple[Verdict, str]:
+    if not persists.converged:
+        return "unsure", "This reserve is right on the edge."
+    return (
+        ("good", "This reserve is long enough.") if persists.value else ("bad", "This reserve is too short.")
+    )
+
+
 def unsolved(results: dict[str, Result]) -> Answer:
     return Answer("unsure", "The solver did not converge.", "Try less extreme inputs.", (), results)
 
 
-def trend(growth: float) -> str:
+def trend(growth: float, step: str = "generation") -> str:
     if growth >= 2:
-        return f"multiplies by {number(growth)} a generation"
+        return f"multiplies by {number(growth)} a {step}"
     if growth == 1:
         return "neither grows nor shrinks"
     if growth < 1e-4:
-        return "all but vanishes in a generation"
-    return f"{'grows' if growth > 1 else 'shrinks'} {percent(abs(growth - 1))} a generation"
+        return f"all but vanishes in a {step}"
+    return f"{'grows' if growth > 1 else 'shrinks'} {percent(abs(growth - 1))} a {step}"
 
 
 def long_run_sentence(fate: LongRun, abundance: Result, adults: float) -> str:
@@ -71,10 +84,10 @@ def long_run_sentence(fate: LongRun, abundance: Result, adults: float) -> str:
 
 
 def common_cautions(results: dict[str, Result], *headline: str) -> Iterator[str]:
-    """About a population too small to mean much, and about any error that reaches the digits in the answer."""
+    """About a very small population, and about any error that reaches the digits in the answer."""
     abundance = results.get("abundance")
     if abundance and abundance.value and abundance.value < 10:
-        yield "So few adults could be lost by chance alone. Check the capacity, and leave a margin."
+        yield "So few could be lost by chance alone. Check the capacity, and leave a margin."
     for name in ("growth_rate", "abundance", *headline):
         result = results.get(name)
         if (

@@ -20,9 +20,9 @@ _ACCURACY = 1e-6
 
 
 def losses(kernel: Kernel, habitat: Habitat, reserves: Sequence[Stretch]) -> Iterator[tuple[range, Estimate]]:
-    """Yields runs of reserves, with the fall in μ if all of them are opened. Later yields refine earlier ones.
+    """Yields runs of reserves, with the fall in μ if all of them are opened. Later ones refine earlier.
 
-    No reserve's loss can exceed that of a run it is in. So on a large coast, runs are halved, the
+    No reserve's loss can exceed that of a run it is in. So on a large coast, runs are divided, the
     costliest first, only until their loss is negligible or the work allowed is done. That keeps it linear.
     """
     loss_of, solves = _solver(kernel, habitat, reserves)

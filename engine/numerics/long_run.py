@@ -86,7 +86,7 @@ def _crashed(totals: Array, length: float) -> bool:
     return bool(totals[-1] == 0 and (len(alive) == 0 or alive[-1] > 1e-6 * length))
 
 
-def _smooth_mean(totals: Array) -> Array:
+def smooth_mean(totals: Array) -> Array:
     """A mean with weights that fade at both ends, which converges very fast on any cycle."""
     t = (np.arange(len(totals)) + 0.5) / len(totals)
     return np.average(totals, axis=0, weights=np.exp(-1 / (t * (1 - t))))
@@ -128,7 +128,7 @@ def _cycle(kernel: Kernel, habitat: Habitat, law: Law, start: float, accuracy: f
             totals = stepper.record(laws, state, block)[..., 0]
             if not (np.isfinite(totals).all() and totals[:, 0].min() > 0):
                 break
-            last, means = means, _smooth_mean(totals)
+            last, means = means, smooth_mean(totals)
             if (moved := float(np.abs(means - last).max())) <= accuracy * means[0] / 4:
                 return means, moved, totals[:, 0]
             block *= 2
@@ -174,7 +174,7 @@ def _time_mean(stepper: Stepper, law: Law, start: float, generations: int) -> Lo
         if (moved := np.ptp(totals[-32:], axis=0))[0] < 1e-8 * totals[-1, 0]:
             return _summary(totals[-32:, 0], totals[-1], 10 * moved)
     totals = totals[-generations:]
-    means = np.array([_smooth_mean(stretch) for stretch in np.array_split(totals, 8)])
+    means = np.array([smooth_mean(stretch) for stretch in np.array_split(totals, 8)])
     trend = np.abs(means[:4].mean(axis=0) - means[4:].mean(axis=0))
     margin = 2.4 * means.std(axis=0, ddof=1) / math.sqrt(8)
     found = _summary(totals[:, 0], means.mean(axis=0), margin + trend / 2)

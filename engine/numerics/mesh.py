@@ -57,6 +57,10 @@ class Mesh:
         """The share of each cell's adults that lives to breed."""
         return np.where(self.protected, 1, 1 - self.habitat.harvest)
 
+    def scaled(self, factor: float) -> "Mesh":
+        """The same cells in another unit, for building an operator."""
+        return Mesh(self.habitat, self.left * factor, self.right * factor, self.protected)
+
     def with_cuts(self, cuts: Array) -> "Mesh":
         return Mesh.cut(self.habitat, np.r_[self.left, cuts])
 

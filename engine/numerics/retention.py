@@ -151,4 +151,4 @@ def length_retaining(kernel: Kernel, share: float, method: Method, accuracy: flo
     guess = easier.value if easier else 1 + abs(kernel.drift)
     low, high = map(math.log, SEARCH_RANGE)
     root = increasing_root(excess, math.log(guess), low, high, accuracy / 10)
-    return None if root is None else Estimate(1, math.expm1(min(root.error, 50))) * math.exp(root.value)
+    return root and root.exp()

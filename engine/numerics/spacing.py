@@ -81,10 +81,6 @@ def _odds_over(found: Estimate, share: float, floor: float) -> Estimate:
     return Estimate(odds(found.value) - odds(share), odds(found.value + found.error) - odds(found.value))
 
 
-def _exp(root: Estimate) -> Estimate:
-    return Estimate(1, math.expm1(min(root.error, 50))) * math.exp(root.value)
-
-
 @lru_cache(maxsize=2048)
 def critical_width(
     kernel: Kernel, period: float, harvest: float, r0: float, way: Way, accuracy: float = FULL
@@ -106,7 +102,7 @@ def critical_width(
     well_mixed = period * (1 / r0 - (1 - harvest)) / harvest
     guess = min(well_mixed, 2 * (1 + abs(kernel.drift)) / math.sqrt(r0 - 1))
     root = increasing_root(excess, math.log(guess), math.log(1e-12 * period), math.log(period), accuracy / 10)
-    return _exp(root) if root else Estimate(0.0, 1e-12 * period)
+    return root.exp() if root else Estimate(0.0, 1e-12 * period)
 
 
 @lru_cache(maxsize=256)
@@ -138,7 +134,7 @@ def critical_period(
 
     bracket = _first_crossing(quick, _periods_to_scan(kernel, width))
     root = bracket and increasing_root(shortfall, sum(bracket) / 2, *bracket, accuracy / 10)
-    return _exp(root) if root else None
+    return root.exp() if root else None
 
 
 def _periods_to_scan(kernel: Kernel, width: float) -> Iterator[float]:

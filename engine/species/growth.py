@@ -68,6 +68,7 @@ class GrowthModel:
     label: str
     help: str
     law: Callable[[float], Law]  # from r0
+    crowding: Law  # what multiplies fecundity in a life cycle, as a law with r0 = 1
     widest_growth: float  # the growth rate when rare by which it has shown all its behaviours
 
 
@@ -80,6 +81,7 @@ GROWTH_MODELS = {
             "Beverton-Holt",
             "Offspring level off as adults crowd. Numbers always settle. The usual choice for fish.",
             lambda r0: Law(r0, saturating=max(r0 - 1, 0)),
+            crowding=Law(1.0, saturating=1.0),
             widest_growth=10,
         ),
         GrowthModel(
@@ -87,6 +89,7 @@ GROWTH_MODELS = {
             "Ricker",
             "Crowded adults leave fewer offspring, as with cannibals. Numbers can boom and bust.",
             lambda r0: Law(r0, exponential=math.log(max(r0, 1))),
+            crowding=Law(1.0, exponential=1.0),
             widest_growth=40,
         ),
         GrowthModel(
@@ -94,6 +97,7 @@ GROWTH_MODELS = {
             "Logistic",
             "Offspring fall to none at the capacity. Numbers can boom, bust and even crash.",
             lambda r0: Law(r0, linear=1.0),
+            crowding=Law(1.0, linear=1.0),
             widest_growth=4,
         ),
     )

@@ -25,6 +25,15 @@ R0 = Number(
     high=1e6,
     usual=(1, 30),
 )
+RESERVE_LENGTH = Number(
+    label="Reserve length",
+    symbol="L",
+    unit="km",
+    help="How much coast the reserve covers. Nothing survives outside it.",
+    low=SHORTEST,
+    high=LONGEST,
+    usual=(0.1, 2000),
+)
 DRIFT = Number(
     label="Drift with the current",
     unit="km",

@@ -1,10 +1,11 @@
 """One lane of the coast as a table: its ends to edit, and for reserves what each contributes."""
 
+from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QHeaderView, QTableView, QVBoxLayout
+from PySide6.QtWidgets import QHeaderView, QVBoxLayout
 
 from engine.base.errors import InputError
 from engine.base.results import Answer, Result
@@ -14,6 +15,7 @@ from gui import theme
 from gui.coast.lanes import DECLARED, Lanes
 from gui.widgets.labels import Text, tooltip
 from gui.widgets.result_view import ResultView
+from gui.widgets.table import EditableTable
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -146,34 +148,6 @@ def _text(name: str, result: Result | None) -> str:
     )
 
 
-class _Grid(QTableView):
-    def __init__(self, lanes: Lanes, model: _Model) -> None:
-        super().__init__()
-        self._lanes, self._model = lanes, model
-        self.setModel(model)
-        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-        self.setTabKeyNavigation(False)
-        self.setFrameShape(QTableView.Shape.NoFrame)
-        self.setAlternatingRowColors(True)
-        self.setWordWrap(False)
-        header = self.horizontalHeader()
-        header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        if model.columnCount() > 3:
-            header.setSectionResizeMode(model.columnCount() - 1, QHeaderView.ResizeMode.Fixed)
-            header.resizeSection(
-                model.columnCount() - 1, self.fontMetrics().horizontalAdvance("0.000000 ± 0.00")
-            )
-        self.verticalHeader().setDefaultSectionSize(round(1.5 * self.fontMetrics().height()))
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() == Qt.Key.Key_Escape:
-            self._model.drop_drafts()
-        elif event.key() == Qt.Key.Key_Delete:
-            self._lanes.delete_selected()
-        else:
-            super().keyPressEvent(event)
-
-
 class StretchTable(ResultView):
     result: Answer | None
     complaint_changed = Signal()
@@ -182,7 +156,12 @@ class StretchTable(ResultView):
         super().__init__()
         self._lanes, self._key = lanes, key
         self.model = _Model(lanes, key)
-        self.grid = _Grid(lanes, self.model)
+        self.grid = EditableTable(self.model, self._on_key)
+        self.grid.setFrameShape(EditableTable.Shape.NoFrame)
+        if key == RESERVES_KEY:
+            header, last = self.grid.horizontalHeader(), self.model.columnCount() - 1
+            header.setSectionResizeMode(last, QHeaderView.ResizeMode.Fixed)
+            header.resizeSection(last, self.fontMetrics().horizontalAdvance("0.000000 ± 0.00"))
         self.grid.setAccessibleName(f"{DECLARED[key].label} table")
         self.complaint = Text(tone="bad")
         self.complaint.hide()
@@ -203,9 +182,14 @@ class StretchTable(ResultView):
     def has_bad_text(self) -> bool:
         return bool(self.complaint.text())
 
-    def commit_typing(self) -> None:
-        if editor := self.grid.indexWidget(self.grid.currentIndex()):
-            self.grid.commitData(editor)
+    def _on_key(self, event: QKeyEvent) -> bool:
+        actions: dict[int, Callable[[], None]] = {
+            Qt.Key.Key_Escape: self.model.drop_drafts,
+            Qt.Key.Key_Delete: self._lanes.delete_selected,
+        }
+        if action := actions.get(event.key()):
+            action()
+        return action is not None
 
     def redraw(self) -> None:
         self.model.show_results(

@@ -87,7 +87,7 @@ class NetworkPanel(Panel):
     def commit_typing(self) -> None:
         super().commit_typing()
         for table in self.tables.values():
-            table.commit_typing()
+            table.grid.commit_typing()
 
     def has_bad_text(self) -> bool:
         return super().has_bad_text() or any(table.has_bad_text() for table in self.tables.values())

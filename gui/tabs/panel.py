@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QSplitter, QVBoxLayout, QWidget
 
 from engine.base.errors import InputError
-from engine.base.plots import Plot
+from engine.base.plots import Plot, Table
 from engine.base.progress import Update
 from engine.models.sketch import kernel_sketch
 from engine.session import SECTIONS, Display
@@ -22,6 +22,7 @@ from gui.widgets.form import Form
 from gui.widgets.labels import Text
 from gui.widgets.pane import Applies, Pane
 from gui.widgets.plot import PlotView
+from gui.widgets.table import TableView
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,9 @@ class View:
     name: str  # saved in sessions, so never renamed
     label: str
     title: str
-    compute: Callable[[Species, Any], Iterator[Update[Plot]]]
+    compute: Callable[[Species, Any], Iterator[Update[Plot | Table]]]
     applies: Applies | None = None
+    is_table: bool = False
 
 
 class Panel(QWidget):
@@ -40,6 +42,8 @@ class Panel(QWidget):
     heading: ClassVar[str]  # above the tab's own inputs
     left: ClassVar[tuple[View, ...]]
     right: ClassVar[tuple[View, ...]]
+    uses_species: ClassVar[bool] = True
+    unused: ClassVar[tuple[str, ...]] = ()  # species inputs that this model replaces
 
     notice = Signal(str)
 
@@ -49,17 +53,21 @@ class Panel(QWidget):
         self.title, answer = SECTIONS[self.section]
         self.forms: list[Form] = []
         self.answer, self.numbers, self.sketch = AnswerView(), NumbersView(), PlotView(small=True)
-        self.plots = {view.name: PlotView() for view in (*self.left, *self.right)}
+        self.pages = {
+            view.name: TableView() if view.is_table else PlotView() for view in (*self.left, *self.right)
+        }
+        self.plots = {name: page for name, page in self.pages.items() if isinstance(page, PlotView)}
+        self._first: list[QWidget] = []
         self.panes = Pane("Left views"), Pane("Right views")
         for pane, views in zip(self.panes, (self.left, self.right), strict=True):
             for view in views:
-                pane.add_page(view.name, view.label, self.plots[view.name], view.title, view.applies)
+                pane.add_page(view.name, view.label, self.pages[view.name], view.title, view.applies)
         self.panes[0].add_page("numbers", "All numbers", self.numbers)
 
         self.live_answer = Live(runner, "Working out the answer", answer, self.answer, self.numbers)
         self._sketch = Live(runner, "Drawing the dispersal pattern", kernel_sketch, self.sketch)
         self._views = {
-            v.name: Live(runner, v.title, v.compute, self.plots[v.name]) for v in (*self.left, *self.right)
+            v.name: Live(runner, v.title, v.compute, self.pages[v.name]) for v in (*self.left, *self.right)
         }
         self._lay_out()
 
@@ -70,7 +78,7 @@ class Panel(QWidget):
         document.replaced.connect(self.start_afresh)
 
     def add_form(self, group: str, beside: str = "") -> Form:
-        self.forms.append(form := Form(group, self.document.edit, beside))
+        self.forms.append(form := Form(group, self.document.edit, beside, self.unused))
         form.show_inputs(self.document.session)
         form.complaint_changed.connect(self.hold_for_bad_text)
         return form
@@ -80,10 +88,12 @@ class Panel(QWidget):
         self.sketch.setFixedHeight(round(6.5 * em))
         self.inputs = QVBoxLayout()
         self.inputs.setContentsMargins(10, 8, 6, 8)
-        for widget in (Text("Species", scale=1.1, bold=True), self.add_form("species"), self.sketch):
+        headings = Text("Species", scale=1.1, bold=True), Text(self.heading, scale=1.1, bold=True)
+        headings[1].setContentsMargins(0, 6, 0, 0)
+        for widget in (headings[0], self.add_form("species"), self.sketch, headings[1]):
             self.inputs.addWidget(widget)
-        self.inputs.addSpacing(6)
-        self.inputs.addWidget(Text(self.heading, scale=1.1, bold=True))
+            if not self.uses_species:
+                widget.hide()
         self.inputs.addWidget(self.add_form(self.section))
         self.inputs.addStretch()
         sidebar = _scrolling(self.inputs)
@@ -105,6 +115,10 @@ class Panel(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(sidebar)
         layout.addWidget(_scrolling(self.results), 1)  # on a small screen, rather than crush the plots
+
+    def put_first(self, widget: QWidget) -> None:
+        self._first = [widget]
+        self.inputs.insertWidget(0, widget)
 
     def show_view(self, name: str) -> None:
         for pane in self.panes:
@@ -156,17 +170,18 @@ class Panel(QWidget):
             for first, second in pairwise(self.input_chain()):
                 self.setTabOrder(first, second)
         self.hold_for_bad_text()
-        inputs = session.value(self.section)
-        self.live_answer.want(session.species, inputs.for_view(""))
-        self._sketch.want(session.species.dispersal, inputs.drift, f"{self.section}.drift")
+        inputs, species = session.value(self.section), session.species if self.uses_species else Species()
+        self.live_answer.want(species, inputs.for_view(""))
+        if self.uses_species:
+            self._sketch.want(session.species.dispersal, inputs.drift, f"{self.section}.drift")
         for name, live in self._views.items():
-            live.want(session.species, inputs.for_view(name))
+            live.want(species, inputs.for_view(name))
         for pane in self.panes:
             pane.follow(inputs)
 
     def input_chain(self) -> list[QWidget]:
         """The sidebar's controls, in the order that Tab visits them."""
-        return [widget for form in self.forms[:2] for widget in form.focus_chain()]
+        return [*self._first, *(widget for form in self.forms[:2] for widget in form.focus_chain())]
 
     def hold_for_bad_text(self) -> None:
         for live in (self.live_answer, *self._views.values()):

@@ -4,12 +4,13 @@ import html
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QApplication, QHBoxLayout, QTextBrowser, QVBoxLayout
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout
 
 from engine.base.results import Answer
 from gui import theme
 from gui.widgets.labels import Text
 from gui.widgets.result_view import ResultView
+from gui.widgets.table import TableView
 
 # Strokes of a tick, a cross, an exclamation mark and three dots, so that no font has to supply them.
 _SIGNS: dict[str, list[list[tuple[float, float]]]] = {
@@ -80,43 +81,21 @@ class AnswerView(ResultView):
                 painter.drawPolyline([QPointF(x, y) for x, y in stroke])
 
 
-class NumbersView(ResultView):
-    """Every result with its error estimate, as text that can be selected and copied."""
+class NumbersView(TableView):
+    """Every result with its error estimate."""
 
-    result: Answer | None
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.page = QTextBrowser()
-        self.page.setAccessibleName("All numbers")
-        self.page.setFrameShape(QTextBrowser.Shape.NoFrame)
-        self.note = Text(bold=True)
-        self.note.hide()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(6, 6, 6, 6)
-        layout.addWidget(self.note)
-        layout.addWidget(self.page)
+    result: Answer
 
     def redraw(self) -> None:
-        if not self.result:
-            return
-        grey, stripe = theme.colour("guide").name(), self.palette().alternateBase().color().name()
-        rows = ["<tr><th align=left>Result</th><th align=left>Value</th><th align=left>Error under</th></tr>"]
-        for index, result in enumerate(self.result.results.values()):
-            note = f"<br><i style='color:{grey}'>{html.escape(result.note)}</i>" if result.note else ""
-            rows.append(
-                f"<tr{'' if index % 2 else f' bgcolor={stripe}'}><td>{html.escape(result.label)}{note}</td>"
-                f"<td style='white-space:nowrap'>{html.escape(result.text())}</td>"
-                f"<td>{result.error_text()}</td></tr>"
+        grey = theme.colour("guide").name()
+        rows = (
+            (
+                html.escape(one.label)
+                + f"<br><i style='color:{grey}'>{html.escape(one.note)}</i>" * bool(one.note),
+                f"<nobr>{html.escape(one.text())}</nobr>",
+                one.error_text(),
             )
-        position = self.page.verticalScrollBar().value()
-        self.page.setHtml(
-            f"<table width=100% cellspacing=0 cellpadding=4>{''.join(rows)}</table><p style='color:{grey}'>"
-            "The errors are those of the arithmetic alone. Doubt about the inputs matters far more.</p>"
+            for one in self.result.results.values()
         )
-        self.page.verticalScrollBar().setValue(position)
-
-    def restyle(self) -> None:
-        self.note.setText(self.stale)
-        self.note.setVisible(bool(self.stale))
-        self.page.setEnabled(not self.stale)
+        caption = "The errors are those of the arithmetic alone. Doubt about the inputs matters far more."
+        self.show_cells("All numbers", ("Result", "Value", "Error under"), rows, caption)

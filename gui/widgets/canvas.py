@@ -13,7 +13,7 @@ from engine.base import Array
 from engine.base.plots import Axis, Plot, Series
 from engine.base.text import rounded
 from gui import theme
-from gui.widgets.plot_items import PlainAxis, Shading, from_view, series_item, to_view
+from gui.widgets.plot_items import PlainAxis, Shading, field_item, from_view, series_item, to_view
 from gui.widgets.reserve_item import ReserveItem
 
 
@@ -40,9 +40,10 @@ class Canvas(pg.PlotWidget):
         self.box = self.getViewBox()
         self._full_height = (0.0, 0.0)
         self._drawn: list[tuple[Series, Any]] = []
-        self._markers: list[Any] = []
+        self._backdrop: list[Any] = []
         self._axes: dict[str, Axis | None] = {}
-        self._frame, self._opacity, self._second_scale = 0, 1.0, 1.0
+        self._frame, self._opacity = 0, 1.0
+        self._second = 1.0, 0.0  # scale and offset, from the second axis to the first
         self._pointer: QPointF | None = None
         self.reserve = ReserveItem()
         self.reserve.resized.connect(self._resize_reserve)
@@ -57,6 +58,8 @@ class Canvas(pg.PlotWidget):
         for side in axes:
             self.hideAxis(side)
         self.box.disableAutoRange()
+        self.box.sigYRangeChanged.connect(self._place_second_axis)
+        self.box.sigResized.connect(self._place_second_axis)
         self.box.sigRangeChangedManually.connect(self._note_zoom)
         self.getPlotItem().layout.setContentsMargins(2, 10, 14, 0)
         self.scene().sigMouseMoved.connect(self._hover)
@@ -75,19 +78,24 @@ class Canvas(pg.PlotWidget):
         for side, axis in (("bottom", plot.x), ("left", plot.y), ("right", second)):
             self._set_axis(side, axis)
         if second and second.span and plot.y.span:
-            self._second_scale = plot.y.span[1] / second.span[1]
-            self.getAxis("right").setScale(1 / self._second_scale)
-        for item in [*(item for _, item in self._drawn), *self._markers]:
+            scale = (plot.y.span[1] - plot.y.span[0]) / (second.span[1] - second.span[0])
+            self._second = scale, plot.y.span[0] - scale * second.span[0]
+            self._place_second_axis()
+        for item in [*(item for _, item in self._drawn), *self._backdrop]:
             self.box.removeItem(item)
         self._drawn = [
             (one, series_item(one, *self._coordinates(plot, one), bool(plot.y.categories))) for one in series
         ]
-        self._markers = [
+        self._backdrop = [
             pg.InfiniteLine(float(at), pen=theme.pen(marker.role, 1.2))
             for marker in plot.markers
             if np.isfinite(at := to_view(plot.x, marker.x))
         ]
-        for item in [*self._markers, *(item for _, item in self._drawn)]:
+        if plot.field:
+            self._backdrop.append(
+                field_item(plot.field, to_view(plot.x, plot.field.x), to_view(plot.y, plot.field.y))
+            )
+        for item in [*self._backdrop, *(item for _, item in self._drawn)]:
             self.box.addItem(item, ignoreBounds=True)
             item.setOpacity(self._opacity)
         self._shading.set_stretches(plot.shaded)
@@ -107,7 +115,7 @@ class Canvas(pg.PlotWidget):
 
     def restyle(self, stale: bool) -> None:
         self._opacity = 0.3 if stale else 1.0
-        for item in [*(item for _, item in self._drawn), *self._markers]:
+        for item in [*(item for _, item in self._drawn), *self._backdrop]:
             item.setOpacity(self._opacity)
         self.setBackground(theme.background())
         self._hairline.setPen(theme.colour("guide", 0.5))
@@ -126,9 +134,14 @@ class Canvas(pg.PlotWidget):
         self._fit()
 
     def _coordinates(self, plot: Plot, series: Series) -> tuple[Array, Array, Array | None]:
-        y = series.at_frame(self._frame) * (self._second_scale if series.on_second_axis else 1)
+        scale, offset = self._second if series.on_second_axis else (1, 0)
+        y = series.at_frame(self._frame) * scale + offset
         low = None if series.y_low is None else to_view(plot.y, series.y_low)
         return to_view(plot.x, series.x), to_view(plot.y, y), low
+
+    def _place_second_axis(self) -> None:
+        scale, offset = self._second
+        self.getAxis("right").setRange(*((end - offset) / scale for end in self.box.viewRange()[1]))
 
     def _set_axis(self, side: str, axis: Axis | None) -> None:
         look = axis and Axis(axis.label, axis.unit, None, axis.log, axis.categories)
@@ -206,9 +219,12 @@ class Canvas(pg.PlotWidget):
         pixel = abs(from_view(plot.x, at.x() + self.box.viewPixelSize()[0]) - value)
         digits = math.ceil(math.log10(max(abs(value) / max(pixel, 1e-300), 10)) + 0.5)
         gesture = object()
-        self.edited.emit(
-            plot.pick.key, round(value) if plot.pick.whole else rounded(value, min(digits, 15)), gesture
-        )
+        value = round(value) if plot.pick.whole else rounded(value, min(digits, 15))
+        if plot.pick.rest:
+            rest_key, total = plot.pick.rest
+            value = min(max(value, 0), total)
+            self.edited.emit(rest_key, rounded(total - value, 12), gesture)
+        self.edited.emit(plot.pick.key, value, gesture)
         if plot.pick.y_key:
             self.edited.emit(plot.pick.y_key, rounded(from_view(plot.y, at.y())), gesture)
 

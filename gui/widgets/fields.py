@@ -4,7 +4,7 @@ import math
 
 from PySide6.QtCore import QEvent, QLocale, Qt, QTimer, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QLineEdit, QSlider
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSlider
 
 from engine.base.errors import InputError
 from engine.base.parameters import Choice, Number
@@ -153,6 +153,17 @@ class LogSlider(QSlider):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
+
+
+class FlagField(QCheckBox):
+    entered = Signal(object, object)
+
+    def __init__(self, label: str) -> None:
+        super().__init__(label)
+        self.clicked.connect(self._chosen)
+
+    def _chosen(self, checked: bool) -> None:
+        self.entered.emit(checked, None)
 
 
 class ChoiceField(QComboBox):

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QToolButton, QVBoxLayout, QWidget
 
 from engine.base.errors import InputError
-from engine.base.parameters import Choice, Inputs, Number, Parameter
-from gui.widgets.fields import ChoiceField, LogSlider, NumberField
+from engine.base.parameters import Choice, Flag, Inputs, Number, Parameter
+from gui.widgets.fields import ChoiceField, FlagField, LogSlider, NumberField
 from gui.widgets.labels import Text, tooltip
 
 Edit = Callable[[str, object, object], None]  # key, value and gesture; raises InputError
@@ -25,39 +25,54 @@ class Row(QWidget):
         self._engine_problem = ""  # it was accepted, but does not fit the other inputs
         self._shown: tuple[Parameter, object] | None = None
         self.label, self.complaint = Text(parameter.title), Text(tone="bad")
-        self.complaint.hide()
         self.slider: LogSlider | None = None
-        em = self.fontMetrics().height()
-        layout = QGridLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.setHorizontalSpacing(5)
-        layout.addWidget(self.label, 0, 0)
-        layout.setColumnStretch(0, 1)
-        self.editor: NumberField | ChoiceField
-        if isinstance(parameter, Number):
-            self.editor = NumberField(parameter)
-            self.editor.setFixedWidth(round(4.6 * em))
-            self.editor.refused.connect(self._complain)
-            self.editor.reverted.connect(self._accept)
-            unit = Text(parameter.unit)
-            unit.setFixedWidth(self.fontMetrics().horizontalAdvance("per km") + 2)
-            layout.addWidget(self.editor, 0, 1)
-            layout.addWidget(unit, 0, 2)
-            if parameter.usual:
-                self.slider = LogSlider(*parameter.usual)
-                self.slider.setAccessibleName(f"{parameter.label} slider")
-                self.slider.entered.connect(self._enter)
-                layout.addWidget(self.slider, 1, 0, 1, 3)
-        else:
-            assert isinstance(parameter, Choice)
-            self.editor = ChoiceField(parameter)
-            self.editor.setMinimumWidth(round(9 * em))
-            layout.addWidget(self.editor, 0, 1, 1, 2)
-        layout.addWidget(self.complaint, 2, 0, 1, 3)
+        self.grid = QGridLayout(self)
+        self.grid.setContentsMargins(0, 0, 0, 0)
+        self.grid.setSpacing(0)
+        self.grid.setHorizontalSpacing(5)
+        self.grid.setColumnStretch(0, 1)
+        self.editor = self._add_editor(parameter)
+        self.grid.addWidget(self.complaint, 3, 0, 1, 3)
+        self.complaint.hide()
         self.label.setBuddy(self.editor)
-        self.editor.setAccessibleName(f"{parameter.title} {parameter.unit}".strip())
+        self.editor.setAccessibleName(
+            " ".join(filter(None, (parameter.title, parameter.column, parameter.unit)))
+        )
         self.editor.entered.connect(self._enter)
+
+    def _add_editor(self, parameter: Parameter) -> NumberField | ChoiceField | FlagField:
+        em = self.fontMetrics().height()
+        if isinstance(parameter, Flag):
+            self.grid.addWidget(flag := FlagField(parameter.label), 1, 0, 1, 3)
+            return flag
+        self.grid.addWidget(self.label, 1, 0)
+        if isinstance(parameter, Choice):
+            self.grid.addWidget(choice := ChoiceField(parameter), 1, 1, 1, 2)
+            choice.setMinimumWidth(9 * em)
+            return choice
+        assert isinstance(parameter, Number)
+        self.grid.addWidget(field := NumberField(parameter), 1, 1)
+        field.setFixedWidth(round((3.8 if parameter.column else 4.6) * em))
+        field.refused.connect(self._complain)
+        field.reverted.connect(self._accept)
+        if not parameter.column:
+            self.grid.addWidget(unit := Text(parameter.unit), 1, 2)
+            unit.setFixedWidth(self.fontMetrics().horizontalAdvance("per km") + 2)
+        if parameter.usual:
+            self.slider = LogSlider(*parameter.usual)
+            self.slider.setAccessibleName(f"{parameter.label} slider")
+            self.slider.entered.connect(self._enter)
+            self.grid.addWidget(self.slider, 2, 0, 1, 3)
+        return field
+
+    def take_in(self, partner: "Row", headings: tuple[str, ...]) -> None:
+        """Show another row's editor beside this one's, and its complaint beneath."""
+        self.grid.addWidget(partner.editor, 1, 2)
+        self.grid.addWidget(partner.complaint, 4, 0, 1, 3)
+        for column, heading in enumerate(headings):
+            self.grid.addWidget(label := Text(heading, tone="guide"), 0, column)
+            label.setWordWrap(False)
+            label.setAlignment(Qt.AlignmentFlag.AlignRight if column else Qt.AlignmentFlag.AlignLeft)
 
     def show_value(self, parameter: Parameter, value: object, afresh: bool) -> None:
         """Text that was refused stays for the user to correct, until its own value changes."""
@@ -75,7 +90,10 @@ class Row(QWidget):
             option = parameter.option(value)
             self.editor.set_value(option.value)
             more = f"{option.label}: {option.help}"
-        self.setToolTip(tooltip(parameter.help, more))
+        elif isinstance(self.editor, FlagField):
+            self.editor.setChecked(bool(value))
+        for widget in (self, self.editor):
+            widget.setToolTip(tooltip(parameter.help, more))
         self._accept()
 
     def set_engine_problem(self, problem: str) -> None:
@@ -112,14 +130,16 @@ class Row(QWidget):
 class Form(QWidget):
     """The inputs under one key of the session. Those that do not apply are hidden.
 
-    `beside` picks those declared for one view instead of the sidebar.
+    `beside` picks those declared for one view instead of the sidebar. `unused` keys are left out.
     """
 
     complaint_changed = Signal()
 
-    def __init__(self, group: str, edit: Edit, beside: str = "") -> None:
+    def __init__(self, group: str, edit: Edit, beside: str = "", unused: tuple[str, ...] = ()) -> None:
         super().__init__()
         self._prefix, self._edit, self._beside = group and f"{group}.", edit, beside
+        self._unused = unused
+        self._guests: dict[Row, Row] = {}  # by the row that shows them
         self.rows: dict[str, Row] = {}
         self.advanced = QToolButton(autoRaise=True)
         self.advanced.setText("Advanced")
@@ -142,20 +162,28 @@ class Form(QWidget):
         declared = {
             key: found
             for key, found in session.declarations()
-            if key.startswith(self._prefix) and found.beside == self._beside
+            if key.startswith(self._prefix) and found.beside == self._beside and key not in self._unused
         }
         added = [key for key in declared if key not in self.rows]
         for key in added:
-            self._add_row(key, declared[key], list(declared))
+            self._add_row(key, declared)
         for key, row in self.rows.items():
-            row.setVisible(key in declared)
+            row.setVisible(key in declared and row not in self._guests.values())
             if key in declared:
                 row.show_value(declared[key], session.value(key), afresh)
         return bool(added)
 
-    def _add_row(self, key: str, parameter: Parameter, order: list[str]) -> None:
+    def _add_row(self, key: str, declared: dict[str, Parameter]) -> None:
+        parameter, order = declared[key], list(declared)
         row = self.rows[key] = Row(key, parameter, self._edit)
         row.complaint_changed.connect(self.complaint_changed)
+        before = order[order.index(key) - 1]
+        if parameter.column and declared[before].label == parameter.label:
+            headings = () if self._guests else ("Rates a year", declared[before].column, parameter.column)
+            self.rows[before].take_in(row, headings)
+            self._guests[self.rows[before]] = row
+            row.setParent(self)
+            return
         layout = self._layouts[parameter.advanced]
         earlier = [layout.indexOf(self.rows[other]) for other in order[: order.index(key)]]
         layout.insertWidget(max(earlier, default=-1) + 1, row)
@@ -165,12 +193,17 @@ class Form(QWidget):
     def focus_chain(self) -> list[QWidget]:
         def editors(layout: QVBoxLayout) -> list[QWidget]:
             rows = [row for row in self.rows.values() if layout.indexOf(row) >= 0]
-            return [row.editor for row in sorted(rows, key=layout.indexOf)]
+            return [
+                one.editor
+                for row in sorted(rows, key=layout.indexOf)
+                for one in (row, self._guests.get(row))
+                if one
+            ]
 
         return [*editors(self._layouts[0]), self.advanced, *editors(self._layouts[1])]
 
     def has_bad_text(self) -> bool:
-        return any(row.typing_problem and not row.isHidden() for row in self.rows.values())
+        return any(row.typing_problem and row.editor.isVisibleTo(self) for row in self.rows.values())
 
     def commit_typing(self) -> None:
         for row in list(self.rows.values()):

@@ -82,7 +82,8 @@ class Player(QWidget):
             self._show_state()
 
     def _show(self) -> None:
-        self.label.setText(f"Generation {min(self.frame, self._ready)}")
+        if self._film:
+            self.label.setText(f"{self._film.unit} {min(self.frame, self._ready) * self._film.step:.6g}")
         self._show_state()
         self.moved.emit(self.frame)
 

@@ -95,7 +95,7 @@ class PlotView(ResultView):
         if self._small:
             self.canvas.hideAxis("left")
             return
-        self.legend.set_entries([*self.switched_on(), *plot.markers])
+        self.legend.set_entries([*filter(None, [plot.field]), *self.switched_on(), *plot.markers])
         self.caption.setText(plot.caption)
         for series in plot.series:
             if series.overlay:

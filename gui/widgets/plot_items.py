@@ -9,7 +9,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from engine.base import Array
-from engine.base.plots import Axis, Series
+from engine.base.plots import Axis, Field, Series
 from engine.base.text import exact, rounded
 from gui import theme
 
@@ -108,9 +108,22 @@ class Shading(_Backdrop):
             painter.drawRect(QRectF(start, view.top(), end - start, view.height()))
 
 
+def field_item(field: Field, x: Array, y: Array) -> Any:
+    """The coordinates are the plot's own. A zero is grey, and a failure is left blank."""
+    known, top = np.isfinite(field.values), float(np.nanmax(np.r_[field.values.ravel(), 0])) or 1.0
+    palette = np.array([theme.map_colour(step / 255).getRgb() for step in range(256)], dtype=np.uint8)
+    pixels = palette[np.rint(255 * np.where(known, field.values, 0) / top).astype(int)]
+    pixels[field.values == 0], pixels[~known] = theme.colour("faded", 0.5).getRgb(), 0
+    width, height = x[1] - x[0], y[1] - y[0]
+    item = pg.ImageItem(pixels, levels=(0, 255), axisOrder="col-major")
+    item.setRect(QRectF(x[0] - width / 2, y[0] - height / 2, width * len(x), height * len(y)))
+    item.setZValue(-5)
+    return item
+
+
 def series_item(series: Series, x: Array, y: Array, y_low: Array | None, in_rows: bool) -> Any:
     """The coordinates are the plot's own. `in_rows` says that y counts categories."""
-    colour, pen = theme.colour(series.role), theme.pen(series.role)
+    colour, pen = theme.colour(series.role), theme.series_pen(series)
     if series.style == "dots":
         dot = QPen(theme.colour(series.role, 0.75), 2)
         dot.setCosmetic(True)
@@ -122,15 +135,17 @@ def series_item(series: Series, x: Array, y: Array, y_low: Array | None, in_rows
             x0=0, x1=x[known], y=y[known], height=0.62, brush=fill, pen=theme.pen("exact", 1)
         )
     if series.style == "marks":
-        symbol, nudge = {"s": ("d", -0.14), "s_hat": ("o", 0.14)}.get(series.role, ("s", 0))
+        symbol, nudge = {"s": ("d", -0.14), "s_hat": ("o", 0.14), "best": ("star", 0)}.get(
+            series.role, ("s", 0)
+        )
         y = y + nudge * in_rows  # side by side, as they are often nearly equal
         return pg.ScatterPlotItem(
             x[known],
             y[known],
             symbol=symbol,
-            size=9 if in_rows or len(x) == 1 else 5,
+            size=17 if series.role == "best" else 9 if in_rows or len(x) == 1 else 5,
             brush=colour,
-            pen=None,
+            pen=pg.mkPen(theme.background()) if len(x) == 1 else None,
             antialias=True,
         )
     if series.style == "band" and y_low is not None:

@@ -29,7 +29,13 @@ class User:
 
     def tab(self, section):
         bar = self.window.tabs.tabBar()
-        place = bar.tabRect(self.window.tabs.indexOf(self.window.panels[section])).center()
+        place = bar.tabRect(
+            next(
+                i
+                for i in range(bar.count())
+                if self.window.tabs.widget(i).isAncestorOf(self.window.panels[section])
+            )
+        ).center()
         self.qtbot.mouseClick(bar, Qt.MouseButton.LeftButton, pos=place)
         return self.settle()
 
@@ -67,7 +73,7 @@ class User:
         self.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton)
 
     def view(self, name):
-        plot = self.panel.plots[name]
+        plot = self.panel.pages[name]
         pane = next(pane for pane in self.panel.panes if pane.indexOf(plot) >= 0)
         place = pane.tabBar().tabRect(pane.indexOf(plot)).center()
         self.qtbot.mouseClick(pane.tabBar(), Qt.MouseButton.LeftButton, pos=place)

@@ -4,12 +4,11 @@ from collections.abc import Iterator
 
 from engine.base.progress import Update
 from engine.base.results import Answer, Estimate, Result, Verdict
-from engine.base.text import exact, number, number_beside, percent
+from engine.base.text import exact, number_beside, percent
 from engine.models import wording
 from engine.models.single.inputs import OneReserve, Problem
 from engine.numerics.long_run import LongRun, space_free
 from engine.numerics.retention import (
-    SEARCH_RANGE,
     Method,
     highest_retention,
     promised_accuracy,
@@ -19,8 +18,6 @@ from engine.numerics.retention import (
 from engine.numerics.steady import NO_ABUNDANCE
 from engine.species.inputs import Species
 
-_OUT_OF_RANGE = f"It would have to be over {number(SEARCH_RANGE[1], 1)} dispersal distances long."
-_MISSES_WASHOUT = "This shortcut misses the wash-out: in truth no length is enough."
 _MEASURED = "From your measured retention."
 
 
@@ -34,7 +31,7 @@ def answer(species: Species, single: OneReserve) -> Iterator[Update[Answer]]:
         s, measured = Estimate(single.measured_retention), _MEASURED
 
     def needed(label: str, method: Method) -> Result:
-        note = _MISSES_WASHOUT if washed_out(problem) else ""
+        note = wording.MISSES_WASHOUT if washed_out(problem) else ""
         return wording.km_result(label, problem.critical_km(method), tolerance, _why_no_length(problem), note)
 
     def share(label: str, estimate: Estimate, note: str = "") -> Result:
@@ -46,7 +43,7 @@ def answer(species: Species, single: OneReserve) -> Iterator[Update[Answer]]:
         "critical_length_s": needed("Length needed, by shortcut S", "s"),
         "critical_length_s_hat": needed("Length needed, by shortcut Ŝ", "s_hat"),
         "fnls_length": wording.km_result(
-            rule, problem.km_retaining(single.required_settlement, "s"), tolerance, _OUT_OF_RANGE
+            rule, problem.km_retaining(single.required_settlement, "s"), tolerance, wording.OUT_OF_RANGE
         ),
         "success": share("Share of larvae that settle inside (S)", s, measured),
         "success_hat": share("The same, weighted by where adults live (Ŝ)", s_hat),
@@ -81,8 +78,8 @@ def _why_no_length(problem: Problem) -> str:
     if problem.law.r0 <= 1:
         return wording.CANNOT_GROW
     if washed_out(problem):
-        return "The current washes the population downstream faster than it can spread back."
-    return _OUT_OF_RANGE
+        return wording.WASHED_OUT
+    return wording.OUT_OF_RANGE
 
 
 def _in_words(
@@ -117,9 +114,7 @@ def _in_words(
             verdict, headline = "unsure", "Your measured retention and the dispersal distance disagree."
             cautions.append(f"Those figures come from the dispersal distance. {by_measure} Check both.")
     if washed_out(problem):
-        cautions.append(
-            "The shortcuts S and Ŝ and the settlement rule miss the wash-out: do not rely on them."
-        )
+        cautions.append(wording.WASHOUT_CAUTION)
     return Answer(verdict, headline, " ".join(filter(None, sentences)), tuple(cautions), results)
 
 
@@ -127,11 +122,7 @@ def _verdict(problem: Problem, results: dict[str, Result], fate: LongRun | None)
     if problem.law.r0 <= 1:
         return "bad", "No length is enough, because the species cannot grow even with no larvae lost."
     if washed_out(problem):
-        return "bad", "No length is enough, because the current is too strong."
-    if not results["persists"].converged:
-        return "unsure", "This reserve is right on the edge."
-    if not results["persists"].value:
-        return "bad", "This reserve is too short."
+        return "bad", wording.TOO_STRONG
     if fate and fate.behaviour == "crashes":
         return "unsure", "This reserve is long enough, but the population crashes."
-    return "good", "This reserve is long enough."
+    return wording.length_verdict(results["persists"])

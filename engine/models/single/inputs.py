@@ -10,7 +10,7 @@ from engine.numerics.habitat import Habitat
 from engine.numerics.long_run import LongRun, long_run
 from engine.numerics.retention import FULL, Method, length_retaining
 from engine.species.growth import Law
-from engine.species.inputs import DRIFT, GENERATIONS, LONGEST, SHORTEST, START_DENSITY, Species
+from engine.species.inputs import DRIFT, GENERATIONS, RESERVE_LENGTH, START_DENSITY, Species
 from engine.species.kernels import Kernel
 
 
@@ -18,18 +18,7 @@ class OneReserve(Inputs):
     """What the sections `single` and `advection` share."""
 
     section: ClassVar[str]
-    length: Annotated[
-        float,
-        Number(
-            label="Reserve length",
-            symbol="L",
-            unit="km",
-            help="How much coast the reserve covers. Nothing survives outside it.",
-            low=SHORTEST,
-            high=LONGEST,
-            usual=(0.1, 2000),
-        ),
-    ] = 35.0
+    length: Annotated[float, RESERVE_LENGTH] = 35.0
     drift: Annotated[float, DRIFT] = 0.0
     required_settlement: Annotated[
         float,

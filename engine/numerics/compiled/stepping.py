@@ -92,3 +92,54 @@ def run_recursions(
                 state[i, lane] += left * carried[lane]
                 carried[lane] = left_decay * carried[lane] + larvae[i, lane]
         _total(state, measures, totals[step])
+
+
+@jit
+def run_stages(
+    survival: Array,
+    fecundity: Array,
+    crowding: Array,
+    larval: Array,
+    moves: Array,
+    moves_by: np.ndarray,
+    state: Array,
+    totals: Array,
+) -> None:
+    """A life cycle, with a row of `state` for each stage. `totals` gets each year's sums over cells.
+
+    `crowding` is one lane of laws with r0 = 1. Stage j moves by moves[moves_by[j]], or stays if that is -1.
+    """
+    stages, cells = state.shape
+    breeds, born = np.zeros(stages), np.zeros(stages)
+    for i in range(stages):
+        for j in range(stages):
+            breeds[j] = max(breeds[j], fecundity[i, j])
+            born[i] = max(born[i], fecundity[i, j])
+    offspring, spread, crowd = np.empty_like(state), np.empty(cells), np.empty(cells)
+    for year in range(len(totals)):
+        crowd[:] = 0.0
+        for j in range(stages):
+            if breeds[j] > 0:
+                for x in range(cells):
+                    crowd[x] += state[j, x]
+        for x in range(cells):
+            n = max(crowd[x], 1e-200)
+            crowd[x] = _rational(n, crowding, 0) / n * np.exp(-crowding[2, 0] * n)
+        np.dot(fecundity, state, offspring)
+        for j in range(stages):
+            if moves_by[j] >= 0:
+                np.dot(moves[moves_by[j]], state[j], spread)
+                for x in range(cells):
+                    state[j, x] = spread[x]
+        survivors = np.dot(survival, state)
+        for i in range(stages):
+            spread[:] = 0.0
+            if born[i] > 0:
+                for x in range(cells):
+                    offspring[i, x] *= crowd[x]
+                np.dot(larval, offspring[i], spread)
+            totals[year, i] = 0.0
+            for x in range(cells):
+                n = survivors[i, x] + spread[x]
+                state[i, x] = n if n > _TINY else 0.0
+                totals[year, i] += state[i, x]

@@ -1,0 +1,136 @@
+"""Plots of a swimming stock: through time, and its four indicators against harvest and mobility."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from engine.base import Array
+from engine.base.plots import Axis, Film, Marker, Pick, Plot, Role, Series
+from engine.base.progress import Update
+from engine.base.text import number, number_beside
+from engine.models.mobile.answer import indicators
+from engine.models.mobile.inputs import HARVEST_KEY, Mobile
+from engine.models.sweeps import plotted, round_up, sweep
+from engine.numerics.swimmers import Run, Stock
+from engine.species.inputs import Species
+
+_FRAMES = 100
+_CURVES: dict[str, Role] = {
+    "Yield a year": "catch",
+    "Adults where fished": "third",
+    "All adults": "exact",
+    "Log ratio (right)": "fourth",
+}
+
+
+def profile(_species: Species, mobile: Mobile) -> Iterator[Update[Plot]]:
+    stock = mobile.stock()
+    run, half = Run(stock, mobile.start_density), sum(stock.lengths) / 2
+    years = run.years_to_settle if math.isfinite(run.years_to_settle) else 100
+    film, frames = Film(_FRAMES, unit="Year", step=round_up(years) / _FRAMES), []
+    steady = [
+        Series(
+            "Long run", np.r_[run.x, math.nan, run.x], np.r_[run.steady[0], math.nan, run.steady[1]], "guide"
+        )
+    ]
+    for frame in run.frames(film.step, _FRAMES):
+        frames.append(frame)
+        if len(frames) % 20 == 1:
+            juveniles, adults = np.stack(frames, axis=1)
+            plot = Plot(
+                title="Juveniles and adults along the coast",
+                x=Axis("Distance from the reserve's centre", "km", span=(-half, half)),
+                y=Axis(
+                    "Density", "units per km", span=(0, 1.08 * float(max(np.max(frames), run.steady.max())))
+                ),
+                series=(
+                    Series("Adults", run.x, adults, style="area"),
+                    Series("Juveniles", run.x, juveniles, "fourth"),
+                    *steady,
+                ),
+                shaded=((-stock.lengths[0] / 2, stock.lengths[0] / 2),),
+                film=film,
+                caption="The reserve is shaded. Density jumps at its edge where fish prefer one side, "
+                "or move faster on it.",
+            )
+            yield Update(plot, len(frames), _FRAMES + 1)
+
+
+def _indicator_plot(
+    xs: Array, at: Callable[[float], Stock], x: Axis, present: float, caption: str, pick: Pick | None
+) -> Iterator[Update[Plot]]:
+    def measure(value: float) -> list[float]:
+        *amounts, ratio = indicators(at(value), 1e-4).values()
+        return [*map(plotted, amounts), ratio.value if ratio and ratio.error < 0.01 else math.nan]
+
+    def draw(done: Array, rows: Array) -> Plot:
+        top = float(np.nanmax(np.r_[rows[:3].ravel(), 0])) or 1.0
+        low, high = (float(extreme(np.r_[rows[3], 0])) for extreme in (np.nanmin, np.nanmax))
+        size = (high - low) or 1.0
+        return Plot(
+            title=f"The four indicators against {x.label.lower()}",
+            x=x,
+            y=Axis("Adults", "units", span=(-0.02 * top, 1.06 * top)),
+            second_y=Axis("Log of density inside over outside", span=(low - 0.02 * size, low + 1.12 * size)),
+            series=tuple(
+                Series(name, done, y, role, on_second_axis=role == "fourth")
+                for (name, role), y in zip(_CURVES.items(), rows, strict=True)
+            ),
+            markers=(Marker("This stock", present, "present"),),
+            pick=pick,
+            caption=caption,
+        )
+
+    yield from sweep(xs, measure, draw)
+
+
+def by_harvest(_species: Species, mobile: Mobile) -> Iterator[Update[Plot]]:
+    stock = mobile.stock()
+    top = round_up(
+        max(2 * stock.harvest, min(20 * max(stock.unfished_adults.mortality), mobile.max_harvest_rate))
+    )
+    caption = "Yield peaks at the best harvest rate for this reserve. Click to try a rate."
+    axis = Axis("Harvest rate", "a year", span=(0, top))
+    yield from _indicator_plot(
+        top * np.linspace(0, 1, 65) ** 2,
+        lambda rate: replace(stock, harvest=rate),
+        axis,
+        stock.harvest,
+        caption,
+        Pick(HARVEST_KEY),
+    )
+
+
+def by_mobility(_species: Species, mobile: Mobile) -> Iterator[Update[Plot]]:
+    stock = mobile.stock()
+    adults, (alpha_star, beta_star) = stock.adults, stock.thresholds()
+    (inside, outside), alpha = adults.diffusion, adults.odds / (1 + adults.odds)
+
+    def at(diffusion: float) -> Stock:
+        faster = adults._replace(diffusion=(diffusion, diffusion * outside / inside))
+        return replace(stock, unfished_adults=faster, preference=0.0, movement=0.0)
+
+    if math.isclose(alpha, alpha_star, rel_tol=1e-3):
+        lesson = (
+            f"Preference α is at its threshold α* = {number(alpha_star)}, "
+            f"and β at β* = {number(beta_star)}, so mobility hardly matters."
+        )
+    else:
+        sides, effect = (("below", "above"), "out") if alpha < alpha_star else (("above", "below"), "in")
+        lesson = (
+            f"Preference α = {number_beside(alpha, alpha_star)} is {sides[0]} α* = "
+            f"{number(alpha_star)}, and the ratio of movement "
+            f"β = {number_beside(inside / outside, beta_star)} is {sides[1]} β* = "
+            f"{number(beta_star)}, so faster adults tend to flow {effect}."
+        )
+    axis = Axis("Adult movement in the reserve", "km² a year", span=(inside / 30, inside * 30), log=True)
+    yield from _indicator_plot(
+        inside * np.geomspace(1 / 30, 30, 49),
+        at,
+        axis,
+        inside,
+        f"Movement outside keeps in proportion. {lesson}",
+        None,
+    )

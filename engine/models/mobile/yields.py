@@ -1,0 +1,119 @@
+"""The maximum sustainable yield: mapped, followed along reserve length, and against the responses."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from engine.base import Array
+from engine.base.plots import Axis, Field, Marker, Pick, Plot, Role, Series, Table
+from engine.base.progress import Update, coarse_to_fine
+from engine.base.text import exact, number
+from engine.models.mobile.answer import bound_notes, open_design
+from engine.models.mobile.inputs import FISHED_KEY, HARVEST_KEY, RESERVE_KEY, Mobile
+from engine.models.sweeps import sweep
+from engine.numerics.best_yield import LENGTHS, best_design, best_rate, grid_rates, yields_at
+from engine.species.inputs import Species
+
+_RESPONSES = {"preference": "Drives adults in", "movement": "Speeds adults up", "damage": "Damages habitat"}
+_STRENGTHS = (0.1, 0.3, 0.5)
+
+
+def _point(name: str, x: float, y: float, role: Role) -> Series:
+    return Series(name, np.array([x]), np.array([y]), role, "marks")
+
+
+def yield_map(_species: Species, mobile: Mobile) -> Iterator[Update[Plot]]:
+    stock, highest = open_design(mobile.stock()), mobile.max_harvest_rate
+    total, rates = sum(stock.lengths), grid_rates(stock, highest)
+    lengths = np.linspace(0, 1, LENGTHS) * total
+    columns: dict[int, Array] = {}
+
+    def draw(*points: Series, note: str = "") -> Plot:
+        done = np.array(sorted(columns))
+        nearest = done[np.abs(done - np.arange(LENGTHS)[:, None]).argmin(axis=1)]
+        return Plot(
+            title="Yield against reserve length and harvest rate",
+            x=Axis("Reserve length", "km", span=(-0.0125 * total, 1.0125 * total)),
+            y=Axis(
+                "Harvest rate", "a year", span=(rates[0], highest * math.sqrt(rates[1] / rates[0])), log=True
+            ),
+            field=Field(
+                "Yield", "units a year", lengths, rates, np.array([columns[i] for i in nearest]), "No yield"
+            ),
+            series=(_point("This design", mobile.reserve_length, mobile.harvest_rate, "present"), *points),
+            pick=Pick(RESERVE_KEY, y_key=HARVEST_KEY, rest=(FISHED_KEY, total)),
+            caption=f"The coast stays {number(total)} km long. Click to try a design. {note}".rstrip(),
+        )
+
+    for index in coarse_to_fine(LENGTHS):
+        columns[index] = yields_at(stock, float(lengths[index]), highest)
+        yield Update(draw(), len(columns), LENGTHS + 1)
+    if best := best_design(stock, highest):
+        name = (
+            f"Best: {number(best.catch.value)} with {number(best.reserve.value)} km and rate "
+            f"{number(best.harvest.value)}"
+        )
+        point = _point(name, best.reserve.value, best.harvest.value, "best")
+        yield Update(draw(point, note=" ".join(bound_notes(best, highest)).strip()), LENGTHS + 1, LENGTHS + 1)
+    else:
+        yield Update(draw(note="No design gives any yield."), LENGTHS + 1, LENGTHS + 1)
+
+
+def best_by_length(_species: Species, mobile: Mobile) -> Iterator[Update[Plot]]:
+    stock, highest = open_design(mobile.stock()), mobile.max_harvest_rate
+    total = sum(stock.lengths)
+
+    def draw(x: Array, rows: Array) -> Plot:
+        most, fastest = (float(np.nanmax(np.r_[row, 0])) or 1.0 for row in rows)
+        capped = f" The rate stops at the highest tried, {exact(highest)}." * (fastest > 0.999 * highest)
+        return Plot(
+            title="Best yield and harvest rate against reserve length",
+            x=Axis("Reserve length", "km", span=(0, total)),
+            y=Axis("Best yield", "units a year", span=(0, 1.08 * most)),
+            second_y=Axis("Best harvest rate", "a year", span=(0, 1.15 * fastest)),
+            series=(
+                Series("Best yield", x, rows[0], "catch"),
+                Series("Harvest rate that gives it (right)", x, rows[1], "first", on_second_axis=True),
+            ),
+            markers=(Marker("This reserve", mobile.reserve_length, "present"),),
+            pick=Pick(RESERVE_KEY, rest=(FISHED_KEY, total)),
+            caption=f"The coast stays {number(total)} km long. Click to try a length.{capped}",
+        )
+
+    yield from sweep(
+        np.linspace(0, 1, LENGTHS) * total, lambda length: best_rate(stock, length, highest), draw
+    )
+
+
+def responses(_species: Species, mobile: Mobile) -> Iterator[Update[Table]]:
+    """Each response in turn at several strengths, with the other two as they are."""
+    stock, highest = open_design(mobile.stock()), mobile.max_harvest_rate
+    trials = [("As now", "", stock), ("None", "", replace(stock, preference=0.0, movement=0.0, damage=0.0))]
+    notes = ["The best design for each. A row sets one response to fishing, and leaves the others as now."]
+    for name, label in _RESPONSES.items():
+        if name == "movement" and stock.max_diffusion <= stock.unfished_adults.diffusion[1]:
+            notes.append(
+                "To see adults speed up, raise Advanced > Fastest movement above their movement where fished."
+            )
+            continue
+        changes: list[dict[str, Any]] = [{name: strength} for strength in _STRENGTHS]
+        trials += [(label, exact(change[name]), replace(stock, **change)) for change in changes]
+    rows: list[tuple[str, ...]] = []
+    for label, strength, trial in trials:
+        best, cells = best_design(trial, highest), ["none"] * 4
+        if best:
+            effort = best.harvest.value * (sum(stock.lengths) - best.reserve.value)
+            cells = [
+                number(value) for value in (best.catch.value, best.reserve.value, best.harvest.value, effort)
+            ]
+            cells[2] += " (limit)" * (best.harvest.value == highest)
+        rows.append((label, strength, *cells))
+        headings = ("Response", "Strength", "Yield", "Reserve km", "Rate", "Effort")
+        yield Update(
+            Table("How the best design moves with each response", headings, tuple(rows), " ".join(notes)),
+            len(rows),
+            len(trials),
+        )

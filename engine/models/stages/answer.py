@@ -1,0 +1,192 @@
+"""The headline results for a life cycle in one reserve, and what they mean in words."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from engine.base import Array
+from engine.base.progress import Update
+from engine.base.results import Answer, Estimate, Result, Verdict
+from engine.base.text import exact, number, number_beside, quoted
+from engine.models import wording
+from engine.models.stages.inputs import Problem, Stages
+from engine.numerics.life_cycle import Growth, growth, growth_rate, highest_growth, space_free_growth
+from engine.numerics.matrices import is_cyclic
+from engine.numerics.retention import Method, promised_accuracy
+from engine.numerics.stage_runs import StagedFate, staged_long_run
+from engine.species.inputs import Species
+
+NOT_UNIQUE = "No one group of stages grows fastest, so there is no single stage mix."
+_RUN_ACCURACY = 1e-3
+
+
+def answer(species: Species, stages: Stages) -> Iterator[Update[Answer]]:
+    """The verdict first, then again with the abundance."""
+    problem = Problem.of(species, stages)
+    cycle, tolerance = problem.cycle, promised_accuracy(problem.cycle.kernel)
+    here, anywhere = growth(cycle, problem.length), space_free_growth(cycle, 1.0)
+    declines = anywhere.rate.value <= 1 + 1e-12
+    washed_out = not declines and highest_growth(cycle) <= 1 + 1e-12
+
+    def rate(label: str, found: Estimate) -> Result:
+        return replace(wording.rate_result(label, found, tolerance), unit="× per year")
+
+    def needed(label: str, method: Method) -> Result:
+        why_none = (
+            "It cannot grow even with no larvae lost."
+            if declines
+            else wording.WASHED_OUT
+            if washed_out
+            else wording.OUT_OF_RANGE
+        )
+        return wording.km_result(
+            label, problem.critical_km(method), tolerance, why_none, wording.MISSES_WASHOUT * washed_out
+        )
+
+    lifetime = cycle.lifetime_offspring
+    results = wording.growth_results(here.rate, tolerance) | {
+        "growth_rate": rate("Growth rate when rare", here.rate),
+        "nonspatial_growth_rate": rate("Growth rate with no losses", anywhere.rate),
+        "critical_length": needed("Length needed (critical length)", "exact"),
+        "critical_length_s": needed("Length needed, by shortcut S", "s"),
+        "critical_length_s_hat": needed("Length needed, by shortcut Ŝ", "s_hat"),
+        "growth_rate_s": rate("Growth rate, by shortcut S", growth_rate(cycle, problem.length, "s")),
+        "growth_rate_s_hat": rate("Growth rate, by shortcut Ŝ", growth_rate(cycle, problem.length, "s_hat")),
+        "lifetime_offspring": Result("Lifetime offspring (R0)", None, note="Some stage never dies.")
+        if math.isinf(lifetime)
+        else Result.of("Lifetime offspring (R0)", Estimate(lifetime), "", tolerance),
+    }
+    if math.isnan(here.rate.value):
+        yield Update(wording.unsolved(results))
+        return
+    verdict, headline = _verdict(results, declines, washed_out)
+    sentences, cautions = (
+        list(_sentences(stages, results, here, declines)),
+        [wording.WASHOUT_CAUTION] * washed_out,
+    )
+    if is_cyclic(cycle.matrix()):
+        cautions.append(
+            "These stages take turns instead of settling into a mix, so the mix is a mean over years."
+        )
+    tables = {
+        "stages": _stage_rows(stages, here, anywhere),
+        "elasticities": _elasticity_rows(stages, here, anywhere),
+    }
+    first = Answer(
+        verdict,
+        headline,
+        " ".join(sentences),
+        (*cautions, *wording.common_cautions(results, "critical_length")),
+        results,
+        tables,
+    )
+    yield Update(first, 1, 2)
+
+    fate = staged_long_run(cycle, problem.length, problem.crowding, problem.start)
+    total = Result.of(
+        "Long-run abundance, all stages", fate.total * problem.individuals, "individuals", _RUN_ACCURACY
+    )
+    if math.isinf(lifetime) and results["persists"].value:
+        total = Result(total.label, None, note="A stage that never dies piles up without end.")
+    results = results | {"abundance": total}
+    if results["persists"].value:
+        sentences.append(_long_run_sentence(fate, total, problem.individuals))
+        if total.value == 0 and verdict == "good":
+            verdict, headline = "unsure", "This reserve is long enough, but the population crashes."
+    margin = (total.error or 0) / (total.value or 1)
+    by_stage = [
+        Result.of("Abundance", Estimate(1, margin) * (one * problem.individuals), "", _RUN_ACCURACY)
+        for one in fate.by_stage
+    ]
+    tables = tables | {
+        "stages": [row | {"abundance": one} for row, one in zip(tables["stages"], by_stage, strict=True)]
+    }
+    cautions += wording.common_cautions(results, "critical_length")
+    yield Update(Answer(verdict, headline, " ".join(sentences), tuple(cautions), results, tables), 2, 2)
+
+
+def _verdict(results: dict[str, Result], declines: bool, washed_out: bool) -> tuple[Verdict, str]:
+    if declines:
+        trend = "declines" if (results["nonspatial_growth_rate"].value or 0) < 1 - 1e-12 else "cannot grow"
+        return "bad", f"No length is enough: this population {trend} even with no loss of larvae."
+    if washed_out:
+        return "bad", wording.TOO_STRONG
+    return wording.length_verdict(results["persists"])
+
+
+def _sentences(stages: Stages, results: dict[str, Result], here: Growth, declines: bool) -> Iterator[str]:
+    needed = results["critical_length"]
+    if declines:
+        yield (
+            "With no losses it "
+            f"{wording.trend(results['nonspatial_growth_rate'].value or 0, 'year')}, "
+            "so its survival or fecundity must rise."
+        )
+    elif needed.value is None:
+        yield needed.note
+    elif needed.value == 0:
+        yield "Any reserve is enough, because some stage never dies or leaves."
+    else:
+        need = number_beside(needed.value, stages.length) + " km" if needed.converged else needed.text(3)
+        yield f"It is {exact(stages.length)} km; the species needs {need}."
+    yield f"When rare in this reserve it {wording.trend(here.rate.value, 'year')}."
+    if here.elasticities:
+        kind, _, column = np.unravel_index(np.argmax(here.elasticities), np.shape(here.elasticities))
+        yield (
+            f"That depends most on the {'offspring' if kind else 'survival'} of "
+            f"{quoted(stages.names[column])}."
+        )
+
+
+def _long_run_sentence(fate: StagedFate, total: Result, individuals: float) -> str:
+    if total.value is None:
+        return total.note
+    if fate.highest > fate.lowest:
+        return (
+            f"It swings between {number(fate.lowest * individuals)} and "
+            f"{number(fate.highest * individuals)}, averaging {total.text(3)}."
+        )
+    return f"In the long run it holds {total.text(3)}." if total.value else ""
+
+
+def _share(label: str, values: Array | None, at: int | tuple[int, int], found: Growth) -> Result:
+    if values is None:
+        return Result(label, None, note=NOT_UNIQUE)
+    # An eigenvector is only about as accurate as the square root of its eigenvalue's error.
+    return Result(
+        label, float(values[at]), error=min(math.sqrt(found.rate.error), 1.0) * float(values[at]) / 10 + 1e-12
+    )
+
+
+def _stage_rows(stages: Stages, here: Growth, anywhere: Growth) -> list[dict[str, Result]]:
+    return [
+        {
+            "name": Result("Stage", None, text_value=name),
+            "share": _share("Stable mix", here.mix, index, here),
+            "nonspatial_share": _share("With no losses", anywhere.mix, index, anywhere),
+        }
+        for index, name in enumerate(stages.names)
+    ]
+
+
+def _elasticity_rows(stages: Stages, here: Growth, anywhere: Growth) -> list[dict[str, Result]]:
+    return [
+        {
+            "matrix": Result("Matrix", None, text_value=key),
+            "from": Result("From", None, text_value=stages.names[column]),
+            "to": Result("To", None, text_value=stages.names[row]),
+            "elasticity": _share(
+                "Elasticity", here.elasticities and here.elasticities[kind], (row, column), here
+            ),
+            "nonspatial_elasticity": _share(
+                "With no losses",
+                anywhere.elasticities and anywhere.elasticities[kind],
+                (row, column),
+                anywhere,
+            ),
+        }
+        for kind, key in enumerate(("survival", "fecundity"))
+        for column, row in np.argwhere(np.transpose(stages.value(key))).tolist()
+    ]

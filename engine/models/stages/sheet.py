@@ -1,0 +1,171 @@
+"""A life cycle being edited: cells that may hold any text until the whole is valid."""
+
+import csv
+import io
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+from engine.base.errors import InputError
+from engine.base.text import parse_number
+from engine.models.stages.inputs import FEWEST_STAGES, MOST_STAGES, Stages
+
+Cell = float | str
+MATRICES = ("survival", "fecundity")
+_MOST_CHARACTERS = 1_000_000
+
+
+@dataclass
+class Sheet:
+    """`tables` has the rows of survival and fecundity, and single columns for names and movement."""
+
+    tables: dict[str, list[list[Cell]]]
+
+    @classmethod
+    def of(cls, stages: Stages) -> "Sheet":
+        columns: dict[str, list[list[Cell]]] = {
+            key: [[one] for one in stages.value(key)] for key in ("names", "movement")
+        }
+        return cls(columns | {key: [list(row) for row in stages.value(key)] for key in MATRICES})
+
+    def __len__(self) -> int:
+        return len(self.tables["names"])
+
+    def as_inputs(self, decimal_mark: str) -> dict[str, Any]:
+        """For `Stages`. Raises InputError at a cell that holds no number."""
+
+        def read(key: str, row: int, column: int, cell: Cell) -> float:
+            try:
+                return _number(cell, decimal_mark) if isinstance(cell, str) else cell
+            except InputError as error:
+                place = f"Row {row + 1}" + f", column {column + 1}" * (key in MATRICES)
+                raise InputError(f"{place}: {error.problem}", f"stages.{key}", (row, column)) from None
+
+        numbers = {
+            key: [
+                [read(key, i, j, cell) for j, cell in enumerate(row)]
+                for i, row in enumerate(self.tables[key])
+            ]
+            for key in (*MATRICES, "movement")
+        }
+        return numbers | {
+            "movement": [row[0] for row in numbers["movement"]],
+            "names": [row[0] for row in self.tables["names"]],
+        }
+
+    def insert(self, at: int) -> None:
+        if len(self) >= MOST_STAGES:
+            raise InputError(f"There can be at most {MOST_STAGES} stages.")
+        name = next(name for n in count(at + 1) if [name := f"Stage {n}"] not in self.tables["names"])
+        for key in MATRICES:
+            self.tables[key].insert(at, [0.0] * len(self))
+            for row in self.tables[key]:
+                row.insert(at, 0.0)
+        self.tables["names"].insert(at, [name])
+        self.tables["movement"].insert(at, [0.0])
+
+    def remove(self, at: int) -> None:
+        if len(self) <= FEWEST_STAGES:
+            raise InputError(f"There must be at least {FEWEST_STAGES} stages.")
+        for key, rows in self.tables.items():
+            del rows[at]
+            for row in rows if key in MATRICES else ():
+                del row[at]
+
+    def paste_matrix(self, key: str, text: str) -> None:
+        """Replace a whole matrix, with or without labels. The number of stages follows it."""
+        names, rows = _without_labels(_cells(text))
+        for index, row in enumerate(rows):
+            if len(row) != len(rows):
+                raise InputError(
+                    f"Row {index + 1} of what you pasted has {len(row)} entries, "
+                    f"but there are {len(rows)} rows. "
+                    "Copy a square block, with a row and a column for each stage."
+                )
+        if not FEWEST_STAGES <= len(rows) <= MOST_STAGES:
+            raise InputError(
+                f"Copy a matrix of {FEWEST_STAGES} to {MOST_STAGES} stages. This has {len(rows)}."
+            )
+        while len(self) != len(rows):
+            self.insert(len(self)) if len(self) < len(rows) else self.remove(len(self) - 1)
+        self.tables[key] = [list(row) for row in rows]
+        if names:
+            self.tables["names"] = [[name] for name in names]
+
+    def paste(self, keys: list[tuple[str, int]], text: str, top: int, left: int) -> None:
+        """Fill cells from this one on. `keys` gives the table and column behind each column on screen."""
+        rows = _cells(text)
+        if top + len(rows) > len(self) or left + max(map(len, rows)) > len(keys):
+            raise InputError("What you pasted does not fit here. Add stages first, or use Paste Matrix.")
+        for row, cells in enumerate(rows, top):
+            for (key, column), cell in zip(keys[left:], cells, strict=False):
+                self.tables[key][row][column] = cell
+
+
+def _number(text: str, decimal_mark: str) -> float:
+    """As spreadsheets show them: an empty cell or a dash is 0, and 45% is 0.45."""
+    text = text.strip()
+    if text in ("", "-", "\N{EN DASH}", "\N{EM DASH}"):
+        return 0.0
+    return (
+        parse_number(text[:-1], decimal_mark) / 100
+        if text.endswith("%")
+        else parse_number(text, decimal_mark)
+    )
+
+
+def _cells(text: str) -> list[list[str]]:
+    if len(text) > _MOST_CHARACTERS:
+        raise InputError(f"That is too much to paste. Copy a matrix of at most {MOST_STAGES} stages.")
+    text = text.lstrip("\ufeff").strip("\r\n")
+    if not text.strip():
+        raise InputError("There is nothing to paste. Copy the cells in your spreadsheet first.")
+    lines = [line for line in text.splitlines() if line.strip(" ")]
+    if "\t" not in text and ";" not in text:
+        spaced = [line.split() for line in lines]
+        if len(lines) == 1 or (
+            len(spaced[-1]) > 1
+            and not any(cell.endswith(",") for cell in spaced[-1])
+            and '"' not in text
+            and len(spaced[-1]) >= len(lines) - 1
+        ):
+            return spaced if len(lines) > 1 else [lines]
+    mark = next(
+        (mark for mark in "\t;" if mark in text), "," if lines[-1].count(",") >= len(lines) - 2 > -1 else "\t"
+    )
+    try:
+        return [
+            [cell.strip() for cell in row]
+            for row in csv.reader(io.StringIO("\n".join(lines)), delimiter=mark)
+        ]
+    except csv.Error:
+        raise InputError("What you pasted is not a table. Copy the cells in your spreadsheet.") from None
+
+
+def _is_label(cell: str) -> bool:
+    return any(char.isalpha() for char in cell.lower().replace("e", ""))
+
+
+def _without_labels(rows: list[list[str]]) -> tuple[list[str], list[list[str]]]:
+    """The stage names, if there are any, and the numbers.
+
+    Labels such as 1, 2, 3 show by their empty corner.
+    """
+    rows = [row for row in rows if any(row)] if len(rows) > max(map(len, rows)) else rows
+    counted = (
+        len(rows) > 2
+        and not rows[0][0]
+        and rows[0][1:] == [row[0] for row in rows[1:]]
+        and len(set(rows[0])) == len(rows)
+        and rows[0][1:3] in (["1", "2"], ["0", "1"])
+    )
+    has_header = counted or all(map(_is_label, rows[0][1:] or rows[0]))
+    header, rows = (rows[0], rows[1:]) if has_header else ([], rows)
+    if rows and (
+        counted or all(_is_label(row[0]) for row in rows) or (has_header and len(rows[0]) == len(rows) + 1)
+    ):
+        names = [row[0] for row in rows]
+        return names if any(map(_is_label, names)) or not header else header[-len(rows) :], [
+            row[1:] for row in rows
+        ]
+    return header if len(header) == len(rows) else [], rows

@@ -1,0 +1,1 @@
+"""Editing a life cycle: its tables, and a diagram drawn from them."""

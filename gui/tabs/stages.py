@@ -1,0 +1,49 @@
+"""The Stage structure tab's first model: drifting larvae and settled adults."""
+
+from engine.base.errors import InputError
+from engine.models.stages import plots
+from engine.species.inputs import R0_KEY
+from gui.document import Document
+from gui.jobs import Runner
+from gui.life_cycle.editor import LifeCycleEditor
+from gui.tabs.panel import Panel, View
+
+
+class StagesPanel(Panel):
+    section, heading = "stages", "Reserve"
+    unused = (R0_KEY,)
+    left = ()
+    right = (
+        View("profile", "Along the coast", "Each stage along the coast", plots.profile),
+        View("by_length", "By length", "Each stage's abundance against length", plots.abundance_by_length),
+        View(
+            "fecundity",
+            "Length needed",
+            "Length needed against fecundity",
+            plots.critical_length_by_fecundity,
+        ),
+        View("mix", "Stage mix", "Stable stage mix", plots.stage_mix),
+        View("elasticities", "What matters", "Elasticities of the growth rate", plots.elasticities),
+    )
+
+    def __init__(self, document: Document, runner: Runner) -> None:
+        super().__init__(document, runner)
+        self.editor = LifeCycleEditor(document)
+        self.panes[0].add_page("life_cycle", "Life cycle", self.editor, at=0)
+        self.editor.complaint_changed.connect(self.hold_for_bad_text)
+
+    def follow(self, afresh: bool = False) -> None:
+        if afresh:
+            self.editor.model.drop_draft()
+        super().follow(afresh)
+
+    def commit_typing(self) -> None:
+        super().commit_typing()
+        self.editor.table.commit_typing()
+
+    def has_bad_text(self) -> bool:
+        return super().has_bad_text() or self.editor.model.fault is not None
+
+    def show_problem(self, problem: InputError | None) -> None:
+        super().show_problem(problem)
+        self.editor.show_misfit(problem if problem and problem.cell else None)

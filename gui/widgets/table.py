@@ -1,0 +1,83 @@
+"""Tables: one to type in, and one that shows a computed `Table`."""
+
+import html
+from collections.abc import Callable, Iterable, Sequence
+
+from PySide6.QtCore import QAbstractTableModel
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QHeaderView, QTableView, QTextBrowser, QVBoxLayout
+
+from engine.base.plots import Table
+from gui import theme
+from gui.widgets.labels import Text
+from gui.widgets.result_view import ResultView
+
+
+class EditableTable(QTableView):
+    """`on_key` sees each key first, and returns whether it dealt with it."""
+
+    def __init__(self, model: QAbstractTableModel, on_key: Callable[[QKeyEvent], bool]) -> None:
+        super().__init__()
+        self._on_key = on_key
+        self.setModel(model)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setTabKeyNavigation(False)
+        self.setAlternatingRowColors(True)
+        self.setWordWrap(False)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.verticalHeader().setDefaultSectionSize(round(1.5 * self.fontMetrics().height()))
+
+    def commit_typing(self) -> None:
+        if editor := self.indexWidget(self.currentIndex()):
+            self.commitData(editor)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not self._on_key(event):
+            super().keyPressEvent(event)
+
+
+class TableView(ResultView):
+    """As text that can be selected and copied."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.page = QTextBrowser()
+        self.page.setFrameShape(QTextBrowser.Shape.NoFrame)
+        self.note = Text(bold=True)
+        self.note.hide()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(6, 6, 6, 6)
+        layout.addWidget(self.note)
+        layout.addWidget(self.page)
+
+    def redraw(self) -> None:
+        table: Table = self.result
+        self.show_cells(
+            table.title, table.headings, (map(html.escape, row) for row in table.rows), table.caption
+        )
+
+    def show_cells(
+        self, title: str, headings: Sequence[str], rows: Iterable[Iterable[str]], caption: str
+    ) -> None:
+        """The cells are markup."""
+        stripe, position = (
+            self.palette().alternateBase().color().name(),
+            self.page.verticalScrollBar().value(),
+        )
+        lines = [
+            "<tr>" + "".join(f"<th align=left>{html.escape(heading)}</th>" for heading in headings) + "</tr>"
+        ]
+        for index, row in enumerate(rows):
+            cells = "".join(f"<td>{cell}</td>" for cell in row)
+            lines.append(f"<tr>{cells}</tr>" if index % 2 else f"<tr bgcolor={stripe}>{cells}</tr>")
+        self.page.setAccessibleName(title)
+        self.page.setHtml(
+            f"<table width=100% cellspacing=0 cellpadding=4>{''.join(lines)}</table>"
+            f"<p style='color:{theme.colour('guide').name()}'>{html.escape(caption)}</p>"
+        )
+        self.page.verticalScrollBar().setValue(position)
+
+    def restyle(self) -> None:
+        self.note.setText(self.stale)
+        self.note.setVisible(bool(self.stale))
+        self.page.setEnabled(not self.stale)
