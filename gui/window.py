@@ -182,6 +182,7 @@ class Window(QMainWindow):
         self.show_section(first)
 
     def _note_tab(self) -> None:
+        self.runner.changed.emit()  # the status bar speaks for the tab in front
         if self.panel.section not in self.document.used:
             self.document.used.append(self.panel.section)
 

@@ -47,7 +47,7 @@ class Number(Parameter):
     whole: bool = False
     optional: bool = False
     if_empty: str = "none"
-    usual: tuple[float, float] | None = None  # the span of a logarithmic slider
+    usual: tuple[float, float] | None = None  # the span of its slider
 
     @property
     def allowed(self) -> str:

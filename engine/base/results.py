@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal
 
-from engine.base.text import number
+from engine.base.text import exact, number
 
 Verdict = Literal["good", "bad", "unsure"]
 
@@ -72,7 +72,10 @@ class Result:
             return f"< {number(1.05 * (abs(self.value or 0) + self.error), 2)}"
         if self.error and self.value is not None and 0 <= self.value < 1e-5:
             return "< 0.00001"
-        return self.text(3 if self.error is not None else 10)
+        if self.error is None and isinstance(self.value, float):
+            return f"{exact(self.value)} {self.unit}".rstrip()
+        shown, rough, _ = self.text(3).partition(" ±")
+        return f"≈ {shown}" if rough else shown
 
     def error_text(self) -> str:
         """The error estimate, rounded up to a power of ten."""

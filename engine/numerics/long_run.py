@@ -25,7 +25,7 @@ _LONGEST_PERIOD = 64
 _MOST_CELLS = 1 << 18
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LongRun:
     """`abundance` (after the catch) and `catch` are means over time.
 
@@ -39,6 +39,7 @@ class LongRun:
     highest: float = 0.0
     period: int | None = None
     profile: Profile | None = None  # the steady state, if it was solved for
+    held: Array | None = None  # the share of the adults in each piece of the habitat
 
 
 DIES_OUT = LongRun("dies_out", Estimate(0.0))
@@ -61,7 +62,16 @@ def long_run(kernel: Kernel, habitat: Habitat, law: Law, start: float, accuracy:
         with suppress(NotSettled):
             steady, error = stable_steady_state(kernel, habitat, law, kept, accuracy)
             abundance, catch = (Estimate(total, error) for total in steady.values)
-            return LongRun("steady", abundance, catch, abundance.value, abundance.value, 1, steady.profile)
+            return LongRun(
+                "steady",
+                abundance,
+                catch,
+                abundance.value,
+                abundance.value,
+                1,
+                steady.profile,
+                _held(steady.profile),
+            )
     if habitat.is_one_reserve and not law.can_overshoot:
         return UNKNOWN  # only at the brink of wash-out, where running it would be no better
     with suppress(NotSettled):
@@ -78,6 +88,24 @@ def _trial_run(
         return "crashes"
     earlier, later = (np.abs(np.diff(part, 2)).max() for part in (totals[150:200], totals[-50:]))
     return "calms" if later <= 0.7 * earlier + 1e-6 * totals[-1] else "swings"
+
+
+def _held(*profiles: Profile) -> Array:
+    mesh = profiles[0].mesh
+    adults = sum(profile.coefficients[:, 0] for profile in profiles) * mesh.widths * mesh.survival
+    held = np.maximum(np.add.reduceat(adults, np.searchsorted(mesh.left, mesh.habitat.columns[0])), 0)
+    return held / (held.sum() or 1)
+
+
+def _held_on_grid(grid: Grid, law: Law, state: Array, generations: int) -> Array:
+    density = np.zeros(grid.cells)
+    for _ in range(generations):
+        grid.advance([law], state, 1)
+        density += state[:, 0]
+    starts, ends, protected = grid.habitat.columns
+    edges, up_to = np.arange(grid.cells + 1) * grid.width, np.r_[0, np.cumsum(density)]
+    held = (np.interp(ends, edges, up_to) - np.interp(starts, edges, up_to)) * (1 - grid.harvest * ~protected)
+    return held / (held.sum() or 1)
 
 
 def _crashed(totals: Array, length: float) -> bool:
@@ -114,7 +142,7 @@ class _Orbit:
     last_profiles: tuple[Profile, ...]
 
     def roughness(self) -> Array:
-        return np.sum([profile.roughness() for profile in self.last_profiles], axis=0)
+        return np.sum([profile.roughness() for profile in self.last_profiles[:4]], axis=0)
 
 
 def _cycle(kernel: Kernel, habitat: Habitat, law: Law, start: float, accuracy: float) -> LongRun:
@@ -144,7 +172,7 @@ def _cycle(kernel: Kernel, habitat: Habitat, law: Law, start: float, accuracy: f
             before, (means, moved, abundances) = means, settle(stepper, state)
             if abs(means[0] - before[0]) <= 10 * accuracy * means[0]:
                 profiles = []
-                for _step in range(4):
+                for _step in range(_LONGEST_PERIOD):
                     stepper.advance(laws, state, 1)
                     profiles.append(operator.profile(state[:, 0]))
                 return _Orbit(tuple(means), moved, abundances, tuple(profiles))
@@ -155,15 +183,16 @@ def _cycle(kernel: Kernel, habitat: Habitat, law: Law, start: float, accuracy: f
     orbit, error = refine(table, mesh, solve, lambda total: accuracy * total, most_cells=56)
     if error > 1e-3 * orbit.values[0]:
         raise NotSettled
-    return _summary(orbit.abundances, np.array(orbit.values), np.full(2, error + orbit.unsettled))
+    found = _summary(orbit.abundances, np.array(orbit.values), np.full(2, error + orbit.unsettled))
+    return replace(found, held=_held(*orbit.last_profiles))
 
 
-def _time_mean(stepper: Stepper, law: Law, start: float, generations: int) -> LongRun:
+def _time_mean(stepper: Stepper, law: Law, state: Array, generations: int) -> LongRun:
     """The mean over a long run, with a 95% margin from the means of eight stretches.
 
     It ends early if steady.
     """
-    state, totals, run_in = stepper.filled(start), np.empty((0, 2)), generations // 2
+    totals, run_in = np.empty((0, 2)), generations // 2
     while len(totals) < run_in + generations:
         if law.can_cycle and 0 < len(totals) < run_in / 2:
             stepper.nudge(state)
@@ -207,16 +236,19 @@ def _on_even_cells(kernel: Kernel, habitat: Habitat, law: Law, start: float, acc
     cells = max(cells_needed(kernel, length, per_distance), fewest, per_piece * (len(habitat.pieces) + 1))
     cells = min(cells, _MOST_CELLS) | 1  # odd, so that edges fall differently on the two grids
     generations = int(min(max(work / cells, 512), 40000))
-    coarse, fine = (
-        _time_mean(Grid(kernel, habitat, n), law, start, generations) for n in (cells // 2, cells)
-    )
+    runs = []
+    for count in (cells // 2, cells):
+        grid = Grid(kernel, habitat, count)
+        runs.append(_time_mean(grid, law, state := grid.filled(start), generations))
+    coarse, fine = runs
     if fine.behaviour == "crashes":
         return fine
     abundance, catch = (
         Estimate(one.value, one.error + abs(one.value - other.value))
         for one, other in ((fine.abundance, coarse.abundance), (fine.catch, coarse.catch))
     )
-    return replace(fine, abundance=abundance, catch=catch)
+    held = _held_on_grid(grid, law, state, fine.period or _LONGEST_PERIOD)
+    return replace(fine, abundance=abundance, catch=catch, held=held)
 
 
 def _stretched(whole: LongRun, half: LongRun, times: float) -> LongRun:
@@ -241,4 +273,4 @@ def space_free(law: Law, kept: float, start: float, generations: int = 40000) ->
         return CRASHES
     if kept * law.offspring(np.array([level]))[1][0] >= -1:
         return LongRun("steady", Estimate(level), lowest=level, highest=level, period=1)
-    return _time_mean(point, law, start, generations)
+    return _time_mean(point, law, point.filled(start), generations)

@@ -34,7 +34,7 @@ class Operator:
     @classmethod
     def build(cls, table: Table | PeriodicTable, mesh: Mesh) -> "Operator":
         left, right, cells = mesh.left, mesh.right, len(mesh)
-        symmetric = table.kernel.drift == 0
+        symmetric = table.kernel.drift == 0 and table.tilt == 0
         to, origin = np.tril_indices(cells) if symmetric else np.indices((cells, cells)).reshape(2, -1)
         blocks = table.blocks(np.column_stack([left[to], right[to], left[origin], right[origin]]), ORDER)
         norms = np.sqrt((2 * np.arange(ORDER) + 1) / mesh.widths[:, None])

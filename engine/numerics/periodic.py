@@ -76,6 +76,7 @@ class PeriodicTable:
     parts: tuple[Table, ...]
     spread: float
     mass: float = 1.0
+    tilt: float = 0.0
 
     def blocks(self, pairs: Array, order: int) -> Array:
         centre = math.remainder(self.kernel.centre, self.period)

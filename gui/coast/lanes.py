@@ -1,6 +1,7 @@
 """The reserves and the habitat as the strip and the tables both see them, and the edits they share."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from PySide6.QtCore import QObject, Signal
 
@@ -47,7 +48,10 @@ class Lanes(QObject):
         return [stretch for i, stretch in enumerate(self.stretches[key]) if i != index]
 
     def add(self, key: str) -> None:
-        self.place(key, self.stretches[key], free_place(self.stretches[key], self.extent))
+        taken, habitat = list(self.stretches[key]), self.stretches[HABITAT_KEY]
+        if key == RESERVES_KEY:  # keep it out of the gaps in the habitat
+            taken += [(before[1], after[0]) for before, after in pairwise(habitat)]
+        self.place(key, self.stretches[key], free_place(taken, self.extent))
 
     def delete_selected(self) -> None:
         if self.selected:

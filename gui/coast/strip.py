@@ -40,6 +40,7 @@ class Strip(QWidget):
         self._view: Stretch = (0, 1)
         self._zoomed = False
         self._drag: _Drag | None = None
+        self._nudging: _Drag | None = None
         self._pan_from: float | None = None
         self._em = self.fontMetrics().height()
         self.setFixedHeight(round(4.1 * self._em))
@@ -50,13 +51,17 @@ class Strip(QWidget):
             "Arrows select a stretch, Shift and an arrow moves it, and Delete removes it."
         )
         lanes.changed.connect(self._fit)
-        lanes.selection_changed.connect(self.update)
+        lanes.selection_changed.connect(self._end_nudge)
         self._fit()
 
     def reset_view(self) -> None:
         self._zoomed = False
         self.zoom_changed.emit(False)
         self._fit()
+
+    def _end_nudge(self) -> None:
+        self._nudging = None
+        self.update()
 
     def _fit(self) -> None:
         if not (self._zoomed or self._drag):  # or the coast would move from under the pointer
@@ -160,14 +165,22 @@ class Strip(QWidget):
             self._zoom(0.998 ** event.angleDelta().y(), self._km_at(event.position().x()))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Shift:
+            return
+        nudging, self._nudging = self._nudging, None
         key, index = self._lanes.selected or (RESERVES_KEY, -1)
         pressed, stretches = event.key(), self._lanes.stretches[key]
         step = (pressed == Qt.Key.Key_Right) - (pressed == Qt.Key.Key_Left)
         if pressed in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             self._lanes.delete_selected()
         elif step and index >= 0 and event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            drag = _Drag(key, "body", stretches[index], self._lanes.others(key, index), 0)
-            self._lanes.place(key, drag.others, self._dragged(drag, 6 * step))
+            # A run of presses is one drag, so that it too can pass over a neighbour.
+            drag = nudging or _Drag(key, "body", stretches[index], self._lanes.others(key, index), 0)
+            drag.from_x -= step * min(
+                6, max((drag.original[1] - drag.original[0]) / self._km_per_pixel / 4, 0.5)
+            )
+            self._lanes.place(key, drag.others, self._dragged(drag, 0), drag)
+            self._nudging = drag
         elif step and stretches:
             self._lanes.select((key, min(max(index + step, 0), len(stretches) - 1)))
         elif pressed in (Qt.Key.Key_Up, Qt.Key.Key_Down):

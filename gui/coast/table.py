@@ -1,6 +1,5 @@
 """One lane of the coast as a table: its ends to edit, and for reserves what each contributes."""
 
-from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, Qt, Signal
@@ -31,6 +30,7 @@ _COLUMNS = (
         "local_retention",
         "The share of its own larvae that settle back in it (local retention).",
     ),
+    ("Adults\nheld", "abundance", "Its adults in the long run, with all the reserves in place."),
     (
         "Loss if\nopened",
         "growth_rate_loss",
@@ -141,6 +141,10 @@ class _Model(QAbstractTableModel):
 def _text(name: str, result: Result | None) -> str:
     if result is None or (result.value is None and not result.error and not result.note):
         return "…"
+    if result.value is None and result.converged:
+        return "–"
+    if name == "abundance" and result.value is not None:
+        return number(result.value) if result.value >= 0.01 else "0"
     return (
         percent(result.value)
         if name == "local_retention" and result.value is not None
@@ -161,20 +165,21 @@ class StretchTable(ResultView):
         if key == RESERVES_KEY:
             header, last = self.grid.horizontalHeader(), self.model.columnCount() - 1
             header.setSectionResizeMode(last, QHeaderView.ResizeMode.Fixed)
-            header.resizeSection(last, self.fontMetrics().horizontalAdvance("0.000000 ± 0.00"))
+            header.resizeSection(last, self.fontMetrics().horizontalAdvance("< 0.00000000"))
         self.grid.setAccessibleName(f"{DECLARED[key].label} table")
         self.complaint = Text(tone="bad")
         self.complaint.hide()
-        caption = DECLARED[key].help
+        caption = f"{DECLARED[key].help} Double-click a start or an end to change it."
         if key == RESERVES_KEY:
             caption = (
-                "“Loss if opened” is the fall in the whole coast's growth rate if that reserve were fished."
+                "“Alone” means with no survivors outside it. “Loss” is in the coast's growth rate, which "
+                "the best cluster sets: a reserve with no loss can still hold many adults."
             )
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 4, 6, 6)
         layout.addWidget(self.grid, 1)
         layout.addWidget(self.complaint)
-        layout.addWidget(Text(f"{caption} Double-click a start or an end to change it.", tone="guide"))
+        layout.addWidget(Text(caption, tone="guide"))
         self.model.complained.connect(self._complain)
         self.grid.selectionModel().selectionChanged.connect(self._take_selection)
         lanes.selection_changed.connect(self._show_selection)
@@ -183,13 +188,13 @@ class StretchTable(ResultView):
         return bool(self.complaint.text())
 
     def _on_key(self, event: QKeyEvent) -> bool:
-        actions: dict[int, Callable[[], None]] = {
-            Qt.Key.Key_Escape: self.model.drop_drafts,
-            Qt.Key.Key_Delete: self._lanes.delete_selected,
-        }
-        if action := actions.get(event.key()):
-            action()
-        return action is not None
+        if event.key() == Qt.Key.Key_Escape:
+            self.model.drop_drafts()
+        elif event.key() != Qt.Key.Key_Delete:
+            return False
+        elif self.grid.selectionModel().hasSelection():  # otherwise the selection is in the other lane
+            self._lanes.delete_selected()
+        return True
 
     def redraw(self) -> None:
         self.model.show_results(

@@ -1,11 +1,12 @@
 """The Networks tab."""
 
-from PySide6.QtWidgets import QHBoxLayout, QPushButton
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
 from engine.base.errors import InputError
 from engine.base.text import number
 from engine.models.network import design_plots, population, spacing_plots
 from engine.models.network.inputs import HABITAT_KEY, RESERVES_KEY, Network
+from engine.models.network.stretches import merged, total
 from engine.session import Display
 from gui.coast.editor import CoastEditor
 from gui.coast.lanes import DECLARED, Lanes
@@ -74,6 +75,8 @@ class NetworkPanel(Panel):
         if network.is_coast:
             length, count = design_plots.trial_length(network), network.trial_count
             self.apply.setText(f"Use {count} reserve{'s' * (count > 1)}\nof {number(length / count)} km")
+            if length >= total(merged(network.living)):
+                self.apply.setText(f"Protect all\n{number(length)} km")
             self.apply.setEnabled(length > 0)
 
     def start_afresh(self, display: Display) -> None:
@@ -89,8 +92,8 @@ class NetworkPanel(Panel):
         for table in self.tables.values():
             table.grid.commit_typing()
 
-    def has_bad_text(self) -> bool:
-        return super().has_bad_text() or any(table.has_bad_text() for table in self.tables.values())
+    def bad_inputs(self) -> list[QWidget]:
+        return [*super().bad_inputs(), *(table for table in self.tables.values() if table.has_bad_text())]
 
     def show_problem(self, problem: InputError | None) -> None:
         super().show_problem(problem)

@@ -136,7 +136,10 @@ class Panel(QWidget):
             form.commit_typing()
 
     def has_bad_text(self) -> bool:
-        return any(form.has_bad_text() for form in self.forms)
+        return bool(self.bad_inputs())
+
+    def bad_inputs(self) -> list[QWidget]:
+        return [form for form in self.forms if form.has_bad_text()]
 
     def resume(self) -> None:
         for live in (self.live_answer, self._sketch, *self._views.values()):
@@ -184,8 +187,12 @@ class Panel(QWidget):
         return [*self._first, *(widget for form in self.forms[:2] for widget in form.focus_chain())]
 
     def hold_for_bad_text(self) -> None:
+        reason = ""
+        for widget in self.bad_inputs():
+            page = "".join(pane.label_around(widget) for pane in self.panes)  # it may be out of sight
+            reason = f"Out of date: correct the input under “{page}”." if page else FIX_INPUT
         for live in (self.live_answer, *self._views.values()):
-            live.hold(FIX_INPUT if self.has_bad_text() else "")
+            live.hold(reason)
 
     def show_problem(self, problem: InputError | None) -> None:
         for form in self.forms:

@@ -1,5 +1,7 @@
 """The Stage structure tab's first model: drifting larvae and settled adults."""
 
+from PySide6.QtWidgets import QWidget
+
 from engine.base.errors import InputError
 from engine.models.stages import plots
 from engine.species.inputs import R0_KEY
@@ -41,8 +43,8 @@ class StagesPanel(Panel):
         super().commit_typing()
         self.editor.table.commit_typing()
 
-    def has_bad_text(self) -> bool:
-        return super().has_bad_text() or self.editor.model.fault is not None
+    def bad_inputs(self) -> list[QWidget]:
+        return [*super().bad_inputs(), *([self.editor] if self.editor.model.fault else [])]
 
     def show_problem(self, problem: InputError | None) -> None:
         super().show_problem(problem)

@@ -130,7 +130,9 @@ class LogSlider(QSlider):
 
     def __init__(self, low: float, high: float) -> None:
         super().__init__(Qt.Orientation.Horizontal)
-        self._low, self._span = low, math.log(high / low)
+        self._offset = 0 if low else high / 100  # so that it can start at zero
+        self._low = low + self._offset
+        self._span = math.log((high + self._offset) / self._low)
         self._drag = object()
         self.setRange(0, self._STEPS)
         self.setPageStep(self._STEPS // 25)
@@ -141,14 +143,16 @@ class LogSlider(QSlider):
     def set_value(self, value: float) -> None:
         if not self.isSliderDown():
             self.blockSignals(True)
-            self.setValue(round(self._STEPS * math.log(max(value / self._low, 1)) / self._span))
+            self.setValue(
+                round(self._STEPS * math.log(max((value + self._offset) / self._low, 1)) / self._span)
+            )
             self.blockSignals(False)
 
     def _begin(self) -> None:
         self._drag = object()
 
     def _moved(self, position: int) -> None:
-        value = rounded(self._low * math.exp(self._span * position / self._STEPS))
+        value = rounded(self._low * math.exp(self._span * position / self._STEPS) - self._offset)
         self.entered.emit(value, self._drag if self.isSliderDown() else None)
 
     def wheelEvent(self, event: QWheelEvent) -> None:

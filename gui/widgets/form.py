@@ -213,6 +213,8 @@ class Form(QWidget):
     def show_problem(self, error: InputError | None) -> None:
         for key, row in self.rows.items():
             row.set_engine_problem(error.problem if error and error.key == key else "")
+            if error and error.key == key and self._folded.isAncestorOf(row):
+                self.advanced.setChecked(True)
 
     def _unfold(self, unfolded: bool) -> None:
         if not unfolded and any(

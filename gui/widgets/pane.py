@@ -33,6 +33,11 @@ class Pane(QTabWidget):
     def current_name(self) -> str:
         return next(name for name, (page, _) in self._pages.items() if page is self.currentWidget())
 
+    def label_around(self, widget: QWidget) -> str:
+        """The label of the page that holds this widget, if one does."""
+        pages = (page for page, _ in self._pages.values() if page.isAncestorOf(widget))
+        return next((self.tabText(self.indexOf(page)) for page in pages), "")
+
     def show_page(self, name: str) -> None:
         if name in self._pages and self.isTabVisible(index := self.indexOf(self._pages[name][0])):
             self.setCurrentIndex(index)

@@ -155,6 +155,7 @@ def series_item(series: Series, x: Array, y: Array, y_low: Array | None, in_rows
         band.setBrush(theme.colour(series.role, 0.2))
         return band
     if series.style == "joined":
+        x, y = (x, y) if known.any() else (x[:0], y[:0])
         return pg.PlotDataItem(
             x,
             y,

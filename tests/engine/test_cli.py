@@ -63,7 +63,7 @@ def test_the_public_names_are_the_documented_ones_and_the_example_runs(root, tmp
     answers = [*engine.run(session).values(), engine.run(coast)["network"]]
     names = [
         *engine.__all__,
-        *answers[-1].tables["reserves"][0],
+        *(name for one in answers for rows in one.tables.values() for name in rows[0]),
         *(name for one in answers for name in one.results),
     ]
     names += [key.split(".")[-1] for one in (session, coast) for key, _ in one.declarations()]

@@ -110,6 +110,12 @@ def test_a_bad_file_gets_a_message_naming_the_cause(path, content, words):
         load_session(path)
 
 
+def test_a_name_in_an_unknown_encoding_is_not_silently_garbled(path):
+    path.write_bytes('{"stages":\n{"names": ["Alevín", "Adulto"]}}'.encode("cp1252"))
+    with pytest.raises(InputError, match=r"Line 2 .* Save the file as UTF-8"):
+        load_session(path)
+
+
 def test_missing_files_and_folders(path):
     with pytest.raises(InputError, match="does not exist"):
         load_session(path)

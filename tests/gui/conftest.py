@@ -57,6 +57,15 @@ class User:
         if enter:
             self.qtbot.keyClick(editor, Qt.Key.Key_Return)
 
+    def type_in_cell(self, table, row, column, text):
+        place = table.visualRect(table.model().index(row, column)).center()
+        for action in (self.qtbot.mouseClick, self.qtbot.mouseDClick):
+            action(table.viewport(), Qt.MouseButton.LeftButton, pos=place)
+        editor = QApplication.focusWidget()
+        self.qtbot.keyClicks(editor, text)
+        self.qtbot.keyClick(editor, Qt.Key.Key_Return)
+        self.qtbot.wait(20)
+
     def choose(self, name, label):
         box = self.row(name).editor
         while (gap := box.findText(label) - box.currentIndex()) != 0:

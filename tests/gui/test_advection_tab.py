@@ -13,7 +13,7 @@ def test_the_helper_sets_the_drift_and_a_strong_one_washes_out(user):
     assert user.row("drift").editor.text() == "17.28"
     found = user.settle()
     assert found.headline == "No length is enough, because the current is too strong."
-    assert "It needs a drift under 14.1 km, or r0 above 1.75." in found.detail
+    assert "endless reserve needs a drift under 14.1 km, or r0 above 1.75." in found.detail
     assert list(user.panel.plots["profile"].overlay_boxes) == ["success", "arrivals"]
 
 

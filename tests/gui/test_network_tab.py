@@ -3,7 +3,6 @@ import math
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QApplication
 
 from engine import load_session
 
@@ -28,17 +27,6 @@ def drag(user, key, *kilometres):
         user.qtbot.mouseMove(strip, place)
     user.qtbot.mouseRelease(strip, Qt.MouseButton.LeftButton, pos=places[-1])
     return user.document.session.value(key)
-
-
-def type_in_cell(user, row, column, text):
-    grid = user.panel.tables[RESERVES].grid
-    place = grid.visualRect(grid.model().index(row, column)).center()
-    for action in (user.qtbot.mouseClick, user.qtbot.mouseDClick):
-        action(grid.viewport(), Qt.MouseButton.LeftButton, pos=place)
-    editor = QApplication.focusWidget()
-    user.qtbot.keyClicks(editor, text)
-    user.qtbot.keyClick(editor, Qt.Key.Key_Return)
-    user.qtbot.wait(20)
 
 
 def test_evenly_spaced_reserves_and_the_shared_species(user):
@@ -106,20 +94,23 @@ def test_the_strip_by_buttons_and_keyboard(coast):
 
 def test_the_table_shows_each_reserve_and_explains_a_reversed_one(coast):
     table = coast.panel.tables[RESERVES]
-    loss = coast.settle().tables["reserves"][0]["growth_rate_loss"].text(3)
-    assert [table.model.index(0, column).data() for column in range(6)] == [
+    held, loss = (
+        coast.settle().tables["reserves"][0][name].text(3) for name in ("abundance", "growth_rate_loss")
+    )
+    assert [table.model.index(0, column).data() for column in range(7)] == [
         "15",
         "39",
         "24.0",
         "no",
         "62%",
+        held,
         loss,
     ]
-    type_in_cell(coast, 2, 0, "200,5")
+    coast.type_in_cell(table.grid, 2, 0, "200,5")
     assert "Reserve 3 starts at 200.5 km but ends at 112" in table.complaint.text()
-    assert "Out of date" in coast.panel.answer.stale
+    assert coast.panel.answer.stale == "Out of date: correct the input under “Reserves”."
     assert coast.document.session.network.reserves == EXAMPLE
-    type_in_cell(coast, 2, 1, "240")
+    coast.type_in_cell(table.grid, 2, 1, "240")
     assert coast.document.session.network.reserves[-1] == (200.5, 240)
     assert not table.complaint.isVisible()
     coast.settle()
@@ -161,3 +152,26 @@ def test_a_coast_goes_through_save_load_and_run(coast, launch, holdfast, tmp_pat
     assert other.panel.plots["several"].isVisible()
     printed = json.loads(holdfast("run", path, "--json").stdout)["network"]
     assert (printed["catch"], len(printed["reserves"])) == (pytest.approx(shown["catch"]), 5)
+
+
+def test_a_run_of_key_presses_passes_over_a_neighbour(coast):
+    drag(coast, RESERVES, 106)
+    for _ in range(60):
+        coast.press("Shift+Right")
+    reserves = coast.document.session.network.reserves
+    assert reserves[:3] == (*EXAMPLE[:2], EXAMPLE[3])
+    assert reserves[3][1] - reserves[3][0] == 12
+
+
+def test_delete_in_one_table_leaves_the_other_lane_alone(coast):
+    drag(coast, HABITAT, 60)
+    coast.panel.tables[RESERVES].grid.setFocus()
+    coast.press("Delete")
+    assert len(coast.document.session.network.habitat) == 2
+
+
+def test_a_new_reserve_lands_on_habitat(coast):
+    before = coast.settle()["protected_length"]
+    coast.click(coast.panel.editor.add_reserve)
+    ((start, end),) = set(coast.document.session.network.reserves) - set(EXAMPLE)
+    assert coast.settle()["protected_length"] == pytest.approx(before + end - start)

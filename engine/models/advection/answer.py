@@ -13,7 +13,7 @@ from engine.models.single import answer as single
 from engine.models.single.inputs import Problem
 from engine.numerics.retention import highest_retention, promised_accuracy, retention
 from engine.numerics.spread import spreading_speed, washout_drift
-from engine.species.inputs import Species
+from engine.species.inputs import R0, Species
 
 HEAVY_TAIL = "With this pattern a few larvae travel so far that the population spreads ever faster."
 NEVER_WASHED_OUT = "With this pattern a few larvae travel so far that no current washes it out entirely."
@@ -81,5 +81,5 @@ def _sentence(problem: Problem, advection: Advection, limits: dict[str, Result])
     limit = f"{number_beside(washout, math.fabs(advection.drift))} km"
     if not single.washed_out(problem):
         return f"A drift of {limit} would wash it out of any reserve."
-    cure = f", or r0 above {number_beside(lowest, problem.law.r0)}" if lowest else ""
-    return f"It needs a drift under {limit}{cure}."
+    cure = f", or r0 above {number_beside(lowest, problem.law.r0)}" if lowest and lowest < R0.high else ""
+    return f"Even an endless reserve needs a drift under {limit}{cure}."

@@ -1,16 +1,19 @@
 """The `advection` section of a session, and the helper that estimates drift."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from engine.base.parameters import Inputs, Number
 from engine.base.text import rounded
 from engine.models.single.inputs import OneReserve
+from engine.species.inputs import DRIFT
 
 _KM_A_DAY = 0.864  # at 1 cm/s
 
 
 class Advection(OneReserve):
     section = "advection"
+    drift: Annotated[float, replace(DRIFT, usual=(0, 100))] = 0.0
 
 
 class Current(Inputs):

@@ -44,9 +44,6 @@ def answer(_species: Species, mobile: Mobile) -> Iterator[Update[Answer]]:
     factor = Estimate(1, exponent.error) * math.exp(min(exponent.value, 700))
     results = wording.growth_results(factor, _TOLERANCE)
     results["growth_rate"] = replace(results["growth_rate"], unit="× per year")
-    if math.isnan(exponent.value):
-        yield Update(wording.unsolved(results))
-        return
     if exponent.value > 700:
         results["growth_rate"] = Result(results["growth_rate"].label, None, note="Too large to write down.")
     for (name, label), found, unit in zip(

@@ -14,7 +14,7 @@ from engine.numerics.retention import promised_accuracy, retention_in
 from engine.numerics.steady import NO_ABUNDANCE
 from engine.species.inputs import Species
 
-_COAST_ACCURACY = 1e-5
+_COAST_ACCURACY, _COAST_RUN_ACCURACY = 1e-5, 1e-3
 
 
 def answer(species: Species, network: Network) -> Iterator[Update[Answer]]:
@@ -26,6 +26,7 @@ def answer(species: Species, network: Network) -> Iterator[Update[Answer]]:
     if growth is None:
         yield Update(wording.unsolved(results))
         return
+    each = "" if network.is_coast else " per reserve"
     layout = coast if network.is_coast else periodic
     results |= layout.results(design, network, tolerance)
 
@@ -34,7 +35,9 @@ def answer(species: Species, network: Network) -> Iterator[Update[Answer]]:
         if fate:
             sentences.append(wording.long_run_sentence(fate, results["abundance"], design.adults))
             if catch := results["catch"].value:
-                sentences[-1] = f"{sentences[-1][:-1]}, and yields a catch of {number(catch)} a generation."
+                sentences[-1] = (
+                    f"{sentences[-1][:-1]}, and yields a catch of {number(catch)}{each} a generation."
+                )
         cautions = (*layout.cautions(network, results), *wording.common_cautions(results))
         return Answer(
             *_verdict(design, network, results, fate), " ".join(filter(None, sentences)), cautions, results
@@ -44,7 +47,7 @@ def answer(species: Species, network: Network) -> Iterator[Update[Answer]]:
     yield Update(in_words(results, None), 1, steps)
 
     fate, floor = design.fate(), NO_ABUNDANCE * design.habitat.length * design.adults
-    each = "" if network.is_coast else " per reserve"
+    tolerance = _COAST_RUN_ACCURACY if network.is_coast else tolerance
     abundance, catch = fate.abundance * design.adults, fate.catch * design.adults
     results = results | {
         "abundance": wording.fate_result(
@@ -76,6 +79,8 @@ def _verdict(
     if not results["persists"].converged:
         return "unsure", "This network is right on the edge."
     if not results["persists"].value:
+        if results["protected_share"].value == 0:
+            return "bad", "With nothing protected, the species dies out."
         return (
             "bad",
             "These reserves are not enough."

@@ -54,9 +54,10 @@ def sentences(network: Network, results: dict[str, Result]) -> Iterator[str]:
         subject = "1 reserve protects" if count == 1 else f"{count} reserves protect"
         yield f"{subject} {number(length.value or 0)} km ({percent(share.value or 0)} of the habitat)."
     else:
-        yield "There are no reserves."
+        yield "There are no reserves yet."
     if (results["growth_rate_unfished"].value or 0) <= 1:
-        yield "Even protecting all of this habitat would not be enough."
+        cause = " in this current" if network.drift else ""
+        yield f"Even protecting all of this habitat would not be enough{cause}."
     elif count and (results["growth_rate_unprotected"].value or 0) > 1:
         yield "The species would withstand this fishing without them."
 
@@ -77,6 +78,7 @@ def each_reserve(design: Design, network: Network) -> Iterator[tuple[float, list
         ((start - living[0, 0]) / design.distance, (end - living[0, 0]) / design.distance)
         for start, end in reserves
     ]
+    rows = [row | {"abundance": held} for row, held in zip(rows, _adults_held(design, scaled), strict=True)]
     whole, shown = r0 * retention_in(design.kernel, design.habitat).value, 0.0
     for solved, (run, loss) in enumerate(losses(design.kernel, design.habitat, scaled) if reserves else ()):
         found = _loss(loss * r0, len(run) == 1, whole)
@@ -85,6 +87,17 @@ def each_reserve(design: Design, network: Network) -> Iterator[tuple[float, list
             shown = time.monotonic()
             yield min(solved / len(rows), 0.95), list(rows)
     yield 1.0, rows
+
+
+def _adults_held(design: Design, reserves: list[Stretch]) -> Iterator[Result]:
+    fate, (starts, ends, protected) = design.fate(), design.habitat.columns
+    total = fate.abundance * design.adults
+    up_to = np.r_[0, np.cumsum(protected * (0 if fate.held is None else fate.held))]
+    # The shares are less sure than the total, and in chaos they come from a short stretch of time.
+    margin = 0.1 if fate.behaviour == "irregular" else 1e-3 if fate.profile else 1e-2
+    for first, stop in np.searchsorted((starts + ends) / 2, np.reshape(reserves, (-1, 2))):
+        held = total * float(up_to[stop] - up_to[first])
+        yield Result.of("Adults held", Estimate(held.value, held.error + margin * held.value), "", 0.02)
 
 
 def _loss(loss: Estimate, alone: bool, whole: float) -> Result:

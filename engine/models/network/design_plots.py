@@ -18,7 +18,7 @@ from engine.numerics.habitat import Habitat
 from engine.numerics.retention import ROUGH, retention_in
 from engine.species.inputs import DISTANCE_KEY, R0, R0_KEY, Species
 
-_COUNTS = [*range(1, 11), 12, 15, 20, 25, 30, 40, 50]
+_COUNTS = [*range(1, 11), 12, 15, 20, 25, 30, 40, 50, 70, 100, 150, 200, 300, 500, 1000]
 
 
 def trial_length(network: Network) -> float:
@@ -32,7 +32,12 @@ def trial_reserves(network: Network, count: int) -> tuple[Stretch, ...]:
 
 def large_or_small(species: Species, network: Network) -> Iterator[Update[Plot]]:
     design, living = Design.of(species, network), merged(network.living)
-    counts = np.union1d(_COUNTS, [network.trial_count, max(len(merged(network.reserves)), 1)])
+    counts = np.array([network.trial_count, max(len(merged(network.reserves)), 1)])
+    counts = np.union1d(counts, [count for count in _COUNTS if count <= max(50, *counts)])
+
+    rate = plotted(retention_in(design.kernel, design.habitat, ROUGH) * design.law.r0)
+    now = np.array([max(len(merged(network.reserves)), 1.0)]), np.array([rate])
+    whole = ", which is all the habitat" if trial_length(network) >= total(living) else ""
 
     def measure(count: float) -> tuple[float, float]:
         reserves = trial_reserves(network, int(count))
@@ -43,7 +48,10 @@ def large_or_small(species: Species, network: Network) -> Iterator[Update[Plot]]
         return plotted(growth), plotted(trial.fate(ROUGH).catch * trial.adults, 0.2)
 
     def draw(x: Array, rows: Array) -> Plot:
-        growth, catch = (float(np.nanmax(np.r_[row, least])) for row, least in zip(rows, (1, 0), strict=True))
+        growth, catch = (
+            float(np.nanmax(np.r_[row, least]))
+            for row, least in zip(rows, (np.fmax(rate, 1), 0), strict=True)
+        )
         return Plot(
             title="One large reserve or several small",
             x=Axis("Number of evenly spaced reserves", span=(0.93, 1.07 * counts[-1]), log=True),
@@ -52,11 +60,13 @@ def large_or_small(species: Species, network: Network) -> Iterator[Update[Plot]]
             series=(
                 Series("Growth rate", x, rows[0], style="joined"),
                 Series("Catch", x, rows[1], "catch", "joined", on_second_axis=True),
+                Series("As now", *now, "present", "marks"),
                 Series("Persists above", x, np.ones_like(x), "guide"),
             ),
             markers=(Marker("Your choice", network.trial_count, "present"),),
             pick=Pick(COUNT_KEY, whole=True),
-            caption=f"Each design protects {number(trial_length(network))} km. Click to choose a number.",
+            caption=f"Each design protects {number(trial_length(network))} km{whole}. "
+            "Click to choose a number.",
         )
 
     yield from sweep(counts.astype(float), measure, draw)

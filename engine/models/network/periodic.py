@@ -85,11 +85,14 @@ def sentences(network: Network, results: dict[str, Result]) -> Iterator[str]:
                 if period.converged
                 else "the widest spacing is unknown."
             )
+        elif period.value == 0:
+            yield "with no width, no spacing works."
         else:
             limit = (
                 number_beside(period.value, network.period) + " km" if period.converged else period.text(3)
             )
-            yield f"this width allows a spacing of {limit}."
+            lucky = results["persists"].value and network.period > period.value
+            yield f"this width {'first fails at' if lucky else 'allows'} a spacing of {limit}."
 
 
 def cautions(network: Network, results: dict[str, Result]) -> Iterator[str]:
@@ -97,5 +100,5 @@ def cautions(network: Network, results: dict[str, Result]) -> Iterator[str]:
     if limit and results["persists"].value and results["persists"].converged and network.period > limit:
         yield (
             "This spacing works only because larvae happen to travel from one reserve into "
-            "another. Closer ones fail."
+            "another. Some closer ones fail."
         )

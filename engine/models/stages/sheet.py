@@ -1,7 +1,6 @@
 """A life cycle being edited: cells that may hold any text until the whole is valid."""
 
 import csv
-import io
 from dataclasses import dataclass
 from itertools import count
 from typing import Any
@@ -74,7 +73,7 @@ class Sheet:
 
     def paste_matrix(self, key: str, text: str) -> None:
         """Replace a whole matrix, with or without labels. The number of stages follows it."""
-        names, rows = _without_labels(_cells(text))
+        names, rows = _without_labels(_cells(text, as_matrix=True))
         for index, row in enumerate(rows):
             if len(row) != len(rows):
                 raise InputError(
@@ -94,7 +93,7 @@ class Sheet:
 
     def paste(self, keys: list[tuple[str, int]], text: str, top: int, left: int) -> None:
         """Fill cells from this one on. `keys` gives the table and column behind each column on screen."""
-        rows = _cells(text)
+        rows = _cells(text, as_matrix=False)
         if top + len(rows) > len(self) or left + max(map(len, rows)) > len(keys):
             raise InputError("What you pasted does not fit here. Add stages first, or use Paste Matrix.")
         for row, cells in enumerate(rows, top):
@@ -114,30 +113,21 @@ def _number(text: str, decimal_mark: str) -> float:
     )
 
 
-def _cells(text: str) -> list[list[str]]:
+def _cells(text: str, as_matrix: bool) -> list[list[str]]:
+    """Spreadsheets part cells by tabs. Commas and spaces do so only in a whole matrix, since in a single
+    column they may belong to a number or a name."""
     if len(text) > _MOST_CHARACTERS:
         raise InputError(f"That is too much to paste. Copy a matrix of at most {MOST_STAGES} stages.")
-    text = text.lstrip("\ufeff").strip("\r\n")
-    if not text.strip():
+    lines = [line for line in text.lstrip("\ufeff").splitlines() if line.strip(" ")]
+    if not any(line.strip() for line in lines):
         raise InputError("There is nothing to paste. Copy the cells in your spreadsheet first.")
-    lines = [line for line in text.splitlines() if line.strip(" ")]
-    if "\t" not in text and ";" not in text:
+    mark = next((mark for mark in "\t;" if mark in text), "," if as_matrix else "\t")
+    if mark == "," and '"' not in text and ", " not in text and len(lines[-1].split()) >= len(lines) - 1 > 0:
         spaced = [line.split() for line in lines]
-        if len(lines) == 1 or (
-            len(spaced[-1]) > 1
-            and not any(cell.endswith(",") for cell in spaced[-1])
-            and '"' not in text
-            and len(spaced[-1]) >= len(lines) - 1
-        ):
-            return spaced if len(lines) > 1 else [lines]
-    mark = next(
-        (mark for mark in "\t;" if mark in text), "," if lines[-1].count(",") >= len(lines) - 2 > -1 else "\t"
-    )
+        if len(spaced[-1]) > 1:
+            return spaced
     try:
-        return [
-            [cell.strip() for cell in row]
-            for row in csv.reader(io.StringIO("\n".join(lines)), delimiter=mark)
-        ]
+        return [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=mark)]
     except csv.Error:
         raise InputError("What you pasted is not a table. Copy the cells in your spreadsheet.") from None
 

@@ -75,8 +75,8 @@ def _solve(terms: Array, hostile: bool, shift: float, right: Array, work: Array)
         inverse = 1 / ((a + lu) * (d + lv) - b * c)
         ia, ib, ic, id_ = (d + lv) * inverse, -b * inverse, -c * inverse, (a + lu) * inverse
         work[i, 0], work[i, 1], work[i, 2], work[i, 3] = ia * lu, ib * lv, ic * lu, id_ * lv
-        ea, eb = lu * (ia * a + ib * c), lu * (ia * b + ib * d)
-        ec, ed = lv * (ic * a + id_ * c), lv * (ic * b + id_ * d)
+        ea, ed = lu * (a * (d + lv) - b * c) * inverse, lv * (d * (a + lu) - b * c) * inverse
+        eb, ec = lu * lv * b * inverse, lu * lv * c * inverse
         right[i, 0], right[i, 1] = ia * right[i, 0] + ib * right[i, 1], ic * right[i, 0] + id_ * right[i, 1]
         if i + 1 < free:
             right[i + 1, 0] += lu * right[i, 0]
@@ -98,46 +98,33 @@ def _fastest(patches: Array) -> float:
 
 
 @jit
-def _inverse_step(
-    terms: Array, hostile: bool, shift: float, x: Array, y: Array, work: Array
-) -> tuple[float, float]:
-    """y = (shift · mass - Jacobian)⁻¹ mass x, and the least and greatest x/y. The least is positive
-    only if the shift is above the dominant eigenvalue, and shift minus them then brackets it."""
-    for i in range(len(x)):
-        y[i, 0], y[i, 1] = terms[i, 0] * x[i, 0], terms[i, 1] * x[i, 1]
-    _solve(terms, hostile, shift, y, work)
-    least, greatest = np.inf, -np.inf
-    for i in range(len(x) - 1 if hostile else len(x)):
-        for stage in range(2):
-            ratio = x[i, stage] / y[i, stage]
-            least, greatest = min(least, ratio), max(greatest, ratio)
-    return least, greatest
+def _is_above(terms: Array, hostile: bool, shift: float, spare: Array, work: Array) -> bool:
+    """Whether the shift is above the dominant eigenvalue: only then does a positive source give
+    a positive solution. This holds however weakly the patches are joined."""
+    for i in range(len(spare)):
+        spare[i, 0], spare[i, 1] = terms[i, 0], terms[i, 1]
+    _solve(terms, hostile, shift, spare, work)
+    for i in range(len(spare) - 1 if hostile else len(spare)):  # noqa: SIM110 (numba has no generators here)
+        if not (spare[i, 0] > 0 and spare[i, 1] > 0):
+            return False
+    return True
 
 
 @jit
 def eigenvalue(patches: Array, widths: Array, hostile: bool, state: Array) -> float:
-    """The dominant eigenvalue of the system linearised at `state`, by Noda's iteration. NaN if it fails."""
-    terms, work = np.empty((len(state), 10)), np.empty((len(state), 4))
+    """The dominant eigenvalue of the system linearised at `state`, by bisection."""
+    terms, work, spare = np.empty((len(state), 10)), np.empty((len(state), 4)), np.empty((len(state), 2))
     _assemble(patches, widths, state, terms)
-    x, y, shift = np.ones((len(state), 2)), np.empty((len(state), 2)), _fastest(patches)
-    scale = shift
-    for _ in range(500):
-        least = _inverse_step(terms, hostile, shift, x, y, work)[0]
-        if not least > 0:
-            return np.nan
-        before = after = top = 0.0
-        for i in range(len(x)):
-            for stage in range(2):
-                before += terms[i, stage] * x[i, stage] * y[i, stage]
-                after += terms[i, stage] * y[i, stage] * y[i, stage]
-                top = max(top, y[i, stage])
-        if before / after < 1e-12 * (scale + abs(shift)):
-            return shift - before / after
-        for i in range(len(x)):
-            for stage in range(2):
-                x[i, stage] = max(y[i, stage] / top, 1e-200)
-        shift -= 0.99 * least
-    return np.nan
+    low, high = -1.0, _fastest(patches)
+    while _is_above(terms, hostile, low, spare, work):
+        low, high = 4 * low, low
+    while high - low > 1e-14 * (1 + abs(high)):
+        middle = (low + high) / 2
+        if _is_above(terms, hostile, middle, spare, work):
+            high = middle
+        else:
+            low = middle
+    return (low + high) / 2
 
 
 @jit
@@ -192,7 +179,7 @@ def steady(patches: Array, cells: int, hostile: bool, state: Array, adults: Arra
     terms, work, spare = np.empty((len(state), 10)), np.empty((len(state), 4)), np.empty((len(state), 2))
     _assemble(patches, widths, np.zeros((len(state), 2)), terms)
     adults[:] = 0.0
-    if _inverse_step(terms, hostile, 0.0, np.ones((len(state), 2)), spare, work)[0] > 0:
+    if _is_above(terms, hostile, 0.0, spare, work):
         state[:] = 0.0
         return
     found = state[0, 1] > 0 and _newton(patches, widths, hostile, state, 0.0, 12)

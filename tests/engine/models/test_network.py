@@ -50,7 +50,7 @@ def test_the_critical_width_and_spacing_are_where_growth_is_one(kernel, more):
             "needs 22.3 km (56%); this width allows a spacing of 51.0 km",
         ),
         ({"width": 5}, "bad", "too narrow or too far apart"),
-        ({"width": 0}, "bad", "too narrow or too far apart"),
+        ({"width": 0}, "bad", "With nothing protected"),
         ({"width": 40, "period": 40}, "good", "grows 100%|multiplies by 2"),
         ({"outside_harvest": 0.4}, "good", "No reserve is needed"),
         ({"r0": 1}, "bad", "cannot grow"),
@@ -87,6 +87,17 @@ def test_each_reserve_against_separate_runs():
         run(single)["single"]["success"]
     )
     assert [row["persists_alone"].value for row in found.tables["reserves"]] == [True, False, True]
+
+
+@pytest.mark.parametrize("count", [2, 90])
+def test_twin_reserves_cost_nothing_to_open_but_hold_the_adults_between_them(count):
+    reserves = [[400 * i + 100, 400 * i + 160] for i in range(count)]
+    found = answer(layout="coast", habitat=[[0, 400 * count]], reserves=reserves)
+    rows = found.tables["reserves"]
+    assert max(row["growth_rate_loss"].value for row in rows) < 1e-5
+    assert [row["abundance"].value for row in rows] == pytest.approx(
+        [found["abundance"] / count] * count, rel=0.01
+    )
 
 
 def test_a_reserve_with_no_habitat_counts_for_nothing():
@@ -186,7 +197,7 @@ def test_the_share_needed_runs_from_the_coverage_rule_to_the_single_reserve_line
 
 
 def test_large_or_small_and_the_species_map_agree_with_the_answer():
-    growth, catch, _ = plot(design_plots.large_or_small, **COAST).series
+    growth, catch, *_ = plot(design_plots.large_or_small, **COAST).series
     three = answer(**COAST | {"reserves": evenly_spaced(COAST["habitat"], 80, 3)})
     assert [growth.y[2], catch.y[2]] == pytest.approx([three["growth_rate"], three["catch"]], rel=1e-3)
     line = plot(design_plots.species_map, **COAST).series[0]
