@@ -11,6 +11,8 @@ from engine.base.progress import Update, finished
 from engine.base.results import Answer
 from engine.models.advection import answer as advection_answer
 from engine.models.advection.inputs import Advection
+from engine.models.harvest import answer as harvest_answer
+from engine.models.harvest.inputs import Harvest
 from engine.models.mobile import answer as mobile_answer
 from engine.models.mobile.inputs import Mobile
 from engine.models.network import answer as network_answer
@@ -39,6 +41,7 @@ class Session(Inputs):
     advection: Advection = Advection()
     stages: Stages = Stages()
     mobile: Mobile = Mobile()
+    harvest: Harvest = Harvest()
     display: Display = Display()
 
     @model_validator(mode="before")
@@ -86,6 +89,7 @@ SECTIONS: dict[str, tuple[str, Callable[[Species, Any], Iterator[Update[Answer]]
     "advection": ("Advection", advection_answer.answer),
     "stages": ("Drifting larvae, settled adults", stages_answer.answer),
     "mobile": ("Swimming juveniles and adults", mobile_answer.answer),
+    "harvest": ("Harvest and climate", harvest_answer.answer),
 }
 
 

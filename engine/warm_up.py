@@ -2,12 +2,14 @@
 
 import importlib
 
+import numpy as np
 import threadpoolctl
 
 from engine.base.progress import checkpoint
 from engine.numerics.generations import Grid
 from engine.numerics.habitat import Habitat
 from engine.numerics.life_cycle import LifeCycle
+from engine.numerics.pulse import Fishery, Pulse
 from engine.numerics.retention import success
 from engine.numerics.stage_runs import StageGrid, even_start
 from engine.numerics.swimmers import Run
@@ -40,5 +42,7 @@ def warm_up_the_rest() -> None:
     checkpoint()
     cycle = LifeCycle(Laplace(), session.stages.survival, session.stages.fecundity, session.stages.movement)
     StageGrid(cycle, 1.0, Law(1.0), 4).advance(even_start(cycle, 1.0, 4), 1)
+    checkpoint()
+    Pulse(Fishery(Laplace(), Law(1.0), 1.0, 0.0, 0.0), np.zeros(1), 4).advance(1)
     checkpoint()
     list(Run(session.mobile.stock(), 0.1).frames(1.0, 1))

@@ -21,11 +21,15 @@ def warn(parent: QWidget, text: str, detail: str) -> None:
 
 
 def ask(parent: QWidget, text: str, detail: str, choices: Sequence[str]) -> Role:
-    """`choices` names the buttons that accept, discard and back out. Returns the role of the one chosen."""
+    """`choices` names the buttons that accept, discard and back out ("" for none).
+
+    Returns the role chosen.
+    """
     box = _box(parent, QMessageBox.Icon.Question, text, detail)
     roles = (Role.AcceptRole, Role.DestructiveRole, Role.RejectRole)
-    accept, _, back_out = (box.addButton(name, role) for name, role in zip(choices, roles, strict=True))
-    box.setDefaultButton(accept)
+    buttons = [box.addButton(name, role) for name, role in zip(choices, roles, strict=True) if name]
+    back_out = buttons[-1]
+    box.setDefaultButton(buttons[0] if choices[0] else back_out)
     box.setEscapeButton(back_out)
     box.exec()
     box.deleteLater()

@@ -20,9 +20,15 @@ class SessionFiles(QObject):
     saved = Signal()
 
     def __init__(
-        self, window: QWidget, document: Document, settings: QSettings, snapshot: Callable[[], Session]
+        self,
+        window: QWidget,
+        document: Document,
+        settings: QSettings,
+        snapshot: Callable[[], Session],
+        has_draft: Callable[[], bool],
     ) -> None:
         super().__init__(window)
+        self._has_draft = has_draft
         self._window, self._document, self._settings, self._snapshot = window, document, settings, snapshot
 
     def recent(self) -> list[Path]:
@@ -67,7 +73,8 @@ class SessionFiles(QObject):
         return path is not None and self._save_to(path)
 
     def _save_to(self, path: Path) -> bool:
-        self.about_to_check.emit()
+        if not self._may_leave_draft("&Save Without Them"):
+            return False
         try:
             save_session(self._snapshot(), path)
         except InputError as error:
@@ -79,11 +86,21 @@ class SessionFiles(QObject):
         self.saved.emit()
         return True
 
+    def _may_leave_draft(self, go_on: str) -> bool:
+        self.about_to_check.emit()
+        if not self._has_draft():
+            return True
+        detail = "They cannot be saved until its marked cell is corrected."
+        choice = messages.ask(
+            self._window, "The life cycle has unfinished edits.", detail, ("", go_on, "Go Back")
+        )
+        return choice == messages.Role.DestructiveRole
+
     def may_discard(self) -> bool:
         """Whether the open work is saved, or the user agrees to lose it."""
         self.about_to_check.emit()
         if not self._document.modified:
-            return True
+            return self._may_leave_draft("&Discard Them")
         choice = messages.ask(
             self._window,
             f"Save the changes to “{self._document.name}”?",

@@ -23,6 +23,7 @@ from gui.session_files import SessionFiles
 from gui.status import Status
 from gui.tabs.advection import AdvectionPanel
 from gui.tabs.choice import ModelChoice
+from gui.tabs.harvest import HarvestPanel
 from gui.tabs.mobile import MobilePanel
 from gui.tabs.network import NetworkPanel
 from gui.tabs.panel import Panel
@@ -34,6 +35,7 @@ TABS: dict[str, tuple[type[Panel], ...]] = {
     "Networks": (NetworkPanel,),
     "Advection": (AdvectionPanel,),
     "Stage structure": (StagesPanel, MobilePanel),
+    "Harvest and climate": (HarvestPanel,),
 }
 _ROOMY = QSize(1440, 860)
 Key = QKeySequence.StandardKey
@@ -46,7 +48,7 @@ class Window(QMainWindow):
             str(user_folder("config") / "settings.ini"), QSettings.Format.IniFormat, self
         )
         self.document, self.runner = Document(self), Runner(self)
-        self.files = SessionFiles(self, self.document, self.settings, self.snapshot)
+        self.files = SessionFiles(self, self.document, self.settings, self.snapshot, self._has_draft)
         self.autosave = Autosave(self, self.document, self.snapshot)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setAccessibleName("Questions")
@@ -112,6 +114,9 @@ class Window(QMainWindow):
             choice.blockSignals(False)
         self.tabs.setCurrentWidget(choice if isinstance(choice, ModelChoice) else panel)
         self._note_tab()
+
+    def _has_draft(self) -> bool:
+        return any(panel.has_draft() for panel in self.panels.values())
 
     def snapshot(self) -> Session:
         """Everything that a file holds."""

@@ -202,7 +202,7 @@ class Inputs(BaseModel):
         others = (
             key
             for key, found in self.declarations()
-            if found.beside not in ("", name) and isinstance(found, Number)
+            if found.beside not in ("", name) and not isinstance(found, Stretches)
         )
         return self.model_copy(update={key: fields[key].default for key in others})
 

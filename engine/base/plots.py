@@ -1,7 +1,10 @@
 """A plot described as data, so that the screen and any export show the same thing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
 
 from engine.base import Array
 
@@ -17,6 +20,7 @@ class Axis:
     unit: str = ""
     span: tuple[float, float] | None = None  # None: fit the data
     log: bool = False
+    bare: bool = False  # drawn without its title
     categories: tuple[str, ...] = ()  # names for the positions 0, 1, 2, ...
 
     @property
@@ -42,6 +46,10 @@ class Series:
     on_second_axis: bool = False
     stage: tuple[int, int] | None = None  # its place among so many life stages, which colours it instead
     help: str = ""
+    shift: Array | None = None  # by frame, added to x
+
+    def x_at_frame(self, frame: int) -> Array:
+        return self.x if self.shift is None else self.x + self.shift[min(frame, len(self.y) - 1)]
 
     def at_frame(self, frame: int) -> Array:
         return self.y[min(frame, len(self.y) - 1)] if self.y.ndim == 2 else self.y
@@ -83,6 +91,8 @@ class Film:
     swings: bool = False  # play it slowly, or it would flash
     unit: str = "Generation"
     step: float = 1  # units from one frame to the next
+    pan: Array | None = None  # by frame, how far the view has moved along x
+    acts: tuple[str, ...] = ()  # by frame, what is going on
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +104,14 @@ class Field:
     x: Array
     y: Array
     values: Array
-    zero: str  # what a value of 0 means
+    masked: NDArray[np.bool_]
+    mask_name: str
+    span: tuple[float, float] | None = None  # of the colours; None fits the values
+
+    @property
+    def colour_span(self) -> tuple[float, float]:
+        shown = np.r_[self.values[~self.masked], 0]
+        return self.span or (float(np.nanmin(shown)), float(np.nanmax(shown)))
 
 
 @dataclass(frozen=True)
@@ -124,3 +141,16 @@ class Plot:
     def frames(self) -> int:
         """How many generations the film has so far, or 0 for a still plot."""
         return max((len(series.y) for series in self.series if series.y.ndim == 2), default=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Facets:
+    """Maps to be compared side by side."""
+
+    plots: tuple[Plot, ...]
+    caption: str
+
+    def on_one_scale(self) -> list[Plot]:
+        lows, highs = zip(*(plot.field.colour_span for plot in self.plots if plot.field), strict=True)
+        span = min(lows), max(highs)
+        return [replace(plot, field=plot.field and replace(plot.field, span=span)) for plot in self.plots]

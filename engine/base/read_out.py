@@ -1,6 +1,7 @@
 """What a plot says at one place, for the hover read-out."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,15 +16,16 @@ def read_out(plot: Plot, series: Sequence[Series], x: float, y: float, frame: in
             np.argmin(np.abs(field.x - x)),
             np.argmin(np.abs(np.log(field.y / y) if plot.y.log else field.y - y)),
         )
+        value = field.mask_name if field.masked[i, j] else f"{number(field.values[i, j])} {field.unit}"
         places = (plot.x.label, field.x[i], plot.x.unit), (plot.y.label, field.y[j], plot.y.unit)
         return "\n".join(
-            f"{name}: {number(value)} {unit}"
-            for name, value, unit in (*places, (field.name, field.values[i, j], field.unit))
+            [*(f"{name}: {number(at)} {unit}" for name, at, unit in places), f"{field.name}: {value}"]
         )
     if plot.y.categories:
         row = min(max(round(y), 0), len(plot.y.categories) - 1)
         lines = [plot.y.categories[row].split(":")[0]]
         return "\n".join(lines + [_line(one, one.x[one.y == row], plot.x.unit) for one in series])
+    series = [replace(one, x=one.x_at_frame(frame)) for one in series]
     known = series[0].x if series else np.empty(0)
     if not (len(known) and known.min() <= x <= known.max()):
         return f"{plot.x.label}: {number(x)} {plot.x.unit}".rstrip()

@@ -63,7 +63,7 @@ class Result:
                 1 + math.floor(math.log10(abs(self.value) or self.error)) - math.floor(math.log10(self.error))
             )
             if known <= digits:
-                digits, margin = max(known, 1), f" ± {number(self.error, 1)}"
+                digits, margin = max(known, 1), "" if self.converged else f" ± {number(self.error, 1)}"
         return f"{number(self.value, digits)}{margin} {self.unit}".rstrip()
 
     def short_text(self) -> str:

@@ -88,10 +88,14 @@ def cells_needed(kernel: Kernel, length: float, per_distance: float) -> int:
 
 
 class Grid(Stepper):
-    """Even cells over a habitat. Dispersal between them depends only on their distance apart."""
+    """Even cells over a habitat. Dispersal between them depends only on their distance apart.
 
-    def __init__(self, kernel: Kernel, habitat: Habitat, cells: int) -> None:
-        self.kernel, self.habitat, self.cells = kernel, habitat, cells
+    A `tilt` leaves growth rates as they are, but not densities.
+    """
+
+    def __init__(self, kernel: Kernel, habitat: Habitat, cells: int, tilt: float = 0.0) -> None:
+        self.kernel, self.habitat, self.cells, self._tilt = kernel, habitat, cells, tilt
+        self.is_small = cells <= _MOST_FOR_MATRIX
         self.width = habitat.length / cells
         self.centres = (np.arange(cells) + 0.5) * self.width
         cover = habitat.cover(np.linspace(0, habitat.length, cells + 1))
@@ -100,7 +104,9 @@ class Grid(Stepper):
     def shares(self, furthest: int) -> Array:
         """The shares of a cell's larvae that move by -furthest, ..., furthest cells."""
         offsets, period = np.arange(-furthest, furthest + 1) * self.width, self.habitat.period
-        table = wrapped(self.kernel, period) if period else tabulate(self.kernel, self.habitat.length)
+        table = (
+            wrapped(self.kernel, period) if period else tabulate(self.kernel, self.habitat.length, self._tilt)
+        )
         if table is None:
             return np.zeros_like(offsets)
         pairs = np.column_stack([offsets, offsets + self.width, 0 * offsets, 0 * offsets + self.width])
@@ -130,19 +136,23 @@ class Grid(Stepper):
             compiled.stepping.run_recursions(
                 terms, self.cover, self.harvest, self._measures, laws, state, totals
             )
-        elif self.cells <= _MOST_FOR_MATRIX:
+        elif self.is_small:
             super()._run(laws, state, totals)
         else:
             self._run_transforms(laws, state, totals)
 
-    def _run_transforms(self, laws: Array, state: Array, totals: Array) -> None:
+    def spread(self, larvae: Array, out: Array) -> None:
+        """Dispersal by Fourier transforms."""
         size, spectrum = self._transform
+        whole = scipy.fft.irfft(scipy.fft.rfft(larvae, size, axis=0) * spectrum, size, axis=0)
+        out[:] = whole[self.cells - 1 : 2 * self.cells - 1]
+        # Rounding noise upstream would otherwise reseed a population that is being washed out.
+        out[out < 1e-14 * np.abs(spectrum[0]) * larvae.max(axis=0)] = 0
+
+    def _run_transforms(self, laws: Array, state: Array, totals: Array) -> None:
         larvae = np.empty_like(state)
         for total in totals:
             checkpoint()
             compiled.stepping.breed(state, laws, self.cover, self.harvest, larvae)
-            spread = scipy.fft.irfft(scipy.fft.rfft(larvae, size, axis=0) * spectrum, size, axis=0)
-            state[:] = spread[self.cells - 1 : 2 * self.cells - 1]
-            # Rounding noise upstream would otherwise reseed a population that is being washed out.
-            state[state < 1e-14 * larvae.max(axis=0)] = 0
+            self.spread(larvae, state)
             total[: len(self._measures)] = self._measures @ state

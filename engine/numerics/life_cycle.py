@@ -70,6 +70,22 @@ class LifeCycle:
         return self.survival * staying + larvae_kept * self.fecundity
 
     @cached_property
+    def piles_up(self) -> bool:
+        """Whether some stages neither die nor move, so that nothing limits their numbers."""
+        return radius(self.matrix(0.0, [0.0] * len(self.distances))) > 1 - 1e-12
+
+    def without_dead_ends(self) -> "LifeCycle":
+        """With no survival out of stages that will never breed. They have no say in persistence."""
+        future = self.fecundity.sum(axis=0) > 0
+        for _ in self.movement:
+            future |= future @ self.survival > 0
+        return (
+            self
+            if future.all()
+            else replace(self, survival_rows=tuple(map(tuple, (self.survival * future).tolist())))
+        )
+
+    @cached_property
     def lifetime_offspring(self) -> float:
         """R0 = ρ(F (I - T)⁻¹), with no losses. Infinite if some stage never dies."""
         if radius(self.survival) > 1 - 1e-12:
@@ -258,6 +274,7 @@ def highest_growth(cycle: LifeCycle) -> float:
 @lru_cache(maxsize=512)
 def critical_length(cycle: LifeCycle, method: Method, accuracy: float = FULL) -> Estimate | None:
     """0 if any reserve will do, and None if none will."""
+    cycle = cycle.without_dead_ends()
     ceiling = highest_growth(cycle) if method == "exact" else radius(cycle.matrix())
     floor = radius(cycle.matrix(0.0, [0.0] * len(cycle.distances)))
     if ceiling <= 1 + 1e-12:

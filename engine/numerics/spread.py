@@ -13,16 +13,12 @@ from engine.numerics.table import Table, tabulate
 from engine.species.kernels import Kernel
 
 
-def _is_shifted(kernel: Kernel) -> bool:
-    return replace(kernel, drift=1.0).centre == 1
-
-
 @lru_cache(maxsize=1024)
 def spreading_speed(kernel: Kernel, r0: float, direction: int) -> Estimate | None:
     """The least value over s > 0 of ln(r0·M(direction·s))/s. None if r0 <= 1 or M does not exist."""
     if r0 <= 1 or not kernel.light_tailed:
         return None
-    if kernel.drift and _is_shifted(kernel):
+    if kernel.drift and kernel.is_shifted:
         still = spreading_speed(replace(kernel, drift=0.0), r0, 1)
         return still and Estimate(still.value + direction * kernel.drift, still.error)
 
@@ -52,7 +48,7 @@ def spreading_speed(kernel: Kernel, r0: float, direction: int) -> Estimate | Non
 def washout_drift(kernel: Kernel, r0: float) -> Estimate | None:
     """The drift at which the upstream speed is zero. None if the kernel has no such drift."""
     still = spreading_speed(replace(kernel, drift=0.0), r0, 1)
-    if still is None or _is_shifted(kernel):
+    if still is None or kernel.is_shifted:
         return still
 
     def excess(drift: float) -> float:

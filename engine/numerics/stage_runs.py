@@ -76,11 +76,12 @@ def staged_long_run(
 ) -> StagedFate:
     """Means over time, extrapolated from two grids. NaN if the population never stops growing."""
     rate, stages = growth_rate(cycle, length, "exact", accuracy).value, len(cycle.movement)
-    if rate <= 1:
+    if rate <= 1 + 1e-12:
         return StagedFate(np.zeros(stages), Estimate(0.0))
-    if math.isnan(rate) or math.isinf(cycle.lifetime_offspring):
+    if math.isnan(rate) or cycle.piles_up:
         return StagedFate(np.full(stages, math.nan), Estimate(math.nan, math.nan))
-    if not crowding.can_overshoot:  # the start cannot then matter, so begin near the end
+    if not crowding.can_overshoot and math.isfinite(cycle.lifetime_offspring):
+        # The start cannot then matter, so begin near the end.
         kept = scipy.optimize.brentq(
             lambda share: radius(cycle.matrix(share)) - min(rate, radius(cycle.matrix())), 0, 1
         )

@@ -5,7 +5,7 @@ Each kernel is a function of t, the displacement measured from the kernel's `cen
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -39,6 +39,11 @@ class Kernel:
     def radius(self) -> float:
         """No larva lands further from the centre."""
         return math.inf
+
+    @property
+    def is_shifted(self) -> bool:
+        """Whether a current only shifts it."""
+        return replace(self, drift=1.0).centre == 1
 
     @property
     def kinks(self) -> tuple[float, ...]:
@@ -344,6 +349,50 @@ def _exp_e1(z: NDArray[np.complex128], far: NDArray[np.bool_], first_term: bool)
     terms = [0.0, float(first_term), *((-1.0) ** k * math.factorial(k) for k in range(1, 30))]
     g[far] = np.polynomial.polynomial.polyval(1 / z[far], terms)
     return g
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Moved(Kernel):
+    """A skewed kernel with its centre moved.
+
+    `drift` is the net displacement, which only guides the meshes.
+    """
+
+    whole: Kernel
+    offset: float
+
+    @property
+    def centre(self) -> float:
+        return self.offset
+
+    @property
+    def rough(self) -> bool:
+        return self.whole.rough
+
+    @property
+    def infinite_peak(self) -> bool:
+        return self.whole.infinite_peak
+
+    @property
+    def light_tailed(self) -> bool:
+        return self.whole.light_tailed
+
+    def log_density(self, t: Array) -> Array:
+        return self.whole.log_density(t)
+
+    def mass_to(self, t: Array) -> Array:
+        return self.whole.mass_to(t)
+
+
+def seen_from(kernel: Kernel, speed: float) -> Kernel:
+    """The kernel as seen from habitat that moves this far each generation."""
+    net = kernel.drift - speed
+    if speed < 1e-100:
+        return kernel
+    if kernel.is_shifted:
+        return replace(kernel, drift=net)
+    # Even with no net drift it is not symmetric, which a drift of exactly 0 would claim.
+    return _Moved(drift=net or 1e-100, whole=kernel, offset=-speed)
 
 
 KERNELS: dict[str, type[Kernel]] = {

@@ -31,12 +31,15 @@ class Diagram(QWidget):
             for origin, rate in enumerate(row)
             if rate
         ]
-        self.setMinimumWidth(round(len(stages.names) * 3.8 * self._em))
+        longest = max(map(self.fontMetrics().horizontalAdvance, stages.names))
+        self.setMinimumWidth(round(len(stages.names) * (min(longest, 7 * self._em) + 2.8 * self._em)))
+        if window := self.parentWidget():  # a hidden scroll area would keep the old width
+            self.resize(max(window.width(), self.minimumWidth()), self.height())
         self.update()
 
     def _box(self, stage: int) -> QRectF:
         room = self.width() / len(self._names)
-        width = max(min(0.62 * room, 7 * self._em), 2.6 * self._em)
+        width = min(room - 2.5 * self._em, 7.5 * self._em)
         return QRectF(
             room * (stage + 0.5) - width / 2, self.height() / 2 - 0.8 * self._em, width, 1.6 * self._em
         )

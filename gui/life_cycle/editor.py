@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, QLocale, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPalette
 from PySide6.QtWidgets import (
     QApplication,
@@ -49,7 +49,6 @@ class LifeCycleEditor(QWidget):
         self.model, self.diagram, self.pages = SheetModel(document), Diagram(), QTabBar()
         self.table = EditableTable(self.model, self._on_key)
         self.table.setAccessibleName("Life-cycle table")
-        self.table.horizontalHeader().setMinimumSectionSize(round(4.8 * self.fontMetrics().height()))
         self.pages.setAccessibleName("Life-cycle tables")
         self.pages.setExpanding(False)
         self.pages.setDrawBase(False)
@@ -79,6 +78,10 @@ class LifeCycleEditor(QWidget):
         for button in buttons:
             row.addWidget(button)
         row.addStretch()
+        self.take_back = QPushButton("Take back")
+        self.take_back.setToolTip(tooltip("Returns to the last valid life cycle (Escape)."))
+        self.take_back.clicked.connect(self.model.drop_draft)
+        row.addWidget(self.take_back)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 2, 8, 6)
         layout.setSpacing(4)
@@ -107,12 +110,26 @@ class LifeCycleEditor(QWidget):
     def _refresh(self) -> None:
         self.diagram.show_stages(self._document.session.stages)
         self.paste.setEnabled(self.model.page in MATRICES)
+        self.take_back.setVisible(self.model.fault is not None)
+        header = self.table.horizontalHeader()
+        labels = (
+            self.model.headerData(column, Qt.Orientation.Horizontal)
+            for column in range(self.model.columnCount())
+        )
+        header.setMinimumSectionSize(
+            14
+            + max(
+                header.fontMetrics().horizontalAdvance(line)
+                for text in labels
+                for line in (*text.split("\n"), "0.00000")
+            )
+        )
         fault = self.model.fault or self.model.misfit
         if fault:
+            if fault.cell and fault.key.endswith(self.model.page):
+                self.table.scrollTo(self.model.index(*fault.cell))
             page = _PAGES.get(fault.key.rpartition(".")[2], _PAGES["names"])[0]
-            self._say(
-                f"▲ {page} table. {fault.problem}" + " Escape takes it back." * bool(self.model.fault), "bad"
-            )
+            self._say(f"▲ {page} table. {fault.problem}", "bad")
         else:
             self._say(_PAGES[self.model.page][1], "guide")
         self.complaint_changed.emit()
@@ -121,10 +138,11 @@ class LifeCycleEditor(QWidget):
         self.message.setText(text)
         self.message.set_tone(tone)
 
-    def _try(self, label: str, change: Callable[[Sheet], None]) -> None:
+    def _try(self, label: str, change: Callable[[Sheet], str | None]) -> None:
         self.table.commit_typing()
         try:
-            self.model.edit(label, change)
+            if notice := self.model.edit(label, change):
+                self._say(notice, "present")
         except InputError as error:
             self._say(f"▲ {error.problem}", "bad")
 
@@ -142,12 +160,30 @@ class LifeCycleEditor(QWidget):
         self._try("Remove stage", lambda sheet: sheet.remove(at))
 
     def _paste_matrix(self) -> None:
-        self._try("Paste", lambda sheet: sheet.paste_matrix(self.model.page, QApplication.clipboard().text()))
+        self._try(
+            "Paste",
+            lambda sheet: sheet.paste_matrix(
+                self.model.page, QApplication.clipboard().text(), QLocale().decimalPoint()
+            ),
+        )
+
+    def _takes_back(self, event: QKeyEvent) -> bool:
+        wanted = event.key() == Qt.Key.Key_Escape or event.matches(QKeySequence.StandardKey.Undo)
+        return wanted and self.model.fault is not None
+
+    def event(self, event: QEvent) -> bool:
+        # A draft is not in the undo history, so Undo must take it back before anything that is.
+        if isinstance(event, QKeyEvent) and self._takes_back(event):
+            if event.type() == QEvent.Type.KeyPress:
+                self.model.drop_draft()
+            event.accept()
+            return True
+        return super().event(event)
 
     def _on_key(self, event: QKeyEvent) -> bool:
         at, text = self.table.currentIndex(), QApplication.clipboard().text
         top, left = max(at.row(), 0), max(at.column(), 0)
-        if event.key() == Qt.Key.Key_Escape:
+        if self._takes_back(event):
             self.model.drop_draft()
         elif event.key() == Qt.Key.Key_Delete and at.isValid() and self.model.columns[left][0] != "names":
             self.model.setData(at, "0")

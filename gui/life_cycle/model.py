@@ -10,6 +10,7 @@ from engine.base.text import exact
 from engine.models.stages.sheet import MATRICES, Sheet
 from gui import theme
 from gui.document import Document
+from gui.widgets.labels import tooltip
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -45,17 +46,18 @@ class SheetModel(QAbstractTableModel):
     def drop_draft(self) -> None:
         self._show(self._accepted, None)
 
-    def edit(self, label: str, change: Callable[[Sheet], None]) -> None:
-        """Raises InputError if the change itself cannot be made."""
+    def edit(self, label: str, change: Callable[[Sheet], str | None]) -> str:
+        """Returns any notice from the change. Raises InputError if the change itself cannot be made."""
         sheet = Sheet({key: [list(row) for row in rows] for key, rows in self.sheet.tables.items()})
-        change(sheet)
+        notice = change(sheet)
         try:
             inputs = dict(self._document.session.stages) | sheet.as_inputs(QLocale().decimalPoint())
             self._document.edit("stages", inputs, label=label)
         except InputError as error:
             self._show(sheet, error)
-        else:
-            self.drop_draft()
+            return ""
+        self.drop_draft()
+        return notice or ""
 
     def _follow(self) -> None:
         if (sheet := Sheet.of(self._document.session.stages)) != self._accepted:
@@ -91,12 +93,16 @@ class SheetModel(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         across = orientation == Qt.Orientation.Horizontal
-        if role != Role.DisplayRole or section >= (self.columnCount() if across else self._count):
+        if role not in (Role.DisplayRole, Role.ToolTipRole) or section >= (
+            self.columnCount() if across else self._count
+        ):
             return None
         if self.page not in MATRICES:
             return ("Name", "Moves (km a year)")[section] if across else section + 1
         name = str(self.sheet.tables["names"][section][0])
-        name = name if len(name) <= 14 else f"{name[:9]}…{name[-4:]}"
+        if role == Role.ToolTipRole:
+            return tooltip(name)
+        name = name if len(name) <= 16 else f"{name[:11]}…{name[-4:]}"
         return f"from\n{name}" if across else f"to {name}"
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:

@@ -2,6 +2,7 @@
 
 from engine.models.mobile import plots, yields
 from gui.tabs.panel import Panel, View
+from gui.widgets.table import TableView
 
 
 class MobilePanel(Panel):
@@ -16,6 +17,6 @@ class MobilePanel(Panel):
         View("map", "Yield map", "Mapping the yield", yields.yield_map),
         View("best", "Best by length", "Best yield against reserve length", yields.best_by_length),
         View(
-            "responses", "Responses", "The best design under each response", yields.responses, is_table=True
+            "responses", "Responses", "The best design under each response", yields.responses, page=TableView
         ),
     )

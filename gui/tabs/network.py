@@ -1,6 +1,6 @@
 """The Networks tab."""
 
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from engine.base.errors import InputError
 from engine.base.text import number
@@ -60,10 +60,7 @@ class NetworkPanel(Panel):
 
         self.apply = QPushButton()
         self.apply.clicked.connect(self._apply_trial)
-        row = QHBoxLayout()
-        row.addWidget(self.add_form(self.section, beside="several"), 1)
-        row.addWidget(self.apply)
-        self.plots["several"].add_controls(row)
+        self.add_form_under("several", "several", self.apply)
 
     def follow(self, afresh: bool = False) -> None:
         network = self.document.session.network

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QSplitter, QVBoxLayout, QWidget
 
 from engine.base.errors import InputError
-from engine.base.plots import Plot, Table
+from engine.base.plots import Facets, Plot, Table
 from engine.base.progress import Update
 from engine.models.sketch import kernel_sketch
 from engine.session import SECTIONS, Display
@@ -18,11 +18,12 @@ from gui.document import Document
 from gui.jobs import Runner
 from gui.live import FIX_INPUT, Live
 from gui.widgets.answer import AnswerView, NumbersView
+from gui.widgets.facets import FacetView
 from gui.widgets.form import Form
 from gui.widgets.labels import Text
 from gui.widgets.pane import Applies, Pane
 from gui.widgets.plot import PlotView
-from gui.widgets.table import TableView
+from gui.widgets.result_view import ResultView
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,10 @@ class View:
     name: str  # saved in sessions, so never renamed
     label: str
     title: str
-    compute: Callable[[Species, Any], Iterator[Update[Plot | Table]]]
+    compute: Callable[[Species, Any], Iterator[Update[Plot | Table | Facets]]]
     applies: Applies | None = None
-    is_table: bool = False
+    page: Callable[[], ResultView] = PlotView
+    uses: str = ""  # the view whose own inputs it shares, if not just its own
 
 
 class Panel(QWidget):
@@ -43,6 +45,7 @@ class Panel(QWidget):
     left: ClassVar[tuple[View, ...]]
     right: ClassVar[tuple[View, ...]]
     uses_species: ClassVar[bool] = True
+    sketch_height: ClassVar[float] = 6.5  # lines of text
     unused: ClassVar[tuple[str, ...]] = ()  # species inputs that this model replaces
 
     notice = Signal(str)
@@ -53,9 +56,7 @@ class Panel(QWidget):
         self.title, answer = SECTIONS[self.section]
         self.forms: list[Form] = []
         self.answer, self.numbers, self.sketch = AnswerView(), NumbersView(), PlotView(small=True)
-        self.pages = {
-            view.name: TableView() if view.is_table else PlotView() for view in (*self.left, *self.right)
-        }
+        self.pages = {view.name: view.page() for view in (*self.left, *self.right)}
         self.plots = {name: page for name, page in self.pages.items() if isinstance(page, PlotView)}
         self._first: list[QWidget] = []
         self.panes = Pane("Left views"), Pane("Right views")
@@ -71,8 +72,9 @@ class Panel(QWidget):
         }
         self._lay_out()
 
-        for plot in self.plots.values():
-            plot.edited.connect(self.edit_or_say)
+        for page in self.pages.values():
+            if isinstance(page, PlotView | FacetView):
+                page.edited.connect(self.edit_or_say)
         self.live_answer.task.ended.connect(self._show_engine_problem)
         document.changed.connect(self.follow)
         document.replaced.connect(self.start_afresh)
@@ -85,7 +87,7 @@ class Panel(QWidget):
 
     def _lay_out(self) -> None:
         em = self.fontMetrics().height()
-        self.sketch.setFixedHeight(round(6.5 * em))
+        self.sketch.setFixedHeight(round(self.sketch_height * em))
         self.inputs = QVBoxLayout()
         self.inputs.setContentsMargins(10, 8, 6, 8)
         headings = Text("Species", scale=1.1, bold=True), Text(self.heading, scale=1.1, bold=True)
@@ -116,6 +118,15 @@ class Panel(QWidget):
         layout.addWidget(sidebar)
         layout.addWidget(_scrolling(self.results), 1)  # on a small screen, rather than crush the plots
 
+    def add_form_under(self, name: str, beside: str, *more: QWidget) -> None:
+        """Put the inputs that are declared for one view, and any buttons, beneath a view."""
+        page, row = self.pages[name], QHBoxLayout()
+        assert isinstance(page, PlotView | FacetView)
+        row.addWidget(self.add_form(self.section, beside), 1)
+        for widget in more:
+            row.addWidget(widget)
+        page.add_controls(row)
+
     def put_first(self, widget: QWidget) -> None:
         self._first = [widget]
         self.inputs.insertWidget(0, widget)
@@ -137,6 +148,10 @@ class Panel(QWidget):
 
     def has_bad_text(self) -> bool:
         return bool(self.bad_inputs())
+
+    def has_draft(self) -> bool:
+        """Whether more than one value's worth of work is waiting on a bad input."""
+        return False
 
     def bad_inputs(self) -> list[QWidget]:
         return [form for form in self.forms if form.has_bad_text()]
@@ -177,8 +192,8 @@ class Panel(QWidget):
         self.live_answer.want(species, inputs.for_view(""))
         if self.uses_species:
             self._sketch.want(session.species.dispersal, inputs.drift, f"{self.section}.drift")
-        for name, live in self._views.items():
-            live.want(species, inputs.for_view(name))
+        for view in (*self.left, *self.right):
+            self._views[view.name].want(species, inputs.for_view(view.uses or view.name))
         for pane in self.panes:
             pane.follow(inputs)
 

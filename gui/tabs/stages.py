@@ -43,6 +43,9 @@ class StagesPanel(Panel):
         super().commit_typing()
         self.editor.table.commit_typing()
 
+    def has_draft(self) -> bool:
+        return self.editor.model.fault is not None
+
     def bad_inputs(self) -> list[QWidget]:
         return [*super().bad_inputs(), *([self.editor] if self.editor.model.fault else [])]
 

@@ -2,6 +2,7 @@
 
 import html
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -111,6 +112,8 @@ class Canvas(pg.PlotWidget):
         for series, item in self._drawn:
             if self.shown and series.y.ndim == 2:
                 item.setData(*self._coordinates(self.shown, series)[:2], connect="finite")
+        if self.shown and self.shown.film and self.shown.film.pan is not None:
+            self._fit()
         self._point_at(self._pointer)
 
     def restyle(self, stale: bool) -> None:
@@ -137,14 +140,14 @@ class Canvas(pg.PlotWidget):
         scale, offset = self._second if series.on_second_axis else (1, 0)
         y = series.at_frame(self._frame) * scale + offset
         low = None if series.y_low is None else to_view(plot.y, series.y_low)
-        return to_view(plot.x, series.x), to_view(plot.y, y), low
+        return to_view(plot.x, series.x_at_frame(self._frame)), to_view(plot.y, y), low
 
     def _place_second_axis(self) -> None:
         scale, offset = self._second
         self.getAxis("right").setRange(*((end - offset) / scale for end in self.box.viewRange()[1]))
 
     def _set_axis(self, side: str, axis: Axis | None) -> None:
-        look = axis and Axis(axis.label, axis.unit, None, axis.log, axis.categories)
+        look = axis and replace(axis, span=None)
         if side in self._axes and self._axes[side] == look:
             return
         if self.box.zoomed and side != "right":
@@ -155,13 +158,15 @@ class Canvas(pg.PlotWidget):
             item.logMode = axis.log
             item.setTicks([list(enumerate(axis.categories))] if axis.categories else None)
             item.setLabel(html.escape(axis.title))
-            item.showLabel(bool(axis.title))
+            item.showLabel(bool(axis.title) and not axis.bare)
         if axis and side == "left":
             self.box.invertY(bool(axis.categories))
             # A width that followed the tick labels would shift the plot sideways during a drag.
             metrics = self.fontMetrics()
             item.setWidth(
-                None if axis.categories else metrics.horizontalAdvance("000000") + metrics.height() + 14
+                None
+                if axis.categories or axis.bare
+                else metrics.horizontalAdvance("000000") + metrics.height() + 14
             )
 
     def _fit(self) -> None:
@@ -169,7 +174,9 @@ class Canvas(pg.PlotWidget):
         if plot is None:
             return
         if not (zoomed or self.reserve.dragging):  # or the edge would move from under the pointer
-            self.box.setXRange(*_span(plot.x, [one.x for one in plot.series]), padding=0)
+            pan = plot.film.pan if plot.film else None
+            moved = 0 if pan is None else pan[min(self._frame, plot.frames - 1)]
+            self.box.setXRange(*np.add(_span(plot.x, [one.x for one in plot.series]), moved), padding=0)
         height = _span(plot.y, [one.y for one, _ in self._drawn if not one.on_second_axis])
         # A zoom is kept until the data outgrow it.
         if not (zoomed and np.allclose(height, self._full_height, atol=0.1 * (height[1] - height[0]))):
@@ -220,13 +227,19 @@ class Canvas(pg.PlotWidget):
         digits = math.ceil(math.log10(max(abs(value) / max(pixel, 1e-300), 10)) + 0.5)
         gesture = object()
         value = round(value) if plot.pick.whole else rounded(value, min(digits, 15))
+        value = max(value, 0.0) if plot.field else value
         if plot.pick.rest:
             rest_key, total = plot.pick.rest
             value = min(max(value, 0), total)
             self.edited.emit(rest_key, rounded(total - value, 12), gesture)
         self.edited.emit(plot.pick.key, value, gesture)
         if plot.pick.y_key:
-            self.edited.emit(plot.pick.y_key, rounded(from_view(plot.y, at.y())), gesture)
+            self.edited.emit(plot.pick.y_key, self._within_field(rounded(from_view(plot.y, at.y()))), gesture)
+
+    def _within_field(self, y: float) -> float:
+        """A map's edge cells reach half a step past the values that they stand for."""
+        field = self.shown and self.shown.field
+        return float(np.clip(y, field.y[0], field.y[-1])) if field else y
 
     def leaveEvent(self, event: QEvent) -> None:
         self._point_at(None)

@@ -96,6 +96,10 @@ class Row(QWidget):
             widget.setToolTip(tooltip(parameter.help, more))
         self._accept()
 
+    def forget(self) -> None:
+        """For an input that no longer applies: when it does again, it shows its value afresh."""
+        self._shown = None
+
     def set_engine_problem(self, problem: str) -> None:
         self._engine_problem = problem
         self._show_complaint()
@@ -140,6 +144,7 @@ class Form(QWidget):
         self._prefix, self._edit, self._beside = group and f"{group}.", edit, beside
         self._unused = unused
         self._guests: dict[Row, Row] = {}  # by the row that shows them
+        self._extras: dict[str, Row] = {}  # by the key that they follow
         self.rows: dict[str, Row] = {}
         self.advanced = QToolButton(autoRaise=True)
         self.advanced.setText("Advanced")
@@ -168,6 +173,8 @@ class Form(QWidget):
         for key in added:
             self._add_row(key, declared)
         for key, row in self.rows.items():
+            if key not in declared:
+                row.forget()
             row.setVisible(key in declared and row not in self._guests.values())
             if key in declared:
                 row.show_value(declared[key], session.value(key), afresh)
@@ -179,20 +186,27 @@ class Form(QWidget):
         row.complaint_changed.connect(self.complaint_changed)
         before = order[order.index(key) - 1]
         if parameter.column and declared[before].label == parameter.label:
-            headings = () if self._guests else ("Rates a year", declared[before].column, parameter.column)
+            headings = () if self._guests else ("Each year", declared[before].column, parameter.column)
             self.rows[before].take_in(row, headings)
             self._guests[self.rows[before]] = row
             row.setParent(self)
             return
         layout = self._layouts[parameter.advanced]
-        earlier = [layout.indexOf(self.rows[other]) for other in order[: order.index(key)]]
+        earlier = [
+            layout.indexOf(self._extras.get(other, self.rows[other])) for other in order[: order.index(key)]
+        ]
         layout.insertWidget(max(earlier, default=-1) + 1, row)
         if parameter.advanced:
             self.advanced.show()
 
+    def insert_after(self, key: str, row: Row) -> None:
+        """Show a row of the tab's own among the declared ones. Rows that appear later come after it."""
+        self._layouts[0].insertWidget(self._layouts[0].indexOf(self.rows[key]) + 1, row)
+        self._extras[key] = row
+
     def focus_chain(self) -> list[QWidget]:
         def editors(layout: QVBoxLayout) -> list[QWidget]:
-            rows = [row for row in self.rows.values() if layout.indexOf(row) >= 0]
+            rows = [row for row in (*self.rows.values(), *self._extras.values()) if layout.indexOf(row) >= 0]
             return [
                 one.editor
                 for row in sorted(rows, key=layout.indexOf)

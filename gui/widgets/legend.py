@@ -27,9 +27,9 @@ class Legend(QWidget):
         self.entries = {}
         for entry in entries:
             if isinstance(entry, Field):
-                top = float(np.nanmax(np.r_[entry.values.ravel(), 0]))
-                self.entries[f"{entry.name}: 0 to {number(top)} {entry.unit}"] = entry
-                self.entries[entry.zero] = replace(entry, name="")
+                low, high = map(number, entry.colour_span)
+                self.entries[f"{entry.name}: {low} to {high} {entry.unit}"] = entry
+                self.entries[entry.mask_name] = replace(entry, name="")
             elif isinstance(entry, Marker) or not entry.stage or _is_listed(*entry.stage):
                 self.entries.setdefault(entry.name, entry)
         self.setAccessibleDescription("; ".join(self.entries))

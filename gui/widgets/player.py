@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QSlider, QWidget
 
 from engine.base.plots import Film
 from gui import theme
+from gui.widgets.labels import Text
 
 _FRAME_MS, _SLOW_FRAME_MS = 70, 250
 _LONGEST_FILM = 200  # ticks: a longer run skips generations
@@ -33,6 +34,10 @@ class Player(QWidget):
         self.scrubber.sliderPressed.connect(self._pause)
         self.label = QLabel("Generation 0")
         self.label.setMinimumWidth(self.fontMetrics().horizontalAdvance("Generation 2000"))
+        self.act = Text(bold=True)  # the plot shows it
+        self.act.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.act.setMinimumWidth(10 * self.fontMetrics().height())
+        self.act.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         for widget in (self.button, self.scrubber, self.label):
@@ -84,6 +89,7 @@ class Player(QWidget):
     def _show(self) -> None:
         if self._film:
             self.label.setText(f"{self._film.unit} {min(self.frame, self._ready) * self._film.step:.6g}")
+            self.act.setText(self._film.acts[min(self.frame, self._ready)] if self._film.acts else "")
         self._show_state()
         self.moved.emit(self.frame)
 

@@ -46,6 +46,7 @@ class PlotView(ResultView):
         over_canvas.addWidget(
             self.full_view, 0, 0, Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight
         )
+        over_canvas.addWidget(self.player.act, 0, 0, Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight)
         over_canvas.setContentsMargins(0, 0, 0, 0)
         self._boxes = QHBoxLayout()
         self._boxes.addStretch()
@@ -100,6 +101,8 @@ class PlotView(ResultView):
         for series in plot.series:
             if series.overlay:
                 self._overlay_box(series).setChecked(series.overlay in self.overlays_on)
+        for name, box in self.overlay_boxes.items():
+            box.setVisible(any(series.overlay == name for series in plot.series))
         self.player.setVisible(plot.film is not None)
         if plot.film:
             self.player.set_film(plot.film, plot.frames - 1)

@@ -1,6 +1,7 @@
 """How each style of series, and an axis, is drawn with pyqtgraph."""
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -105,15 +106,21 @@ class Shading(_Backdrop):
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(theme.colour("reserve", 0.16))
         for start, end in self._stretches:
-            painter.drawRect(QRectF(start, view.top(), end - start, view.height()))
+            if end > view.left() and start < view.right():
+                painter.drawRect(QRectF(start, view.top(), end - start, view.height()))
+
+
+@cache
+def _map_palette() -> np.ndarray:
+    return np.array([theme.map_colour(step / 255).getRgb() for step in range(256)], dtype=np.uint8)
 
 
 def field_item(field: Field, x: Array, y: Array) -> Any:
-    """The coordinates are the plot's own. A zero is grey, and a failure is left blank."""
-    known, top = np.isfinite(field.values), float(np.nanmax(np.r_[field.values.ravel(), 0])) or 1.0
-    palette = np.array([theme.map_colour(step / 255).getRgb() for step in range(256)], dtype=np.uint8)
-    pixels = palette[np.rint(255 * np.where(known, field.values, 0) / top).astype(int)]
-    pixels[field.values == 0], pixels[~known] = theme.colour("faded", 0.5).getRgb(), 0
+    """The coordinates are the plot's own. What is masked is grey, and a failure is left blank."""
+    known, (low, high) = np.isfinite(field.values), field.colour_span
+    shares = np.clip((np.where(known, field.values, 0) - low) / ((high - low) or 1), 0, 1)
+    pixels = _map_palette()[np.rint(255 * shares).astype(int)]
+    pixels[~known], pixels[field.masked] = 0, theme.colour("faded", 0.5).getRgb()
     width, height = x[1] - x[0], y[1] - y[0]
     item = pg.ImageItem(pixels, levels=(0, 255), axisOrder="col-major")
     item.setRect(QRectF(x[0] - width / 2, y[0] - height / 2, width * len(x), height * len(y)))

@@ -133,6 +133,9 @@ class User:
         action()
         self.qtbot.waitUntil(lambda: not pending)
         timer.stop()
+        if self.window.isVisible():  # with no window manager, the focus does not come back by itself
+            self.window.activateWindow()
+            self.qtbot.waitUntil(self.window.isActiveWindow)
         assert len(seen) == len(replies), seen
         return seen
 

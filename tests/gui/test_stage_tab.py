@@ -135,3 +135,16 @@ def test_both_models_go_through_save_load_and_run(swimmers, launch, holdfast, tm
     printed = json.loads(holdfast("run", path, "--json").stdout)
     assert printed["mobile"]["yield"] == pytest.approx(shown["yield"])
     assert printed["stages"]["stages"][2]["name"] == "Adults"
+
+
+def test_a_draft_is_undone_by_itself_and_never_dropped_unasked(larvae, tmp_path):
+    editor = larvae.panel.editor
+    larvae.type_in_cell(editor.table, 1, 0, "abc")
+    assert "unfinished" in larvae.answering(lambda: larvae.press("Ctrl+N"), "Go Back")[0]
+    larvae.answering(lambda: larvae.press("Ctrl+S"), tmp_path / "a.holdfast", "Go Back")
+    assert not (tmp_path / "a.holdfast").exists()
+    larvae.click(editor.take_back)
+    larvae.type_in_cell(editor.table, 1, 0, "0.35")
+    larvae.type_in_cell(editor.table, 0, 0, "abc")
+    larvae.press("Ctrl+Z")
+    assert [editor.model.index(row, 0).data() for row in (0, 1)] == ["0", "0.35"]

@@ -137,6 +137,8 @@ def _sentences(stock: Stock, results: dict[str, Result], factor: Estimate) -> It
         yield f"When rare it {wording.trend(factor.value, 'year')}."
         return
     outside = percent((fished or 0) / total)
-    yield f"It yields {results['yield'].text(3)} from {number(total)} of adults, {outside} of them outside."
+    yield f"It yields {results['yield'].text(3)} from {number(total)} units of adults, {outside} outside."
+    if stock.harvest and (stock.preference or stock.movement or stock.damage):
+        yield "That allows for responses to fishing (see Advanced)."
     if ratio is not None:
         yield f"Adults are {number_beside(math.exp(ratio), 1)} times as dense inside as outside."

@@ -91,7 +91,9 @@ def by_harvest(_species: Species, mobile: Mobile) -> Iterator[Update[Plot]]:
     top = round_up(
         max(2 * stock.harvest, min(20 * max(stock.unfished_adults.mortality), mobile.max_harvest_rate))
     )
-    caption = "Yield peaks at the best harvest rate for this reserve. Click to try a rate."
+    caption = (
+        "More fishing leaves fewer adults, so beyond some rate the yield stops rising. Click to try a rate."
+    )
     axis = Axis("Harvest rate", "a year", span=(0, top))
     yield from _indicator_plot(
         top * np.linspace(0, 1, 65) ** 2,

@@ -34,15 +34,14 @@ def yield_map(_species: Species, mobile: Mobile) -> Iterator[Update[Plot]]:
     def draw(*points: Series, note: str = "") -> Plot:
         done = np.array(sorted(columns))
         nearest = done[np.abs(done - np.arange(LENGTHS)[:, None]).argmin(axis=1)]
+        values = np.array([columns[i] for i in nearest])
         return Plot(
             title="Yield against reserve length and harvest rate",
             x=Axis("Reserve length", "km", span=(-0.0125 * total, 1.0125 * total)),
             y=Axis(
                 "Harvest rate", "a year", span=(rates[0], highest * math.sqrt(rates[1] / rates[0])), log=True
             ),
-            field=Field(
-                "Yield", "units a year", lengths, rates, np.array([columns[i] for i in nearest]), "No yield"
-            ),
+            field=Field("Yield", "units a year", lengths, rates, values, values == 0, "No yield"),
             series=(_point("This design", mobile.reserve_length, mobile.harvest_rate, "present"), *points),
             pick=Pick(RESERVE_KEY, y_key=HARVEST_KEY, rest=(FISHED_KEY, total)),
             caption=f"The coast stays {number(total)} km long. Click to try a design. {note}".rstrip(),

@@ -45,7 +45,7 @@ def answer(species: Species, stages: Stages) -> Iterator[Update[Answer]]:
             label, problem.critical_km(method), tolerance, why_none, wording.MISSES_WASHOUT * washed_out
         )
 
-    lifetime = cycle.lifetime_offspring
+    lifetime = cycle.without_dead_ends().lifetime_offspring
     results = wording.growth_results(here.rate, tolerance) | {
         "growth_rate": rate("Growth rate when rare", here.rate),
         "nonspatial_growth_rate": rate("Growth rate with no losses", anywhere.rate),
@@ -61,6 +61,9 @@ def answer(species: Species, stages: Stages) -> Iterator[Update[Answer]]:
     if math.isnan(here.rate.value):
         yield Update(wording.unsolved(results))
         return
+    if cycle.piles_up:  # elders that never die hold the growth rate at 1, but cannot save the species
+        breeders = growth_rate(cycle.without_dead_ends(), problem.length)
+        results["persists"] = wording.growth_results(breeders, tolerance)["persists"]
     verdict, headline = _verdict(results, declines, washed_out)
     sentences, cautions = (
         list(_sentences(stages, results, here, declines)),
@@ -88,7 +91,7 @@ def answer(species: Species, stages: Stages) -> Iterator[Update[Answer]]:
     total = Result.of(
         "Long-run abundance, all stages", fate.total * problem.individuals, "individuals", _RUN_ACCURACY
     )
-    if math.isinf(lifetime) and results["persists"].value:
+    if cycle.piles_up and results["persists"].value:
         total = Result(total.label, None, note="A stage that never dies piles up without end.")
     results = results | {"abundance": total}
     if results["persists"].value:
@@ -132,7 +135,7 @@ def _sentences(stages: Stages, results: dict[str, Result], here: Growth, decline
         need = number_beside(needed.value, stages.length) + " km" if needed.converged else needed.text(3)
         yield f"It is {exact(stages.length)} km; the species needs {need}."
     yield f"When rare in this reserve it {wording.trend(here.rate.value, 'year')}."
-    if here.elasticities:
+    if here.elasticities and np.ptp(np.sort(np.ravel(here.elasticities))[-2:]) > 1e-6:
         kind, _, column = np.unravel_index(np.argmax(here.elasticities), np.shape(here.elasticities))
         yield (
             f"That depends most on the {'offspring' if kind else 'survival'} of "

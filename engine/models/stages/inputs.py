@@ -72,7 +72,7 @@ class Stages(Inputs):
                     f"{number(sum(leaving), 5)}. "
                     "It cannot exceed 1: lower it, and enter any offspring as fecundity.",
                     "survival",
-                    (leaving.index(max(leaving)), column),
+                    (0 if column and leaving[0] else leaving.index(max(leaving)), column),
                 )
         distances = enumerate(_list(data.get("movement", [0] * count), "movement", count))
         movement = [

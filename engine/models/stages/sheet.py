@@ -1,6 +1,7 @@
 """A life cycle being edited: cells that may hold any text until the whole is valid."""
 
 import csv
+import re
 from dataclasses import dataclass
 from itertools import count
 from typing import Any
@@ -71,8 +72,11 @@ class Sheet:
             for row in rows if key in MATRICES else ():
                 del row[at]
 
-    def paste_matrix(self, key: str, text: str) -> None:
-        """Replace a whole matrix, with or without labels. The number of stages follows it."""
+    def paste_matrix(self, key: str, text: str, decimal_mark: str = ".") -> str:
+        """Replace a whole matrix, with or without labels. The number of stages follows it.
+
+        Returns a sentence on what became of the other matrix.
+        """
         names, rows = _without_labels(_cells(text, as_matrix=True))
         for index, row in enumerate(rows):
             if len(row) != len(rows):
@@ -85,11 +89,24 @@ class Sheet:
             raise InputError(
                 f"Copy a matrix of {FEWEST_STAGES} to {MOST_STAGES} stages. This has {len(rows)}."
             )
-        while len(self) != len(rows):
-            self.insert(len(self)) if len(self) < len(rows) else self.remove(len(self) - 1)
+        other, resized = "Offspring" if key == "survival" else "Survival", len(rows) != len(self)
+        if resized:  # what was entered for other stages would be wrong for these
+            self.tables = {name: [[0.0] * len(rows) for _ in rows] for name in MATRICES}
+            self.tables["names"] = [[f"Stage {index + 1}"] for index in range(len(rows))]
+            self.tables["movement"] = [[0.0] for _ in rows]
         self.tables[key] = [list(row) for row in rows]
         if names:
             self.tables["names"] = [[name] for name in names]
+        if key == "survival" and _holds_offspring(rows, decimal_mark):
+            self.tables["fecundity"] = [[0.0] * len(rows) for _ in rows]
+            self.tables["fecundity"][0][1:] = rows[0][1:]
+            self.tables["survival"][0][1:] = [0.0] * (len(rows) - 1)
+            return (
+                "That was a whole projection matrix, so its first row (but for the corner) went to Offspring."
+            )
+        if resized:
+            return f"The number of stages changed, so the {other} table was cleared. Fill it in next."
+        return f"The {other} table was kept. Check that it fits these stages."
 
     def paste(self, keys: list[tuple[str, int]], text: str, top: int, left: int) -> None:
         """Fill cells from this one on. `keys` gives the table and column behind each column on screen."""
@@ -132,29 +149,36 @@ def _cells(text: str, as_matrix: bool) -> list[list[str]]:
         raise InputError("What you pasted is not a table. Copy the cells in your spreadsheet.") from None
 
 
+def _holds_offspring(rows: list[list[str]], decimal_mark: str) -> bool:
+    """Whether it is too large to be survival, and the first row is why."""
+    try:
+        columns = list(zip(*([_number(cell, decimal_mark) for cell in row] for row in rows), strict=True))
+    except InputError:
+        return False
+    return any(sum(column) > 1 + 1e-9 and column[0] > 0 for column in columns[1:])
+
+
 def _is_label(cell: str) -> bool:
-    return any(char.isalpha() for char in cell.lower().replace("e", ""))
+    return not re.fullmatch(
+        r"[+\-\N{MINUS SIGN}]?[\d.,\s]+(e[+-]?\d+)?%?|[-\N{EN DASH}\N{EM DASH}]?", cell, re.IGNORECASE
+    )
 
 
 def _without_labels(rows: list[list[str]]) -> tuple[list[str], list[list[str]]]:
-    """The stage names, if there are any, and the numbers.
-
-    Labels such as 1, 2, 3 show by their empty corner.
-    """
+    """The stage names, if there are any, and the numbers."""
     rows = [row for row in rows if any(row)] if len(rows) > max(map(len, rows)) else rows
-    counted = (
-        len(rows) > 2
-        and not rows[0][0]
-        and rows[0][1:] == [row[0] for row in rows[1:]]
-        and len(set(rows[0])) == len(rows)
-        and rows[0][1:3] in (["1", "2"], ["0", "1"])
+    top, side = rows[0], [row[0] for row in rows[1:]]
+    # Labels such as 1, 2, 3 show by standing both across and down, with an empty corner.
+    repeated = len(rows) > 2 and not top[0] and top[1:] == side and len(set(top)) == len(rows)
+    counted = repeated and (top[1:3] in (["1", "2"], ["0", "1"]) or any(map(_is_label, top)))
+    one_row_over = len(rows) == len(top) + 1 and any(map(_is_label, top))
+    has_header = counted or one_row_over or all(map(_is_label, top[1:] or top))
+    header, rows = (top, rows[1:]) if has_header else ([], rows)
+    names = [row[0] for row in rows]
+    one_column_over = (
+        bool(rows) and len(rows[0]) == len(rows) + 1 and (has_header or any(map(_is_label, names)))
     )
-    has_header = counted or all(map(_is_label, rows[0][1:] or rows[0]))
-    header, rows = (rows[0], rows[1:]) if has_header else ([], rows)
-    if rows and (
-        counted or all(_is_label(row[0]) for row in rows) or (has_header and len(rows[0]) == len(rows) + 1)
-    ):
-        names = [row[0] for row in rows]
+    if rows and (one_column_over or all(map(_is_label, names))):
         return names if any(map(_is_label, names)) or not header else header[-len(rows) :], [
             row[1:] for row in rows
         ]

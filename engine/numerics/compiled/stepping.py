@@ -143,3 +143,72 @@ def run_stages(
                 n = survivors[i, x] + spread[x]
                 state[i, x] = n if n > _TINY else 0.0
                 totals[year, i] += state[i, x]
+
+
+@jit
+def fish(
+    state: Array, law: Array, rules: Array, harvests: Array, places: Array, out: Array, totals: Array
+) -> None:
+    """Harvest and breed in a patch that slides over reserves, then move `places` on by one generation.
+
+    `rules` is the cell width, threshold, reserve width, period and speed. `places` is, by lane, how far the
+    patch's left end is past the start of a reserve. `totals` gets the biomass and the catch.
+    """
+    cell, threshold, width, period, speed = rules[0], rules[1], rules[2], rules[3], rules[4]
+    cells, lanes = state.shape
+    covered = np.minimum(
+        places, width
+    )  # the reserve to the left of each cell, exactly, wherever its edges fall
+    totals[:] = 0.0
+    for i in range(cells):
+        for lane in range(lanes):
+            edge = places[lane] + (i + 1) * cell
+            whole = np.floor(edge / period)
+            up_to = whole * width + min(edge - whole * period, width)
+            safe = min(max((up_to - covered[lane]) / cell, 0.0), 1.0)
+            covered[lane] = up_to
+            n = state[i, lane]
+            left = n - harvests[lane] * max(n - threshold, 0.0)
+            inside, outside = _rational(n, law, 0), _rational(left, law, 0)
+            if law[2, 0] != 0:
+                inside, outside = inside * np.exp(-law[2, 0] * n), outside * np.exp(-law[2, 0] * left)
+            out[i, lane] = safe * inside + (1 - safe) * outside
+            totals[0, lane] += cell * n
+            totals[1, lane] += cell * (1 - safe) * (n - left)
+    for lane in range(lanes):
+        places[lane] = (places[lane] + speed) % period
+
+
+@jit
+def rescale(state: Array, cell: float, totals: Array) -> None:
+    """Bring each lane back to a biomass of 1, and leave the logarithm of what it had in totals[0]."""
+    for lane in range(state.shape[1]):
+        biomass = 1e-300
+        for i in range(len(state)):
+            biomass += cell * state[i, lane]
+        for i in range(len(state)):
+            state[i, lane] /= biomass
+        totals[0, lane] = np.log(biomass)
+
+
+@jit
+def run_pulse(
+    matrix: Array,
+    law: Array,
+    rules: Array,
+    harvests: Array,
+    places: Array,
+    rare: bool,
+    state: Array,
+    totals: Array,
+) -> None:
+    """Generations of `fish` and dispersal. A `rare` population is rescaled, and its growth recorded."""
+    larvae = np.empty_like(state)
+    for step in range(len(totals)):
+        fish(state, law, rules, harvests, places, larvae, totals[step])
+        if state.shape[1] == 1:
+            np.dot(matrix, larvae.reshape(-1), state.reshape(-1))
+        else:
+            np.dot(matrix, larvae, state)
+        if rare:
+            rescale(state, rules[0], totals[step])

@@ -100,6 +100,18 @@ def test_reducible_life_cycles():
 def test_a_stage_that_never_dies():
     found = answer(survival=[[0, 0], [0.5, 1]], fecundity=[[0, 1], [0, 0]])
     assert (found["persists"], found["critical_length"], found["abundance"]) == (True, 0, None)
+    swimming = answer(survival=[[0, 0], [0.5, 1]], fecundity=[[0, 1], [0, 0]], movement=[0, 5])
+    nearly = answer(survival=[[0, 0], [0.5, 1 - 1e-7]], fecundity=[[0, 1], [0, 0]], movement=[0, 5])
+    assert swimming["abundance"] == pytest.approx(nearly["abundance"], rel=1e-3)
+    barren = answer(
+        survival=[[0, 0, 0], [0.8, 0.7, 0], [0, 0.1, 1]],
+        fecundity=[[0, 0.6, 0], [0, 0, 0], [0, 0, 0]],
+        length=5,
+    )
+    assert (barren.headline, barren["critical_length"]) == (
+        "This reserve is too short.",
+        pytest.approx(23.54098145),
+    )
 
 
 @pytest.mark.parametrize("movement", [[0, 0, 0], [0, 0, 2]])
@@ -176,6 +188,8 @@ def test_the_plots_agree_with_the_answer():
         ("0, 0, 0\n0.3, 0.4, 0\n0, 0.3, 0.8", None),
         ("0 0 0\n 3e-1  0.4 0\n0 0.3 0.8\n\n", None),
         ("\t1\t2\t3\n1\t0\t0\t0\n2\t0.3\t0.4\t0\n3\t0\t0.3\t0.8", ["1", "2", "3"]),
+        ("E\tL\t1+\n0\t0\t0\n0.3\t0.4\t0\n0\t0.3\t0.8", ["E", "L", "1+"]),
+        ("0\t0\t0\t0\n1\t0.3\t0.4\t0\n2+\t0\t0.3\t0.8", ["0", "1", "2+"]),
         ("Egg\tFry\tAdult\n0\t0\t0\n0.3\t0.4\t0\n0\t0.3\t0.8", ["Egg", "Fry", "Adult"]),
         ("Egg\t0\t0\t0\nFry\t0.3\t0.4\t0\nAdult\t0\t0.3\t0.8", ["Egg", "Fry", "Adult"]),
         (
@@ -189,7 +203,7 @@ def test_pasting_a_matrix_as_spreadsheets_copy_it(text, names):
     sheet.paste_matrix("survival", text)
     stages = Stages.from_dict(sheet.as_inputs("."))
     assert np.array(stages.survival) == pytest.approx(T)
-    assert list(stages.names) == (names or ["Juveniles", "Adults", "Stage 3"])
+    assert list(stages.names) == (names or ["Stage 1", "Stage 2", "Stage 3"])
 
 
 @pytest.mark.parametrize(
@@ -198,6 +212,15 @@ def test_pasting_a_matrix_as_spreadsheets_copy_it(text, names):
 def test_pasting_what_is_no_matrix(text, words):
     with pytest.raises(InputError, match=words):
         Sheet.of(Stages()).paste_matrix("survival", text)
+
+
+def test_a_whole_projection_matrix_is_split_and_old_offspring_never_linger():
+    sheet = Sheet.of(Stages())
+    assert "went to Offspring" in sheet.paste_matrix("survival", "0\t0.5\t3\n0.3\t0.4\t0\n0\t0.3\t0.8")
+    stages = Stages.from_dict(sheet.as_inputs("."))
+    assert np.array([stages.survival, stages.fecundity]) == pytest.approx(np.array([T, F]))
+    assert "was cleared" in sheet.paste_matrix("survival", "0\t0\n0.5\t0.5")
+    assert sheet.tables["fecundity"] == [[0, 0], [0, 0]]
 
 
 def test_pasting_a_column_of_names_or_decimal_commas():

@@ -1,0 +1,157 @@
+"""The headline results for a fishery in moving habitat, and what they mean in words."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from engine.base.progress import Update
+from engine.base.results import Answer, Estimate, Result, Verdict
+from engine.base.text import exact, number, number_beside, percent
+from engine.models import wording
+from engine.models.harvest.inputs import Harvest, Problem
+from engine.numerics.fishery import (
+    RUN_ACCURACY,
+    Stock,
+    critical_harvest,
+    critical_speed,
+    growth,
+    stock,
+    unfished_growth,
+)
+from engine.numerics.pulse import Fishery
+from engine.numerics.retention import promised_accuracy
+from engine.species.inputs import Species
+
+
+def answer(species: Species, harvest: Harvest) -> Iterator[Update[Answer]]:
+    """The verdict and the stock first, then the limits, then the synergy."""
+    problem = Problem.of(species, harvest)
+    fishery = problem.fishery
+    tolerance = RUN_ACCURACY if fishery.reserves or fishery.threshold else promised_accuracy(fishery.kernel)
+    results = wording.growth_results(growth(fishery), tolerance)
+    if results["growth_rate"].value is None:
+        yield Update(wording.unsolved(results))
+        return
+    now = stock(fishery)
+    cycle, returns = fishery.simplified().return_time
+    note = f"The mean over the {cycle} generations that bring the reserves round again." * (cycle > 1)
+    if not returns:
+        note = "The reserves never come round quite as before, so this mean was run until it settled."
+
+    def amount(label: str, found: Estimate, note: str = "", floor: float = 1e-12 * fishery.length) -> Result:
+        return Result.of(label, found * problem.adults, "adults", tolerance, note, floor * problem.adults)
+
+    results |= {
+        "biomass": amount("Biomass, before the harvest", now.biomass, note),
+        "lowest_biomass": amount(
+            "Lowest biomass", Estimate(now.lowest, 3 * now.biomass.error), floor=3 * tolerance * now.highest
+        ),
+        "highest_biomass": amount(
+            "Highest biomass", Estimate(now.highest, 3 * now.biomass.error), floor=3 * tolerance * now.highest
+        ),
+        "catch": amount("Catch each generation", now.catch),
+    }
+    yield Update(_in_words(problem, harvest, results, now), 1, 3)
+
+    most, fastest = critical_harvest(fishery), critical_speed(fishery)
+    results = results | {
+        "critical_harvest": Result.of(
+            "Harvest that ends it (critical harvest)", most, "", tolerance, floor=tolerance / 10
+        )
+        if most
+        else Result(
+            "Harvest that ends it (critical harvest)",
+            None,
+            note="No harvest ends it, thanks to the " + ("threshold." if fishery.threshold else "reserves."),
+        ),
+        "critical_speed": Result.of(
+            "Fastest climate it can follow", fastest * problem.distance, "km per generation", 3 * tolerance
+        )
+        if fastest
+        else Result("Fastest climate it can follow", None, note="At this harvest it fails at every speed."),
+    }
+    yield Update(_in_words(problem, harvest, results, now), 2, 3)
+
+    fished, shifted, calm = (
+        stock(one).biomass
+        for one in (
+            replace(fishery, speed=0.0),
+            replace(fishery, harvest=0.0),
+            replace(fishery, speed=0.0, harvest=0.0),
+        )
+    )
+    error = fished.error + shifted.error + calm.error + now.biomass.error
+    masked = "The stock is gone, so this says nothing about how the two interact." * (now.biomass.value == 0)
+    results = results | {
+        "synergy": amount(
+            "Synergy: loss beyond the two added",
+            Estimate(fished.value + shifted.value - calm.value - now.biomass.value, error),
+            masked,
+            4 * tolerance * calm.value,
+        ),
+        "synergy_multiplied": amount(
+            "Synergy: loss beyond the two multiplied",
+            Estimate(fished.value * shifted.value / calm.value - now.biomass.value, error),
+            masked,
+            4 * tolerance * calm.value,
+        )
+        if calm.value
+        else Result(
+            "Synergy: loss beyond the two multiplied",
+            None,
+            note="There is no stock without fishing and movement.",
+        ),
+    }
+    yield Update(_in_words(problem, harvest, results, now), 3, 3)
+
+
+def _verdict(fishery: Fishery, persists: Result, now: Stock) -> tuple[Verdict, str]:
+    if not persists.converged:
+        return "unsure", "This stock is right on the edge."
+    if persists.value:
+        if now.biomass.value == 0:
+            return "unsure", "The stock can keep up, but it crashes."
+        return "good", "The stock keeps up with its habitat." if fishery.speed else "The stock persists."
+    if unfished_growth(fishery).value > 1:
+        return "bad", "The stock collapses: this harvest is too heavy."
+    if unfished_growth(replace(fishery, speed=0.0)).value > 1:
+        return "bad", "The stock is left behind: its habitat moves too fast, even with no fishing."
+    return "bad", "The stock cannot persist in this habitat, even with no fishing."
+
+
+def _in_words(problem: Problem, harvest: Harvest, results: dict[str, Result], now: Stock) -> Answer:
+    sentences, cautions = (
+        [],
+        list(wording.common_cautions(results, "biomass", "critical_harvest", "critical_speed")),
+    )
+    if "critical_speed" in results:
+        most, fastest = results["critical_harvest"].value, results["critical_speed"].value
+        if most is None:
+            sentences.append(results["critical_harvest"].note)
+        elif most > 0:
+            sentences.append(
+                f"At {exact(harvest.speed)} km a generation it can bear a harvest of "
+                f"{number_beside(100 * most, 100 * harvest.harvest)}%."
+            )
+        if fastest is None:
+            sentences.append(results["critical_speed"].note)
+        else:
+            sentences.append(
+                f"At a harvest of {percent(harvest.harvest)} it can follow "
+                f"{number_beside(fastest, harvest.speed)} km a generation."
+            )
+        if results["persists"].value and results["persists"].converged and harvest.speed > (fastest or 0):
+            cautions.append(
+                "It persists only because this exact speed keeps landing the habitat on the reserves."
+            )
+    if now.biomass.value > 0:
+        low, high = now.lowest * problem.adults, now.highest * problem.adults
+        swing = f", swinging from {number(low)} to {number(high)}" * (number(low) != number(high))
+        sentences.append(
+            f"Biomass is {results['biomass'].text(3)}{swing}, "
+            f"and the catch is {number(results['catch'].value or 0)}."
+        )
+    else:
+        sentences.append(f"When rare it {wording.trend(results['growth_rate'].value or 0)}.")
+    return Answer(
+        *_verdict(problem.fishery, results["persists"], now), " ".join(sentences), tuple(cautions), results
+    )

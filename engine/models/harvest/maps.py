@@ -1,0 +1,170 @@
+"""Maps over climate speed and harvest, and kinds of management compared."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from engine.base import Array
+from engine.base.plots import Axis, Facets, Field, Pick, Plot, Series, Table
+from engine.base.progress import Update, coarse_to_fine
+from engine.base.text import number, percent
+from engine.models.harvest.curves import here, speed_axis, steps_along
+from engine.models.harvest.inputs import HARVEST_KEY, MAP, SPEED_KEY, Harvest, Problem, presets
+from engine.models.sweeps import round_up
+from engine.numerics.fishery import (
+    HARVESTS,
+    Column,
+    column,
+    critical_harvest,
+    critical_speed,
+    growth,
+    map_is_rough,
+    stock,
+    unfished_growth,
+)
+from engine.numerics.pulse import Fishery
+from engine.numerics.retention import ROUGH
+from engine.species.inputs import Species
+
+_SPEEDS = 26
+
+
+class _Map:
+    """Columns that arrive in any order. Until it has its own, a speed shows its nearest neighbour's."""
+
+    def __init__(self, problem: Problem, fishery: Fishery, highest: float) -> None:
+        self._problem, self._fishery, self._highest = problem, replace(fishery, harvest=0.0), highest
+        self._axis = speed_axis(problem)
+        self._speeds, self._harvests = steps_along(self._axis, _SPEEDS), HARVESTS * highest
+        self._columns: dict[int, Column] = {}
+
+    def compute(self, index: int) -> None:
+        speed = float(self._speeds[index]) / self._problem.distance
+        self._columns[index] = column(replace(self._fishery, speed=speed), self._highest)
+
+    def _values(self, name: str) -> Array:
+        done = np.array(sorted(self._columns))
+        nearest = done[np.abs(done - np.arange(_SPEEDS)[:, None]).argmin(axis=1)]
+        return np.array([getattr(self._columns[index], name) for index in nearest])
+
+    def _shown(self, kind: str) -> Array:
+        if not kind.startswith("synergy"):
+            return self._values(kind)
+        both = self._values("biomass")
+        fished, shifted, calm = both[:1], both[:, :1], both[0, 0]
+        if kind == "synergy":
+            return fished + shifted - calm - both
+        return fished * shifted / calm - both if calm else np.full_like(both, np.nan)
+
+    def _extinction_line(self) -> Series:
+        """Where the growth rate is 1: along each column, and along the top and bottom rows."""
+        done = sorted(self._columns)
+        excess, speeds = np.array([self._columns[index].growth for index in done]) - 1, self._speeds[done]
+        points = [
+            (speed, at)
+            for speed, row in zip(speeds, excess, strict=True)
+            for at in _crossings(self._harvests, row)
+        ]
+        points += [(at, self._harvests[row]) for row in (-1, 0) for at in _crossings(speeds, excess[:, row])]
+        x, y = np.array(sorted(points, key=lambda point: point[0])).reshape(-1, 2).T
+        return Series("Dies out beyond", x, y, "best")
+
+    def plot(self, kind: str, harvest: Harvest, title: str, caption: str = "") -> Plot:
+        half_x, half_y = self._speeds[1] / 2, self._harvests[1] / 2
+        values, gone = self._shown(kind) * self._problem.adults, self._values("growth") <= 1
+        return Plot(
+            title=title,
+            x=replace(self._axis, span=(-half_x, self._speeds[-1] + half_x)),
+            y=Axis("Harvest", span=(-half_y, self._highest + half_y)),
+            field=Field(
+                MAP.option(kind).label, "adults", self._speeds, self._harvests, values, gone, "Stock gone"
+            ),
+            series=(self._extinction_line(), here(harvest)),
+            pick=Pick(SPEED_KEY, y_key=HARVEST_KEY),
+            caption=caption
+            + " The habitat is so long that this is only approximate." * map_is_rough(self._fishery),
+        )
+
+
+def _crossings(x: Array, y: Array) -> list[float]:
+    return [
+        float(x[i] + (x[i + 1] - x[i]) * y[i] / (y[i] - y[i + 1]))
+        for i in np.flatnonzero((y[:-1] > 0) != (y[1:] > 0))
+    ]
+
+
+def _highest(problem: Problem) -> float:
+    """The top of the harvest axis: all of it, unless the stock is gone long before."""
+    fishery = problem.fishery
+    best = max(
+        unfished_growth(replace(fishery, speed=speed), ROUGH).value
+        for speed in (0.0, max(fishery.kernel.drift, 0.0))
+    )
+    return min(round_up(max(1.8 * (1 - 1 / max(best, 1.01)), 1.1 * fishery.harvest)), 1.0)
+
+
+def stress_map(species: Species, harvest: Harvest) -> Iterator[Update[Plot]]:
+    problem = Problem.of(species, harvest)
+    found, option = _Map(problem, problem.fishery, _highest(problem)), MAP.option(harvest.map)
+    for done, index in enumerate(coarse_to_fine(_SPEEDS), 1):
+        found.compute(index)
+        title = f"{option.label} against climate speed and harvest"
+        yield Update(
+            found.plot(harvest.map, harvest, title, f"{option.help} Click to try a point."), done, _SPEEDS
+        )
+
+
+def _strategies(problem: Problem, harvest: Harvest) -> tuple[dict[str, Fishery], str]:
+    """By name, and a sentence on what they are."""
+    own, bare = problem.fishery, replace(problem.fishery, threshold=0.0, reserves=None)
+    calm = stock(replace(bare, harvest=0.0, speed=0.0), ROUGH).biomass.value / own.length
+    threshold = own.threshold or float(np.nan_to_num(calm / 2)) or 0.1
+    designs = {f"{name} reserves": (one.width, one.period) for name, one in presets(1.0).items()}
+    found = {"No management": bare, "Threshold rule": replace(bare, threshold=threshold)}
+    found |= {name: replace(bare, reserves=design) for name, design in designs.items()} | {"Your own": own}
+    small, large = (
+        f"{number(one.width)} km every {number(one.period)}" for one in presets(problem.distance).values()
+    )
+    effort = "is" if harvest.displaced else "is not"
+    return (
+        found,
+        f"Threshold: {number(threshold * problem.capacity)} per km. Reserves: {small}, "
+        f"or {large}. Fishing {effort} pushed outside.",
+    )
+
+
+def management_maps(species: Species, harvest: Harvest) -> Iterator[Update[Facets]]:
+    problem = Problem.of(species, harvest)
+    strategies, meaning = _strategies(problem, harvest)
+    maps = {name: _Map(problem, fishery, _highest(problem)) for name, fishery in strategies.items()}
+    for done, index in enumerate(coarse_to_fine(_SPEEDS), 1):
+        for one in maps.values():
+            one.compute(index)
+        plots = tuple(one.plot(harvest.map, harvest, name) for name, one in maps.items())
+        yield Update(
+            Facets(
+                plots, f"Across: climate speed (km a generation). Up: harvest. {meaning}{plots[0].caption}"
+            ),
+            done,
+            _SPEEDS,
+        )
+
+
+def management_table(species: Species, harvest: Harvest) -> Iterator[Update[Table]]:
+    problem = Problem.of(species, harvest)
+    strategies, meaning = _strategies(problem, harvest)
+    rows: list[tuple[str, ...]] = []
+    for name, fishery in strategies.items():
+        now, most, fastest = stock(fishery), critical_harvest(fishery), critical_speed(fishery)
+        amounts = (
+            number(value * problem.adults) for value in (now.biomass.value, now.lowest, now.catch.value)
+        )
+        limits = (
+            percent(most.value) if most else "none",
+            number(fastest.value * problem.distance) if fastest else "fails",
+        )
+        rows.append((name, "yes" if growth(fishery).value > 1 else "no", *amounts, *limits))
+        headings = ("Management", "Keeps up", "Biomass", "Lowest", "Catch", "Harvest limit", "Speed limit")
+        caption = f"All at your speed and harvest. The speed limit is in km a generation. {meaning}"
+        yield Update(Table("Management compared", headings, tuple(rows), caption), len(rows), len(strategies))

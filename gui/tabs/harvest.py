@@ -1,0 +1,72 @@
+"""The Harvest and climate tab."""
+
+from engine.base.parameters import Choice, Option
+from engine.models.harvest import curves, maps, story
+from engine.models.harvest.inputs import RESERVES_KEY, Reserves, presets
+from gui.document import Document
+from gui.jobs import Runner
+from gui.tabs.panel import Panel, View
+from gui.widgets.facets import FacetView
+from gui.widgets.form import Row
+from gui.widgets.table import TableView
+
+_DESIGN = Choice(
+    label="Reserves",
+    help="Reserves stay put on the coast while the habitat slides over them.",
+    options=(
+        Option("none", "None", "Fishing everywhere."),
+        Option(
+            "Many small",
+            "Many small",
+            "A third of a dispersal distance wide, one in every dispersal distance.",
+        ),
+        Option("Few large", "Few large", "Four dispersal distances wide, one in every twelve."),
+        Option("own", "My own", "Type their width and spacing."),
+    ),
+)
+
+
+class HarvestPanel(Panel):
+    section, heading = "harvest", "Habitat and fishing"
+    sketch_height = 5
+    left = (
+        View("pulse", "Along the coast", "The population as its habitat moves", story.pulse),
+        View("time", "Over time", "Biomass and catch over time", story.over_time),
+        View("by_speed", "By speed", "Biomass against climate speed", curves.biomass_by_speed),
+        View("by_harvest", "By harvest", "Biomass against harvest", curves.biomass_by_harvest),
+    )
+    right = (
+        View("map", "Map", "Mapping speed and harvest", maps.stress_map),
+        View("limits", "Limits", "Critical harvest against climate speed", curves.limits),
+        View("dispersal", "Best dispersal", "The dispersal distance that copes best", curves.best_dispersal),
+        View(
+            "management",
+            "Management maps",
+            "Mapping each management",
+            maps.management_maps,
+            page=FacetView,
+            uses="map",
+        ),
+        View("table", "Table", "Management compared", maps.management_table, page=TableView),
+    )
+
+    def __init__(self, document: Document, runner: Runner) -> None:
+        super().__init__(document, runner)
+        self.design = Row(RESERVES_KEY, _DESIGN, self._choose_design)
+        self.forms[1].insert_after("harvest.threshold", self.design)
+        for name in ("map", "management"):
+            self.add_form_under(name, "map")
+
+    def follow(self, afresh: bool = False) -> None:
+        super().follow(afresh)
+        session = self.document.session
+        reserves, known = session.harvest.reserves, presets(session.species.dispersal.distance)
+        name = next((name for name, one in known.items() if one == reserves), "own" if reserves else "none")
+        self.design.show_value(_DESIGN, name, afresh)
+
+    def _choose_design(self, key: str, name: object, _gesture: object) -> None:
+        session = self.document.session
+        distance = session.species.dispersal.distance
+        own = Reserves.model_construct(width=distance, period=4 * distance)
+        chosen = None if name == "none" else presets(distance).get(str(name), own)
+        self.document.edit(key, chosen and dict(chosen), label="Reserves")
