@@ -11,6 +11,8 @@ from engine.base.progress import Update, finished
 from engine.base.results import Answer
 from engine.models.advection import answer as advection_answer
 from engine.models.advection.inputs import Advection
+from engine.models.extinction import answer as extinction_answer
+from engine.models.extinction.inputs import Extinction
 from engine.models.harvest import answer as harvest_answer
 from engine.models.harvest.inputs import Harvest
 from engine.models.mobile import answer as mobile_answer
@@ -42,6 +44,7 @@ class Session(Inputs):
     stages: Stages = Stages()
     mobile: Mobile = Mobile()
     harvest: Harvest = Harvest()
+    extinction: Extinction = Extinction()
     display: Display = Display()
 
     @model_validator(mode="before")
@@ -90,6 +93,7 @@ SECTIONS: dict[str, tuple[str, Callable[[Species, Any], Iterator[Update[Answer]]
     "stages": ("Drifting larvae, settled adults", stages_answer.answer),
     "mobile": ("Swimming juveniles and adults", mobile_answer.answer),
     "harvest": ("Harvest and climate", harvest_answer.answer),
+    "extinction": ("Stochastic extinction", extinction_answer.answer),
 }
 
 

@@ -6,11 +6,14 @@ import numpy as np
 import threadpoolctl
 
 from engine.base.progress import checkpoint
+from engine.numerics.colony import Colony
 from engine.numerics.generations import Grid
 from engine.numerics.habitat import Habitat
 from engine.numerics.life_cycle import LifeCycle
 from engine.numerics.pulse import Fishery, Pulse
 from engine.numerics.retention import success
+from engine.numerics.risk import branching_risks
+from engine.numerics.simulation import simulate, trajectory
 from engine.numerics.stage_runs import StageGrid, even_start
 from engine.numerics.swimmers import Run
 from engine.session import Session
@@ -46,3 +49,9 @@ def warm_up_the_rest() -> None:
     Pulse(Fishery(Laplace(), Law(1.0), 1.0, 0.0, 0.0), np.zeros(1), 4).advance(1)
     checkpoint()
     list(Run(session.mobile.stock(), 0.1).frames(1.0, 1))
+    checkpoint()
+    colony = Colony(Laplace(), 1.0, 1, 1, (1.0,), ((0.5, 0.5),))
+    branching_risks(colony, 0.5)
+    list(simulate(colony, 1))
+    trajectory(colony, 0)
+    importlib.import_module("scipy.stats")  # the offspring editor uses it on the window's own thread

@@ -91,9 +91,7 @@ class SessionFiles(QObject):
         if not self._has_draft():
             return True
         detail = "They cannot be saved until its marked cell is corrected."
-        choice = messages.ask(
-            self._window, "The life cycle has unfinished edits.", detail, ("", go_on, "Go Back")
-        )
+        choice = messages.ask(self._window, "A table has unfinished edits.", detail, ("", go_on, "Go Back"))
         return choice == messages.Role.DestructiveRole
 
     def may_discard(self) -> bool:

@@ -23,6 +23,7 @@ from gui.session_files import SessionFiles
 from gui.status import Status
 from gui.tabs.advection import AdvectionPanel
 from gui.tabs.choice import ModelChoice
+from gui.tabs.extinction import ExtinctionPanel
 from gui.tabs.harvest import HarvestPanel
 from gui.tabs.mobile import MobilePanel
 from gui.tabs.network import NetworkPanel
@@ -36,6 +37,7 @@ TABS: dict[str, tuple[type[Panel], ...]] = {
     "Advection": (AdvectionPanel,),
     "Stage structure": (StagesPanel, MobilePanel),
     "Harvest and climate": (HarvestPanel,),
+    "Stochastic extinction": (ExtinctionPanel,),
 }
 _ROOMY = QSize(1440, 860)
 Key = QKeySequence.StandardKey

@@ -40,7 +40,7 @@ class Series:
     x: Array
     y: Array
     role: Role = "exact"
-    style: Literal["line", "joined", "area", "band", "dots", "marks", "bars"] = "line"
+    style: Literal["line", "thin", "joined", "area", "band", "dots", "marks", "bars"] = "line"
     y_low: Array | None = None
     overlay: str = ""  # if named, the user switches it on
     on_second_axis: bool = False

@@ -39,7 +39,7 @@ def read_out(plot: Plot, series: Sequence[Series], x: float, y: float, frame: in
         lines.append(
             _line(one, values, (plot.second_y if one.on_second_axis and plot.second_y else plot.y).unit)
         )
-    return "\n".join(lines)
+    return "\n".join(dict.fromkeys(lines))
 
 
 def _line(series: Series, values: np.ndarray, unit: str) -> str:

@@ -33,6 +33,7 @@ class Result:
     error: float | None = None
     converged: bool = True
     note: str = ""
+    sampled: bool = False  # the error is a 95% margin from random sampling
     text_value: str = ""  # instead of a value, for a name in a table
 
     @classmethod
@@ -56,6 +57,8 @@ class Result:
             return "none" if self.converged else "unknown"
         if isinstance(self.value, bool):
             return "yes" if self.value else "no"
+        if isinstance(self.value, int):
+            return str(self.value)
         margin = ""
         if self.error and not (self.converged and self.value == 0):
             # The digits down to the first that the error reaches.
@@ -63,7 +66,10 @@ class Result:
                 1 + math.floor(math.log10(abs(self.value) or self.error)) - math.floor(math.log10(self.error))
             )
             if known <= digits:
-                digits, margin = max(known, 1), "" if self.converged else f" ± {number(self.error, 1)}"
+                digits, margin = (
+                    max(known, 1),
+                    "" if self.converged and not self.sampled else f" ± {number(self.error, 1)}",
+                )
         return f"{number(self.value, digits)}{margin} {self.unit}".rstrip()
 
     def short_text(self) -> str:

@@ -26,6 +26,18 @@ def parse_number(text: str, decimal_mark: str = ".") -> float:
     return float(typed)
 
 
+def parse_cell(text: str, decimal_mark: str) -> float:
+    """As spreadsheets show numbers: an empty cell or a dash is 0, and 45% is 0.45."""
+    text = text.strip()
+    if text in ("", "-", "\N{EN DASH}", "\N{EM DASH}"):
+        return 0.0
+    return (
+        parse_number(text[:-1], decimal_mark) / 100
+        if text.endswith("%")
+        else parse_number(text, decimal_mark)
+    )
+
+
 def quoted(text: str) -> str:
     """Users' text for a one-line message: in quotes, printable and short."""
     shown = "".join(char if char.isprintable() else "?" for char in text[:40])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 import scipy
@@ -45,6 +46,23 @@ def first_mesh(kernel: Kernel, habitat: Habitat) -> tuple[Table | PeriodicTable,
     return table, mesh
 
 
+def mesh_in_current(
+    kernel: Kernel, habitat: Habitat, r0: float
+) -> tuple[Table | PeriodicTable, Mesh, tuple[float, float], float]:
+    """A first mesh that follows any sparse stretch upstream. Also gives that stretch's length and rate, and
+    the share of the highest density that still matters."""
+    table, mesh = first_mesh(kernel, habitat)
+    stretch, rate = _sparse_stretch(kernel, habitat, r0)
+    if rate * stretch > 6:
+        zone = 1.2 * stretch
+        reserves = [piece for piece in habitat.pieces if piece[2]]
+        even = np.linspace(0, zone, min(math.ceil(rate * zone / 2.5), 110 // len(reserves)), endpoint=False)
+        for start, end, _ in reserves:
+            inside = even[even < end - start]
+            mesh = mesh.with_cuts(start + inside if kernel.drift >= 0 else end - inside)
+    return table, mesh, (stretch, rate), 1e-5 * math.exp(-min(1.5 * rate * stretch, 300))
+
+
 def stable_steady_state(
     kernel: Kernel, habitat: Habitat, law: Law, kept: float, accuracy: float
 ) -> tuple[Steady, float]:
@@ -52,9 +70,9 @@ def stable_steady_state(
 
     Raises NotSettled if it is unstable or cannot be found.
     """
-    table, mesh = first_mesh(kernel, habitat)
-    stretch, rate = _sparse_stretch(kernel, habitat, law.r0)
-    newton = _Newton(law._replace(r0=law.r0 * table.mass), 1e-5 * math.exp(-min(1.5 * rate * stretch, 300)))
+    table, mesh, sparse, depth = mesh_in_current(kernel, habitat, law.r0)
+    law = law._replace(r0=law.r0 * table.mass)
+    newton, (stretch, rate) = Newton(law, depth), sparse
     kept /= table.mass
 
     def from_upstream(x: Array) -> Array:
@@ -63,7 +81,7 @@ def stable_steady_state(
     def solve(operator: Operator, start: Steady | None) -> Steady:
         density = None if start is None else newton.solve(operator, 1.001 * start.profile(operator.nodes))
         if density is None:  # starting from above keeps Newton's method away from n = 0
-            level = newton.law.equilibrium(float((operator.matrix @ (operator.survival > 0)).max()))
+            level = law.equilibrium(float((operator.matrix @ (operator.survival > 0)).max()))
             thinning = np.minimum(rate * (from_upstream(operator.nodes) - 0.8 * stretch) + 4, 0)
             density = newton.solve(operator, level * np.exp(thinning * habitat.is_one_reserve))
         if density is None or (operator.order == ORDER and not newton.is_stable(operator, density, kept)):
@@ -75,22 +93,15 @@ def stable_steady_state(
         )
         return Steady(totals, operator.profile(density), newton.sizes(operator, density)[:: operator.order])
 
-    if rate * stretch > 6:
-        zone = 1.2 * stretch
-        reserves = [piece for piece in habitat.pieces if piece[2]]
-        even = np.linspace(0, zone, min(math.ceil(rate * zone / 2.5), 110 // len(reserves)), endpoint=False)
-        for start, end, _ in reserves:
-            inside = even[even < end - start]
-            mesh = mesh.with_cuts(start + inside if kernel.drift >= 0 else end - inside)
     noise = NO_ABUNDANCE * habitat.length
     try:
         return refine(table, mesh, solve, lambda total: accuracy * total + noise / 10)
     except NotSettled:
-        if newton.law.r0 * kept > 1 + accuracy:
+        if law.r0 * kept > 1 + accuracy:
             raise
         # So near the threshold, the mesh cannot tell the population from none.
         nothing = Steady((0.0, 0.0), Profile(mesh, np.zeros((len(mesh), ORDER))), np.ones(len(mesh)))
-        return nothing, 2 * habitat.length * newton.law.equilibrium(kept * (1 + accuracy))
+        return nothing, 2 * habitat.length * law.equilibrium(kept * (1 + accuracy))
 
 
 def _sparse_stretch(kernel: Kernel, habitat: Habitat, r0: float) -> tuple[float, float]:
@@ -98,15 +109,21 @@ def _sparse_stretch(kernel: Kernel, habitat: Habitat, r0: float) -> tuple[float,
     stretch = max((end - start for start, end, protected in habitat.pieces if protected), default=0.0)
     if kernel.drift == 0 or stretch == 0:
         return 0.0, 0.0
-    if critical := length_retaining(kernel, 1 / r0, "exact", ROUGH):
+    if r0 > 1 and (critical := length_retaining(kernel, 1 / r0, "exact", ROUGH)):
         stretch = min(critical.value, stretch)
     table = balanced(kernel, stretch)
     return stretch, abs(table.tilt) if table else 0.0
 
 
+class Breeding(Protocol):
+    def offspring(self, n: Array) -> tuple[Array, Array]:
+        """f(n) and its slope."""
+        ...
+
+
 @dataclass(frozen=True)
-class _Newton:
-    law: Law  # with the table's mass in its r0
+class Newton:
+    law: Breeding  # with the table's mass in its r0
     depth: float  # densities under this share of the highest do not matter
 
     def sizes(self, operator: Operator, density: Array) -> Array:
@@ -137,7 +154,7 @@ class _Newton:
             jacobian.flat[:: len(size) + 1] += 1
             *_, step, failed = scipy.linalg.lapack.dgesv(jacobian, (matrix @ offspring - density) / size)
             change = float(np.abs(step).max())
-            if failed or not change < 1e30 or size.max() < 1e-30:
+            if failed or not change < 1e30 or not 1e-30 < size.max() < 1e30:
                 return None
             density = density + step * size
             if change < 1e-9 or last_change <= change < 1e-5:  # converged, or down to rounding noise

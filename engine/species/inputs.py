@@ -41,6 +41,14 @@ DRIFT = Number(
     low=-LONGEST,
     high=LONGEST,
 )
+RETENTION = Number(
+    label="Measured retention",
+    help="If you have measured the share of larvae that settle inside (0 to 1), it replaces S.",
+    low=0,
+    high=1,
+    optional=True,
+    advanced=True,
+)
 START_DENSITY = Number(
     label="Starting density",
     unit="× K",

@@ -1,8 +1,6 @@
 """The life-cycle editor: diagram, tables, and buttons to add, remove and paste."""
 
-from collections.abc import Callable
-
-from PySide6.QtCore import QEvent, QLocale, Qt, Signal
+from PySide6.QtCore import QLocale, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPalette
 from PySide6.QtWidgets import (
     QApplication,
@@ -11,15 +9,15 @@ from PySide6.QtWidgets import (
     QScrollArea,
     QTabBar,
     QVBoxLayout,
-    QWidget,
 )
 
 from engine.base.errors import InputError
-from engine.models.stages.sheet import MATRICES, Sheet
+from engine.models.stages.sheet import MATRICES
 from gui.document import Document
 from gui.life_cycle.diagram import Diagram
 from gui.life_cycle.model import SheetModel
-from gui.widgets.labels import Text, tooltip
+from gui.widgets.draft import DraftEditor
+from gui.widgets.labels import tooltip
 from gui.widgets.table import EditableTable
 
 _PAGES = {
@@ -40,13 +38,12 @@ _PAGES = {
 }
 
 
-class LifeCycleEditor(QWidget):
-    complaint_changed = Signal()
-
+class LifeCycleEditor(DraftEditor):
     def __init__(self, document: Document) -> None:
-        super().__init__()
+        model = SheetModel(document)
+        super().__init__(model)
         self._document = document
-        self.model, self.diagram, self.pages = SheetModel(document), Diagram(), QTabBar()
+        self.model, self.diagram, self.pages = model, Diagram(), QTabBar()
         self.table = EditableTable(self.model, self._on_key)
         self.table.setAccessibleName("Life-cycle table")
         self.pages.setAccessibleName("Life-cycle tables")
@@ -54,9 +51,6 @@ class LifeCycleEditor(QWidget):
         self.pages.setDrawBase(False)
         for label, _ in _PAGES.values():
             self.pages.addTab(label)
-        self.message = Text()
-        self.message.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 2)
-        self.message.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.add, self.remove, self.paste = buttons = [
             QPushButton(text) for text in ("Add stage", "Remove stage", "Paste matrix")
         ]
@@ -78,9 +72,6 @@ class LifeCycleEditor(QWidget):
         for button in buttons:
             row.addWidget(button)
         row.addStretch()
-        self.take_back = QPushButton("Take back")
-        self.take_back.setToolTip(tooltip("Returns to the last valid life cycle (Escape)."))
-        self.take_back.clicked.connect(self.model.drop_draft)
         row.addWidget(self.take_back)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 2, 8, 6)
@@ -94,7 +85,6 @@ class LifeCycleEditor(QWidget):
         self.add.clicked.connect(self._add)
         self.remove.clicked.connect(self._remove)
         self.paste.clicked.connect(self._paste_matrix)
-        self.model.fault_changed.connect(self._refresh)
         self.model.refresh()
 
     def show_misfit(self, problem: InputError | None) -> None:
@@ -105,12 +95,11 @@ class LifeCycleEditor(QWidget):
     def _turn_page(self, index: int) -> None:
         self.table.commit_typing()
         self.model.turn_to(list(_PAGES)[index])
-        self._refresh()
+        self.refresh()
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         self.diagram.show_stages(self._document.session.stages)
         self.paste.setEnabled(self.model.page in MATRICES)
-        self.take_back.setVisible(self.model.fault is not None)
         header = self.table.horizontalHeader()
         labels = (
             self.model.headerData(column, Qt.Orientation.Horizontal)
@@ -129,22 +118,13 @@ class LifeCycleEditor(QWidget):
             if fault.cell and fault.key.endswith(self.model.page):
                 self.table.scrollTo(self.model.index(*fault.cell))
             page = _PAGES.get(fault.key.rpartition(".")[2], _PAGES["names"])[0]
-            self._say(f"▲ {page} table. {fault.problem}", "bad")
+            self.say(f"▲ {page} table. {fault.problem}", "bad")
         else:
-            self._say(_PAGES[self.model.page][1], "guide")
-        self.complaint_changed.emit()
+            self.say(_PAGES[self.model.page][1], "guide")
+        super().refresh()
 
-    def _say(self, text: str, tone: str) -> None:
-        self.message.setText(text)
-        self.message.set_tone(tone)
-
-    def _try(self, label: str, change: Callable[[Sheet], str | None]) -> None:
+    def commit_typing(self) -> None:
         self.table.commit_typing()
-        try:
-            if notice := self.model.edit(label, change):
-                self._say(notice, "present")
-        except InputError as error:
-            self._say(f"▲ {error.problem}", "bad")
 
     def _row(self) -> int:
         selected = self.table.selectionModel().selectedIndexes()
@@ -152,40 +132,27 @@ class LifeCycleEditor(QWidget):
 
     def _add(self) -> None:
         at = self._row() + 1
-        self._try("Add stage", lambda sheet: sheet.insert(at))
+        self.attempt("Add stage", lambda sheet: sheet.insert(at))
         self.table.setCurrentIndex(self.model.index(at, 0))
 
     def _remove(self) -> None:
         at = self._row()
-        self._try("Remove stage", lambda sheet: sheet.remove(at))
+        self.attempt("Remove stage", lambda sheet: sheet.remove(at))
 
     def _paste_matrix(self) -> None:
-        self._try(
+        self.attempt(
             "Paste",
             lambda sheet: sheet.paste_matrix(
                 self.model.page, QApplication.clipboard().text(), QLocale().decimalPoint()
             ),
         )
 
-    def _takes_back(self, event: QKeyEvent) -> bool:
-        wanted = event.key() == Qt.Key.Key_Escape or event.matches(QKeySequence.StandardKey.Undo)
-        return wanted and self.model.fault is not None
-
-    def event(self, event: QEvent) -> bool:
-        # A draft is not in the undo history, so Undo must take it back before anything that is.
-        if isinstance(event, QKeyEvent) and self._takes_back(event):
-            if event.type() == QEvent.Type.KeyPress:
-                self.model.drop_draft()
-            event.accept()
-            return True
-        return super().event(event)
-
     def _on_key(self, event: QKeyEvent) -> bool:
         at, text = self.table.currentIndex(), QApplication.clipboard().text
         top, left = max(at.row(), 0), max(at.column(), 0)
-        if self._takes_back(event):
-            self.model.drop_draft()
-        elif event.key() == Qt.Key.Key_Delete and at.isValid() and self.model.columns[left][0] != "names":
+        if self.takes_back(event):
+            return True
+        if event.key() == Qt.Key.Key_Delete and at.isValid() and self.model.columns[left][0] != "names":
             self.model.setData(at, "0")
         elif not event.matches(QKeySequence.StandardKey.Paste):
             return False
@@ -197,5 +164,5 @@ class LifeCycleEditor(QWidget):
         ):
             self._paste_matrix()
         else:
-            self._try("Paste", lambda sheet: sheet.paste(self.model.columns, text(), top, left))
+            self.attempt("Paste", lambda sheet: sheet.paste(self.model.columns, text(), top, left))
         return True

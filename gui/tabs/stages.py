@@ -1,17 +1,16 @@
 """The Stage structure tab's first model: drifting larvae and settled adults."""
 
-from PySide6.QtWidgets import QWidget
-
 from engine.base.errors import InputError
 from engine.models.stages import plots
 from engine.species.inputs import R0_KEY
 from gui.document import Document
 from gui.jobs import Runner
 from gui.life_cycle.editor import LifeCycleEditor
-from gui.tabs.panel import Panel, View
+from gui.tabs.drafting import DraftingPanel
+from gui.tabs.panel import View
 
 
-class StagesPanel(Panel):
+class StagesPanel(DraftingPanel):
     section, heading = "stages", "Reserve"
     unused = (R0_KEY,)
     left = ()
@@ -31,23 +30,7 @@ class StagesPanel(Panel):
     def __init__(self, document: Document, runner: Runner) -> None:
         super().__init__(document, runner)
         self.editor = LifeCycleEditor(document)
-        self.panes[0].add_page("life_cycle", "Life cycle", self.editor, at=0)
-        self.editor.complaint_changed.connect(self.hold_for_bad_text)
-
-    def follow(self, afresh: bool = False) -> None:
-        if afresh:
-            self.editor.model.drop_draft()
-        super().follow(afresh)
-
-    def commit_typing(self) -> None:
-        super().commit_typing()
-        self.editor.table.commit_typing()
-
-    def has_draft(self) -> bool:
-        return self.editor.model.fault is not None
-
-    def bad_inputs(self) -> list[QWidget]:
-        return [*super().bad_inputs(), *([self.editor] if self.editor.model.fault else [])]
+        self.add_editor("life_cycle", "Life cycle", self.editor, self.editor.model)
 
     def show_problem(self, problem: InputError | None) -> None:
         super().show_problem(problem)

@@ -75,7 +75,7 @@ def _draw_sample(painter: QPainter, entry: Entry, box: QRectF) -> None:
     painter.setPen(theme.series_pen(entry) if isinstance(entry, Series) else theme.pen(entry.role))
     if style == "marker":
         painter.drawLine(QPointF(middle.x(), box.top()), QPointF(middle.x(), box.bottom()))
-    elif style in ("line", "joined"):
+    elif style in ("line", "thin", "joined"):
         painter.drawLine(QPointF(box.left(), middle.y()), QPointF(box.right(), middle.y()))
     elif style in ("area", "band", "bars"):
         painter.fillRect(box.adjusted(0, 2, 0, -2), theme.colour(entry.role, 0.35))

@@ -132,7 +132,7 @@ def series_item(series: Series, x: Array, y: Array, y_low: Array | None, in_rows
     """The coordinates are the plot's own. `in_rows` says that y counts categories."""
     colour, pen = theme.colour(series.role), theme.series_pen(series)
     if series.style == "dots":
-        dot = QPen(theme.colour(series.role, 0.75), 2)
+        dot = QPen(theme.colour(series.role, 0.75), 2 if len(x) > 3000 else 3)
         dot.setCosmetic(True)
         return Dots(x, y, dot)
     known = np.isfinite(x) & np.isfinite(y)
@@ -174,6 +174,8 @@ def series_item(series: Series, x: Array, y: Array, y_low: Array | None, in_rows
             symbolBrush=colour,
             symbolPen=None,
         )
+    if series.style == "thin":
+        pen = pg.mkPen(theme.colour(series.role, 0.6))
     if series.style == "area":  # wide antialiased outlines are slow to play
         pen = QPen(colour, 2.2 if len(x) <= 600 else 1)
         pen.setCosmetic(True)

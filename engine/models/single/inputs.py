@@ -10,7 +10,7 @@ from engine.numerics.habitat import Habitat
 from engine.numerics.long_run import LongRun, long_run
 from engine.numerics.retention import FULL, Method, length_retaining
 from engine.species.growth import Law
-from engine.species.inputs import DRIFT, GENERATIONS, RESERVE_LENGTH, START_DENSITY, Species
+from engine.species.inputs import DRIFT, GENERATIONS, RESERVE_LENGTH, RETENTION, START_DENSITY, Species
 from engine.species.kernels import Kernel
 
 
@@ -48,17 +48,7 @@ class OneReserve(Inputs):
 
 class Single(OneReserve):
     section = "single"
-    retention: Annotated[
-        float | None,
-        Number(
-            label="Measured retention",
-            help="If you have measured the share of larvae that settle inside (0 to 1), it replaces S.",
-            low=0,
-            high=1,
-            optional=True,
-            advanced=True,
-        ),
-    ] = None
+    retention: Annotated[float | None, RETENTION] = None
 
     @property
     def measured_retention(self) -> float | None:

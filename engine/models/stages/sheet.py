@@ -7,7 +7,7 @@ from itertools import count
 from typing import Any
 
 from engine.base.errors import InputError
-from engine.base.text import parse_number
+from engine.base.text import parse_cell
 from engine.models.stages.inputs import FEWEST_STAGES, MOST_STAGES, Stages
 
 Cell = float | str
@@ -36,7 +36,7 @@ class Sheet:
 
         def read(key: str, row: int, column: int, cell: Cell) -> float:
             try:
-                return _number(cell, decimal_mark) if isinstance(cell, str) else cell
+                return parse_cell(cell, decimal_mark) if isinstance(cell, str) else cell
             except InputError as error:
                 place = f"Row {row + 1}" + f", column {column + 1}" * (key in MATRICES)
                 raise InputError(f"{place}: {error.problem}", f"stages.{key}", (row, column)) from None
@@ -118,18 +118,6 @@ class Sheet:
                 self.tables[key][row][column] = cell
 
 
-def _number(text: str, decimal_mark: str) -> float:
-    """As spreadsheets show them: an empty cell or a dash is 0, and 45% is 0.45."""
-    text = text.strip()
-    if text in ("", "-", "\N{EN DASH}", "\N{EM DASH}"):
-        return 0.0
-    return (
-        parse_number(text[:-1], decimal_mark) / 100
-        if text.endswith("%")
-        else parse_number(text, decimal_mark)
-    )
-
-
 def _cells(text: str, as_matrix: bool) -> list[list[str]]:
     """Spreadsheets part cells by tabs. Commas and spaces do so only in a whole matrix, since in a single
     column they may belong to a number or a name."""
@@ -152,7 +140,7 @@ def _cells(text: str, as_matrix: bool) -> list[list[str]]:
 def _holds_offspring(rows: list[list[str]], decimal_mark: str) -> bool:
     """Whether it is too large to be survival, and the first row is why."""
     try:
-        columns = list(zip(*([_number(cell, decimal_mark) for cell in row] for row in rows), strict=True))
+        columns = list(zip(*([parse_cell(cell, decimal_mark) for cell in row] for row in rows), strict=True))
     except InputError:
         return False
     return any(sum(column) > 1 + 1e-9 and column[0] > 0 for column in columns[1:])

@@ -1,0 +1,1 @@
+"""Small populations and chance (Reimer 2013, chapter 3)."""

@@ -1,0 +1,188 @@
+"""The `extinction` section of a session, and the problem that it poses."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+from pydantic import field_validator
+
+from engine.base.errors import InputError
+from engine.base.parameters import Inputs, Number
+from engine.base.results import Estimate
+from engine.base.text import exact, rounded
+from engine.numerics.colony import Colony
+from engine.numerics.retention import Method, length_retaining, success
+from engine.numerics.risk import MOST_FOUNDERS
+from engine.species.inputs import DRIFT, GENERATIONS, RESERVE_LENGTH, RETENTION, Species
+
+MOST_KINDS, MOST_OFFSPRING = 20, 200
+LENGTH_KEY, FOUNDERS_KEY = "extinction.length", "extinction.founders"
+RESCALE = "Correct them, or rescale them."
+_PROBABILITY = Number(label="A probability", help="", low=0, high=1)
+_CLOSE = 1e-6  # to 1, for a sum of probabilities
+
+
+class Environment(Inputs):
+    """A kind of year, and the chances of 0, 1, 2, ... offspring in it."""
+
+    probability: float = 1.0
+    offspring: tuple[float, ...] = (0.1, 0.3, 0.6)
+
+
+def _probability(value: object, place: str, cell: tuple[int, int]) -> float:
+    try:
+        return _PROBABILITY.check(value) or 0.0
+    except InputError as error:
+        raise InputError(f"{place}: {error.problem}", cell=cell) from None
+
+
+def _sum_to_one(values: list[float], what: str, cell: tuple[int, int]) -> None:
+    if abs(sum(values) - 1) > _CLOSE:
+        raise InputError(f"{what} add up to {exact(rounded(sum(values), 8))}, not 1. {RESCALE}", cell=cell)
+
+
+class Extinction(Inputs):
+    length: Annotated[float, RESERVE_LENGTH] = 30.0
+    drift: Annotated[float, DRIFT] = 0.0
+    founders: Annotated[
+        int,
+        Number(
+            label="Founders",
+            help="How many individuals there are at first, spread evenly along the reserve.",
+            low=1,
+            high=MOST_FOUNDERS,
+            whole=True,
+        ),
+    ] = 10
+    generations: Annotated[
+        int,
+        replace(
+            GENERATIONS,
+            label="Horizon",
+            unit="gen.",
+            help="The number of generations within which the risk is counted.",
+            advanced=False,
+        ),
+    ] = 100
+    goal: Annotated[
+        float | None,
+        Number(
+            label="Acceptable risk",
+            help="Your goal for the risk within the horizon: 0.05 is 5%.",
+            low=1e-6,
+            high=0.999,
+            optional=True,
+        ),
+    ] = None
+    environments: tuple[Environment, ...] = (Environment(),)
+    replicates: Annotated[
+        int,
+        Number(
+            label="Simulated runs",
+            help="More runs narrow the simulation's margin. The exact risk does not need them.",
+            low=1,
+            high=10**6,
+            whole=True,
+            advanced=True,
+        ),
+    ] = 10_000
+    seed: Annotated[
+        int,
+        Number(
+            label="Random seed",
+            help="The same seed always gives the same runs.",
+            low=0,
+            high=10**15,
+            whole=True,
+            advanced=True,
+        ),
+    ] = 1
+    retention: Annotated[float | None, RETENTION] = None
+    extinct_below: Annotated[
+        float,
+        Number(
+            label="Extinct below",
+            help="In the models that follow only the total, fewer than this counts as extinct.",
+            low=1e-3,
+            high=1e6,
+            advanced=True,
+        ),
+    ] = 1.0
+    sample_run: Annotated[
+        int,
+        Number(
+            label="Run number",
+            help="Which of the simulated runs to show.",
+            low=1,
+            high=10**6,
+            whole=True,
+            beside="individuals",
+        ),
+    ] = 1
+
+    @field_validator("environments", mode="before")
+    @classmethod
+    def _are_probabilities(cls, given: object) -> list[dict[str, Any]]:
+        """A fault's cell is its row (0 for the year's own chance, then 1 + offspring) and year type."""
+        if not isinstance(given, list | tuple) or not 1 <= len(given) <= MOST_KINDS:
+            raise InputError(
+                f'This must list 1 to {MOST_KINDS} year types, each with "probability" and "offspring".'
+            )
+        kinds = []
+        for column, one in enumerate(given):
+            one, name = dict(one) if isinstance(one, Environment) else one, f"Year type {column + 1}"
+            if not isinstance(one, dict) or not isinstance(
+                table := one.get("offspring", Environment().offspring), list | tuple
+            ):
+                raise InputError(f'{name} must be a group with "probability" and a list "offspring".')
+            if not 1 <= len(table) <= MOST_OFFSPRING + 1:
+                raise InputError(
+                    f"{name} must give the chances of 0 up to at most {MOST_OFFSPRING} offspring."
+                )
+            chance = _probability(one.get("probability", 1), f"{name}, its chance", (0, column))
+            offspring = [
+                _probability(p, f"{name}, {count} offspring", (count + 1, column))
+                for count, p in enumerate(table)
+            ]
+            kinds.append(one | {"probability": chance, "offspring": offspring})
+        for column, kind in enumerate(kinds):
+            _sum_to_one(kind["offspring"], f"The offspring chances of year type {column + 1}", (1, column))
+        _sum_to_one([kind["probability"] for kind in kinds], "The chances of the year types", (0, 0))
+        return kinds
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The inputs with lengths in dispersal distances."""
+
+    colony: Colony
+    distance: float  # km
+    kept: tuple[float, float]  # S, or the measured retention, and Ŝ
+
+    @classmethod
+    def of(cls, species: Species, inputs: Extinction) -> "Problem":
+        """Raises InputError if the section does not fit the species."""
+        dispersal = species.dispersal
+        dispersal.check_length(inputs.length, "the reserve length", LENGTH_KEY)
+        kernel, length = (
+            dispersal.in_current(inputs.drift, "extinction.drift"),
+            inputs.length / dispersal.distance,
+        )
+        chances, tables = zip(
+            *((one.probability, one.offspring) for one in inputs.environments if one.probability), strict=True
+        )
+        colony = Colony(
+            kernel,
+            length,
+            inputs.founders,
+            inputs.generations,
+            tuple(p / sum(chances) for p in chances),
+            tables,
+            inputs.seed,
+        )
+        s, s_hat = (one.value for one in success(kernel, length))
+        return cls(colony, dispersal.distance, (s if inputs.retention is None else inputs.retention, s_hat))
+
+    def critical_km(self, method: Method) -> Estimate | None:
+        r0 = self.colony.typical_offspring
+        length = length_retaining(self.colony.kernel, 1 / r0, method) if r0 > 1 else None
+        return length and length * self.distance

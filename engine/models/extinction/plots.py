@@ -1,0 +1,199 @@
+"""Plots of risk, and of the runs behind it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from engine.base import Array
+from engine.base.plots import Axis, Marker, Pick, Plot, Role, Series
+from engine.base.progress import Update
+from engine.base.text import number
+from engine.models.extinction.inputs import FOUNDERS_KEY, LENGTH_KEY, Extinction, Problem
+from engine.models.sweeps import plotted, round_up, sweep
+from engine.models.wording import METHOD_NAMES
+from engine.numerics.retention import ROUGH, retention
+from engine.numerics.risk import MOST_FOUNDERS, branching_risks, exact_risks, exact_space, risks_in
+from engine.numerics.simulation import population_model, simulate, trajectory
+from engine.species.inputs import Species
+
+_RUNS, _SAMPLES = 200, 4
+
+
+def _risk_plot(title: str, inputs: Extinction, series: list[Series], caption: str) -> Plot:
+    if inputs.goal:
+        series = [
+            *series,
+            Series("Your goal", np.array([0.0, inputs.generations]), np.full(2, 100 * inputs.goal), "guide"),
+        ]
+    return Plot(
+        title,
+        Axis("Generation", span=(0, inputs.generations)),
+        Axis("Risk of extinction by then", "%"),
+        tuple(series),
+        caption,
+    )
+
+
+def _curve(name: str, risks: Array, role: Role) -> Series:
+    return Series(name, np.arange(len(risks), dtype=float), 100 * risks, role)
+
+
+def risk_over_time(species: Species, inputs: Extinction) -> Iterator[Update[Plot]]:
+    problem = Problem.of(species, inputs)
+    colony, (s, s_hat), title = problem.colony, problem.kept, "Risk of extinction over time, by four methods"
+    s_name = "S" if inputs.retention is None else "measured"
+    caption = "The simulation converges on the exact curve. The shortcuts ignore where individuals are."
+    curves = [_curve("Exact", exact_risks(colony).curve, "exact")]
+    curves += [
+        _curve(f"Branching, {s_name}", branching_risks(colony, s).curve, "s"),
+        _curve("Branching, Ŝ", branching_risks(colony, s_hat).curve, "s_hat"),
+    ]
+    yield Update(_risk_plot(title, inputs, curves, caption), 0, inputs.replicates)
+    totals = (
+        population_model(colony, kept, inputs.replicates, inputs.extinct_below).curve for kept in problem.kept
+    )
+    curves += [
+        _curve(f"Total alone, {s_name}", next(totals), "fourth"),
+        _curve("Total alone, Ŝ", next(totals), "third"),
+    ]
+    for tally in simulate(colony, inputs.replicates):
+        low, high = tally.band
+        name = f"Simulated: {tally.runs} runs"
+        band = replace(_curve(name, high, "present"), style="band", y_low=100 * low)
+        yield Update(
+            _risk_plot(title, inputs, [*curves, band, _curve(name, tally.curve, "present")], caption),
+            tally.runs,
+            inputs.replicates,
+        )
+
+
+def sources_of_chance(species: Species, inputs: Extinction) -> Iterator[Update[Plot]]:
+    colony = Problem.of(species, inputs).colony
+    kept = retention(colony.kernel, colony.length).value
+    years_only = population_model(
+        colony, kept, 20_000 if colony.varies else 1, inputs.extinct_below, demographic=False
+    )
+    curves = [
+        _curve("Both", exact_risks(colony).curve, "exact"),
+        _curve("Luck of individuals only", exact_risks(colony.averaged()).curve, "second"),
+        _curve("Luck of the years only", years_only.curve, "fourth"),
+    ]
+    caption = "Demographic chance (births and settling) against environmental chance (good and bad years)."
+    yield Update(
+        _risk_plot(
+            "Sources of chance compared",
+            inputs,
+            curves,
+            caption + " Add a second year type to part them." * (not colony.varies),
+        )
+    )
+
+
+def risk_by_length(species: Species, inputs: Extinction) -> Iterator[Update[Plot]]:
+    problem, now = Problem.of(species, inputs), inputs.founders
+    found = ((method, name, plotted(problem.critical_km(method))) for method, name in METHOD_NAMES.items())
+    markers = [
+        Marker(f"{name}: critical {number(km)} km", km, method) for method, name, km in found if km > 0
+    ]
+    top = round_up(max([1.3 * inputs.length, *(2 * marker.x for marker in markers)]))
+    others = [count for count in (1, 10, 100, 1000) if not 0.5 < count / now < 2][:3]
+    roles: dict[int, Role] = dict(zip((now, *others), ("first", "second", "third", "fourth"), strict=False))
+
+    def measure(km: float) -> list[float]:
+        risks = exact_risks(replace(problem.colony, length=km / problem.distance), ROUGH)
+        return [100 * risks.with_founders(count) if risks.space.error < 0.01 else math.nan for count in roles]
+
+    def draw(x: Array, rows: Array) -> Plot:
+        curves = [
+            Series(f"{count} founder{'s' * (count > 1)}", x, y, role)
+            for (count, role), y in zip(roles.items(), rows, strict=True)
+        ]
+        goal = [Series("Your goal", x, np.full_like(x, 100 * inputs.goal), "guide")] if inputs.goal else []
+        return Plot(
+            title="Risk against reserve length",
+            x=Axis("Reserve length", "km", span=(0, top)),
+            y=Axis("Risk within the horizon", "%", span=(-2, 103)),
+            series=(*curves, *goal),
+            markers=(*markers, Marker("This reserve", inputs.length, "present")),
+            pick=Pick(LENGTH_KEY),
+            caption="A small population needs far more than the critical length. Click to try a length.",
+        )
+
+    yield from sweep(np.linspace(0.005, 1, 65) * top, measure, draw)
+
+
+def time_by_founders(species: Species, inputs: Extinction) -> Iterator[Update[Plot]]:
+    colony = Problem.of(species, inputs).colony
+    top, space = min(max(1000, 2 * inputs.founders), MOST_FOUNDERS), exact_space(colony, 1e-6)
+
+    def measure(count: float) -> list[float]:
+        risks = risks_in(replace(space, error=0.0), replace(colony, founders=int(count)), 2048)
+        return [plotted(risks.mean_time, 0.5), 100 * risks.final.value]
+
+    def draw(x: Array, rows: Array) -> Plot:
+        return Plot(
+            title="Time to extinction against founders",
+            x=Axis("Founders", span=(0.9, 1.1 * top), log=True),
+            y=Axis("Mean time to extinction", "generations", span=(0, 1.03 * inputs.generations)),
+            second_y=Axis("Risk within the horizon", "%", span=(0, 103)),
+            series=(
+                Series("Mean time", x, rows[0], "first", "joined"),
+                Series("Risk (right)", x, rows[1], "second", on_second_axis=True),
+            ),
+            markers=(Marker("Your founders", inputs.founders, "present"),),
+            pick=Pick(FOUNDERS_KEY, whole=True),
+            caption="The time counts only populations that die out within the horizon. "
+            "Click to try a number.",
+        )
+
+    yield from sweep(np.union1d(np.geomspace(1, top, 25).round(), [inputs.founders]), measure, draw)
+
+
+def trajectories(species: Species, inputs: Extinction) -> Iterator[Update[Plot]]:
+    colony, runs = Problem.of(species, inputs).colony, []
+    x, gone = np.arange(inputs.generations + 1.0), 0.5  # zero has no place on a logarithmic axis
+    for index in range(_RUNS):
+        runs.append(np.maximum(trajectory(colony, index)[0], gone))
+        if len(runs) % 20 == 0:
+            lowest, low, middle, high, highest = np.quantile(
+                runs, [0.05, 0.25, 0.5, 0.75, 0.95], axis=0, method="nearest"
+            )
+            series = (
+                Series("Middle run", x, middle),
+                Series("Middle 50% and 90%", x, highest, style="band", y_low=lowest),
+                Series("Middle 50% and 90%", x, high, style="band", y_low=low),
+                *(Series(f"Runs 1 to {_SAMPLES}", x, run, "present", "thin") for run in runs[:_SAMPLES]),
+            )
+            caption = (
+                f"{len(runs)} simulated populations. Those on the floor, below 1, have died out. "
+                "Nothing limits growth."
+            )
+            axes = Axis("Generation", span=(0, inputs.generations)), Axis("Individuals", log=True)
+            yield Update(Plot("Population trajectories", *axes, series, caption), len(runs), _RUNS)
+
+
+def individuals(species: Species, inputs: Extinction) -> Iterator[Update[Plot]]:
+    problem = Problem.of(species, inputs)
+    most = min(max(30_000 // inputs.generations, 20), 300)
+    sizes, places = trajectory(problem.colony, inputs.sample_run - 1, most)
+    generation, _ = alive = np.nonzero(np.isfinite(places))
+    fate = (
+        f"This run ends with {number(sizes[-1]) if sizes[-1] > 99 else int(sizes[-1])}."
+        if sizes[-1]
+        else f"This run dies out in generation {np.argmin(sizes)}."
+    )
+    yield Update(
+        Plot(
+            title="One run's individuals along the reserve",
+            x=Axis("Generation", span=(-0.5, inputs.generations + 0.5)),
+            y=Axis("Position in the reserve", "km", span=(0, inputs.length)),
+            series=(
+                Series(
+                    "Individuals", generation.astype(float), places[alive] * problem.distance, style="dots"
+                ),
+            ),
+            caption=fate + f" At most {most} a generation are drawn." * bool(sizes.max() > most),
+        )
+    )
