@@ -74,7 +74,11 @@ def _as_text(title: str, answer: Answer) -> Iterator[str]:
     yield ""
     width = max(len(result.label) for result in answer.results.values())
     for result in answer.results.values():
-        error = f"  (error under {result.error_text()})" if result.error and "±" not in result.text() else ""
+        error = (
+            f"  (error under {result.error_text()})"
+            if result.error_text() and "±" not in result.text()
+            else ""
+        )
         yield f"  {result.label:<{width}}  {result.text()}{error}"
         if result.note:
             yield f"  {'':<{width}}  {result.note}"

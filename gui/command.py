@@ -16,9 +16,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if arguments[:1] == ["run"]:
         try:
-            return run_command(arguments[1:])
+            status = run_command(arguments[1:])
+            sys.stdout.flush()
+            return status
         except KeyboardInterrupt:
             return 130
+        except BrokenPipeError:  # the reader, such as `head`, has seen enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 1
     parser = Parser(
         prog="holdfast",
         usage="holdfast [FILE]\n       holdfast run FILE [--json]",

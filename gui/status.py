@@ -56,7 +56,8 @@ class Status(QStatusBar):
         elif self._runner.preparing and not done:
             text = PREPARING
         else:
-            text = f"{running[0].label}: {done} of {total}" if total else f"{running[0].label}…"
+            steps = f"{done} of {total}" if total < 1000 else f"{done / total:.0%}"
+            text = f"{running[0].label}: {steps}" if total else f"{running[0].label}…"
         self.activity.setText(text)
         self.bar.setMaximum(total)
         self.bar.setValue(done)

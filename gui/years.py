@@ -96,7 +96,12 @@ class YearsEditor(DraftEditor):
         self.rescale.clicked.connect(lambda: self.attempt("Rescale", lambda years: years.rescale(mark)))
         self.fill.clicked.connect(self._fill)
         self.table.selectionModel().currentChanged.connect(self._name_buttons)
+        self.model.modelReset.connect(self._show_last, Qt.ConnectionType.QueuedConnection)
         self.refresh()
+
+    def _show_last(self) -> None:
+        """After the table changes size, the buttons act on the last year type, so it must be in sight."""
+        self.table.scrollTo(self.model.index(0, self._column))
 
     @property
     def _column(self) -> int:
@@ -117,7 +122,11 @@ class YearsEditor(DraftEditor):
 
     def _name_buttons(self) -> None:
         self.remove.setText(f"Remove type {self._column + 1}")
-        self.remove.setEnabled(self.model.columnCount() > 1)
+        # These three rescale the table, which must be the user's own choice.
+        valid = self.model.fault is None
+        self.add.setEnabled(valid)
+        self.catastrophe.setEnabled(valid)
+        self.remove.setEnabled(valid and self.model.columnCount() > 1)
         self.fill.setText(f"Fill type {self._column + 1}\nfrom these")
 
     def _edit_moments(self, key: str, value: object, _gesture: object) -> None:

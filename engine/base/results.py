@@ -85,7 +85,10 @@ class Result:
 
     def error_text(self) -> str:
         """The error estimate, rounded up to a power of ten."""
-        return f"1e{math.ceil(math.log10(self.error))}" if self.error else ""
+        if not self.error or self.sampled:  # a sampled value shows its own margin
+            return ""
+        power = math.ceil(math.log10(self.error))
+        return number(10.0**power, 1) if power > -5 else f"1e{power}"
 
 
 @dataclass(frozen=True)

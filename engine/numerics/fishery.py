@@ -36,13 +36,20 @@ def _on_two_grids(
     rates, harvests = None if rate is None else np.array([rate]), np.array([fishery.harvest])
     coarse, fine = (
         long_run_means(
-            fishery, harvests, count, 1e-6 if full else 1e-4, 3e9 if full else 1e8, rates, any_phase
+            fishery,
+            harvests,
+            count,
+            1e-6 if full else 1e-4,
+            3e9 if full else 1e8,
+            rates,
+            any_phase,
+            slowest * (2 if full else 1),
         )
-        for count in (cells // 2, cells // 2 * 2)
+        for count, slowest in ((cells // 2, 500), (cells // 2 * 2, 1000))
     )
     step = fine.values - coarse.values
     # Cells wider than dispersal are outside the range where the error falls with their square.
-    errors = fine.errors + np.abs(step) * (0.5 if fishery.length < cells / 2 else 3)
+    errors = fine.errors + np.abs(step) * (0.5 if fishery.length < cells / 2 and not fishery.creeps else 3)
     return replace(fine, values=fine.values + step / 3), errors[:, 0]
 
 
@@ -98,6 +105,8 @@ def stock(fishery: Fishery, accuracy: float = FULL) -> Stock:
         for value, error in zip(means.values[:, 0], errors, strict=True)
     )
     lowest, highest = float(means.lowest[0]), float(means.highest[0])
+    if lowest == 0 and not fishery.law.can_overshoot:  # between reserves it fell below what a float can hold
+        return Stock(Estimate(math.nan, math.nan), Estimate(math.nan, math.nan), 0.0, math.nan)
     if highest - lowest <= 2 * biomass.error + 1e-5 * highest:
         lowest = highest = biomass.value
     return Stock(biomass, catch, lowest, highest)

@@ -15,7 +15,22 @@ from engine.numerics.table import balanced
 from engine.species.growth import Law
 from engine.species.kernels import Kernel, seen_from
 
-_LONGEST_RETURN = 2000  # generations; a patch that takes longer to come back counts as never doing so
+_LONGEST_RETURN = 4000  # generations; a patch that takes longer to come back counts as never doing so
+
+
+def _convergent(value: float, largest: int) -> Fraction:
+    """The last fraction in its continued expansion with a denominator up to this. Unlike the nearest such
+    fraction, it keeps step with the value for a whole cycle."""
+    rest, top, bottom = Fraction(value), (0, 1), (1, 0)
+    while True:
+        whole = math.floor(rest + Fraction(1, 10**9))  # a typed 0.1 is a hair from one tenth
+        if whole * bottom[1] + bottom[0] > largest:
+            break
+        top, bottom = (top[1], whole * top[1] + top[0]), (bottom[1], whole * bottom[1] + bottom[0])
+        if rest - whole <= 0:
+            break
+        rest = 1 / (rest - whole)
+    return Fraction(top[1], bottom[1])
 
 
 @dataclass(frozen=True)
@@ -54,8 +69,25 @@ class Fishery:
         if not self.reserves:
             return 1, True
         turn = self.speed / self.reserves[1]
-        near = Fraction(turn).limit_denominator(_LONGEST_RETURN)
+        near = _convergent(turn, _LONGEST_RETURN)
         return near.denominator, abs(turn - near) <= 1e-12 * turn
+
+    @property
+    def creeps(self) -> bool:
+        """Whether it nearly returns quickly, and so takes too long to visit every position."""
+        cycle, exact = self.return_time
+        return not exact and cycle <= 200
+
+    def hastened(self, generations: int) -> tuple[float, int]:
+        """For a patch that creeps: a speed over the reserves at which it visits every position in about this
+        many generations, and exactly how many. As the creep slows, the means approach a limit."""
+        assert self.reserves
+        near = _convergent(self.speed / self.reserves[1], _LONGEST_RETURN)
+        rounds = generations // near.denominator
+        way = math.copysign(1, self.speed / self.reserves[1] - near)
+        return self.reserves[1] * (
+            float(near) + way / (rounds * near.denominator**2)
+        ), rounds * near.denominator
 
     def cells(self, per_distance: float, per_reserve: float, fewest: int) -> int:
         """How many would resolve both dispersal and the reserves.
@@ -78,14 +110,20 @@ class Pulse:
     """
 
     def __init__(
-        self, fishery: Fishery, harvests: Array, cells: int, rare: bool = False, phases: Array | None = None
+        self,
+        fishery: Fishery,
+        harvests: Array,
+        cells: int,
+        rare: bool = False,
+        phases: Array | None = None,
+        passing: float | None = None,
     ) -> None:
         phases = np.zeros(1) if phases is None else phases
         table = balanced(fishery.moving, fishery.length) if rare else None
         self.grid = Grid(fishery.moving, Habitat.reserve(fishery.length), cells, table.tilt if table else 0.0)
         width, period = fishery.reserves or (0.0, 1.0)
         self._rules = np.array(
-            [self.grid.width, 0.0 if rare else fishery.threshold, width, period, fishery.speed]
+            [self.grid.width, 0.0 if rare else fishery.threshold, width, period, passing or fishery.speed]
         )
         self._law = np.array(Law(fishery.law.r0) if rare else fishery.law, dtype=float)[:, None]
         self._harvests = fishery.pressure(np.asarray(harvests, dtype=float)).repeat(len(phases))
@@ -134,23 +172,26 @@ def long_run_means(
     work: float,
     rates: Array | None = None,
     any_phase: bool = False,
+    slowest: int = 1000,
 ) -> Means:
     """Means over whole returns of the patch, in runs that double until they settle or `work` is spent.
 
     Given the growth `rates` it finds biomass and catch; without them, the logarithm of the growth rate.
-    If the patch never returns exactly, or with `any_phase`, runs from positions between those it visits are
-    averaged too.
+    With `any_phase`, a patch that returns quickly is also started between the positions that it visits.
+    One that creeps is hastened, to visit them all in `slowest` generations.
     """
-    cycle, exact = fishery.return_time
-    count = 1 if not fishery.reserves or (exact and not any_phase) or cycle > 200 else 4 if cycle > 8 else 16
-    pulse = Pulse(fishery, harvests, cells, rates is None, np.arange(count) / (count * cycle))
-    if (
-        rates is not None and not fishery.law.can_overshoot
-    ):  # the start cannot then matter, so begin near the end
+    (cycle, _), count, passing = fishery.return_time, 1, None
+    if fishery.creeps:
+        passing, cycle = fishery.hastened(slowest)
+    elif fishery.reserves and any_phase and cycle <= 200:
+        count = 4 if cycle > 8 else 16
+    pulse = Pulse(fishery, harvests, cells, rates is None, np.arange(count) / (count * cycle), passing)
+    if rates is not None and not fishery.law.can_overshoot:
+        # The start cannot then matter, so begin near the end.
         pulse.state[:] = np.repeat([fishery.law.equilibrium(rate / fishery.law.r0) for rate in rates], count)
     cost = pulse.state.size * (min(cells, 400) + 100)
     block = cycle * (1 + (cycle < 500)) * math.ceil(32 / cycle)
-    pulse.advance(min(block, 256))
+    pulse.advance(min(block, 256) if rates is None else block)
     if rates is not None and fishery.law.can_cycle:
         pulse.grid.nudge(pulse.state)
     means = pulse.advance(block).mean(axis=(0, 3))

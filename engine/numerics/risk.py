@@ -24,6 +24,7 @@ from engine.numerics.steady import Newton, mesh_in_current
 
 MOST_FOUNDERS = 100_000
 NO_RISK = 1e-10  # an absolute error that never matters
+_ROUNDING = 1e-13  # risks come from 1 - p, so smaller ones cannot be told apart
 _LANES = 256  # sequences of years in a batch
 _FEW_FOUNDERS = 64
 
@@ -132,7 +133,7 @@ class Risks:
 
     @property
     def final(self) -> Estimate:
-        return Estimate(float(self.curve[-1]), float(self.margins[-1]) + self.space.error)
+        return Estimate(float(self.curve[-1]), float(self.margins[-1]) + self.space.error + _ROUNDING)
 
     def with_founders(self, founders: int) -> float:
         return float(self.space.risk_from(self.last_state, founders).mean())
@@ -144,7 +145,8 @@ class Risks:
         if final.value <= max(3 * final.error, 10 * NO_RISK):
             return None
         time = len(self.curve) - 1 - float(self.curve[:-1].sum()) / final.value
-        return Estimate(max(time, 1.0), (len(self.curve) - 1 - time) * final.error / final.value)
+        error = (len(self.curve) - 1 - time) * final.error / final.value
+        return Estimate(time, error) if error < time / 2 else None
 
 
 def risks_in(space: Space, colony: Colony, sequences: int) -> Risks:
@@ -214,7 +216,7 @@ def ultimate_risk(colony: Colony) -> Estimate:
         risk, space = _refined(colony, FULL, solve)
     except NotSettled:
         return Estimate(math.nan, math.nan)
-    return Estimate(risk, space.error)
+    return Estimate(risk, space.error + _ROUNDING)
 
 
 def _settled_risk(colony: Colony) -> Estimate:

@@ -52,6 +52,7 @@ class HarvestPanel(Panel):
 
     def __init__(self, document: Document, runner: Runner) -> None:
         super().__init__(document, runner)
+        self._own: Reserves | None = None  # kept while another design is tried
         self.design = Row(RESERVES_KEY, _DESIGN, self._choose_design)
         self.forms[1].insert_after("harvest.threshold", self.design)
         for name in ("map", "management"):
@@ -62,11 +63,12 @@ class HarvestPanel(Panel):
         session = self.document.session
         reserves, known = session.harvest.reserves, presets(session.species.dispersal.distance)
         name = next((name for name, one in known.items() if one == reserves), "own" if reserves else "none")
+        self._own = reserves if name == "own" else None if afresh else self._own
         self.design.show_value(_DESIGN, name, afresh)
 
     def _choose_design(self, key: str, name: object, _gesture: object) -> None:
         session = self.document.session
         distance = session.species.dispersal.distance
-        own = Reserves.model_construct(width=distance, period=4 * distance)
+        own = self._own or Reserves.model_construct(width=distance, period=4 * distance)
         chosen = None if name == "none" else presets(distance).get(str(name), own)
         self.document.edit(key, chosen and dict(chosen), label="Reserves")

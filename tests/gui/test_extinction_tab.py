@@ -15,6 +15,7 @@ def test_chances_that_do_not_add_up_are_flagged_and_rescaled(gambler):
     gambler.type_in_cell(editor.table, 4, 0, "25%")
     assert "add up to 1.25, not 1" in editor.message.text()
     assert "Out of date" in gambler.panel.answer.stale
+    assert not editor.catastrophe.isEnabled()
     gambler.click(editor.rescale)
     assert gambler.document.session.extinction.environments[0].offspring == (0.08, 0.2, 0.52, 0.2)
     assert gambler.settle()["risk"] < before["risk"]

@@ -22,6 +22,8 @@ def test_presets_and_own_reserves(fisher):
     assert not fisher.row("reserves.width").isVisible()
     fisher.qtbot.keyClick(design, Qt.Key.Key_Down)
     assert fisher.row("reserves.period").editor.text() == "10"
+    fisher.qtbot.keyClick(design, Qt.Key.Key_End)
+    assert fisher.row("reserves.width").editor.text() == "130"
 
 
 def test_the_view_follows_the_habitat_through_the_acts(fisher):

@@ -20,6 +20,7 @@ from engine.numerics.risk import (
 from engine.numerics.simulation import Tally, population_model, simulate
 from engine.species.inputs import Species
 
+UNFINISHED = "Some runs boomed and were too large to finish, so the simulation reads low."
 _SAMPLED = "An estimate from sampled years, with a 95% margin."
 _SIMULATED = "With a 95% margin."
 
@@ -37,7 +38,7 @@ def answer(species: Species, inputs: Extinction) -> Iterator[Update[Answer]]:
     washed_out = r0 > 1 >= r0 * highest_retention(colony.kernel)
 
     def solved(label: str, found: Estimate, unit: str = "") -> Result:
-        if colony.varies and found.error > 0:
+        if colony.varies and found.error > NO_RISK:
             return _estimated(label, found, unit)
         return Result.of(label, found, unit, 10 * tolerance if unit else tolerance, floor=NO_RISK)
 
@@ -61,7 +62,9 @@ def answer(species: Species, inputs: Extinction) -> Iterator[Update[Answer]]:
         "critical_length_s_hat": needed("That length, by shortcut Ŝ", "s_hat"),
         "mean_time_to_extinction": solved(time_label, time, "generations")
         if time
-        else Result(time_label, None, note="Too few die out to say."),
+        else Result(
+            time_label, None, note="Too uncertain: few die out, or the horizon is far longer than they take."
+        ),
     }
     if results["risk"].value is None:
         yield Update(wording.unsolved(results))
@@ -75,7 +78,7 @@ def answer(species: Species, inputs: Extinction) -> Iterator[Update[Answer]]:
         length = (
             solved(labels[0], km * problem.distance, "km")
             if km
-            else Result(labels[0], None, note="No length is enough for so few founders.")
+            else Result(labels[0], None, note="No length is enough, given these founders and years.")
         )
         founders = Result(
             labels[1],
@@ -87,7 +90,10 @@ def answer(species: Species, inputs: Extinction) -> Iterator[Update[Answer]]:
     results = results | {"goal_length": length, "goal_founders": founders}
     yield Update(_in_words(inputs, results), 2, steps)
 
-    results = results | {"ultimate_risk": solved("Risk with no horizon", ultimate_risk(colony))}
+    ultimate = ultimate_risk(colony)
+    if ultimate.value < risks.final.value:  # only by sampling noise
+        ultimate = Estimate(risks.final.value, max(ultimate.error, risks.final.error))
+    results = results | {"ultimate_risk": solved("Risk with no horizon", ultimate)}
     names = "S" if inputs.retention is None else "measured retention", "Ŝ"
     for suffix, name, kept in zip(("s", "s_hat"), names, problem.kept, strict=True):
         whole = population_model(colony, kept, inputs.replicates, inputs.extinct_below)
@@ -168,10 +174,7 @@ def _in_words(inputs: Extinction, results: dict[str, Result]) -> Answer:
             f"Under {number_beside(critical.value, inputs.length)} km, as here, "
             "extinction is certain in the end."
         )
-    return Answer(
-        verdict,
-        headline,
-        " ".join(sentences),
-        tuple(wording.common_cautions(results, "risk", "goal_length")),
-        results,
-    )
+    cautions = list(wording.common_cautions(results, "risk", "goal_length"))
+    if "risk_simulated" in results and not results["risk_simulated"].converged:
+        cautions.append(f"{UNFINISHED} The risk above does not depend on it.")
+    return Answer(verdict, headline, " ".join(sentences), tuple(cautions), results)

@@ -10,6 +10,7 @@ from engine.base import Array
 from engine.base.plots import Axis, Marker, Pick, Plot, Role, Series
 from engine.base.progress import Update
 from engine.base.text import number
+from engine.models.extinction.answer import UNFINISHED
 from engine.models.extinction.inputs import FOUNDERS_KEY, LENGTH_KEY, Extinction, Problem
 from engine.models.sweeps import plotted, round_up, sweep
 from engine.models.wording import METHOD_NAMES
@@ -60,6 +61,8 @@ def risk_over_time(species: Species, inputs: Extinction) -> Iterator[Update[Plot
     ]
     for tally in simulate(colony, inputs.replicates):
         low, high = tally.band
+        if tally.undecided > 0.01 * tally.runs:
+            caption = f"{UNFINISHED} Its band allows for them."
         name = f"Simulated: {tally.runs} runs"
         band = replace(_curve(name, high, "present"), style="band", y_low=100 * low)
         yield Update(

@@ -94,7 +94,7 @@ def answer(species: Species, harvest: Harvest) -> Iterator[Update[Answer]]:
             masked,
             4 * tolerance * calm.value,
         )
-        if calm.value
+        if calm.value != 0
         else Result(
             "Synergy: loss beyond the two multiplied",
             None,
@@ -110,11 +110,18 @@ def _verdict(fishery: Fishery, persists: Result, now: Stock) -> tuple[Verdict, s
     if persists.value:
         if now.biomass.value == 0:
             return "unsure", "The stock can keep up, but it crashes."
+        if not now.lowest > 1e-6 * now.highest:
+            return "unsure", "The stock keeps up only in theory: at times it all but vanishes."
         return "good", "The stock keeps up with its habitat." if fishery.speed else "The stock persists."
     if unfished_growth(fishery).value > 1:
         return "bad", "The stock collapses: this harvest is too heavy."
     if unfished_growth(replace(fishery, speed=0.0)).value > 1:
         return "bad", "The stock is left behind: its habitat moves too fast, even with no fishing."
+    if (
+        fishery.kernel.drift > fishery.speed
+        and unfished_growth(replace(fishery, speed=fishery.kernel.drift)).value > 1
+    ):
+        return "bad", "The stock is washed out: the current outruns its habitat, even with no fishing."
     return "bad", "The stock cannot persist in this habitat, even with no fishing."
 
 

@@ -161,7 +161,7 @@ def management_table(species: Species, harvest: Harvest) -> Iterator[Update[Tabl
             number(value * problem.adults) for value in (now.biomass.value, now.lowest, now.catch.value)
         )
         limits = (
-            percent(most.value) if most else "none",
+            percent(most.value) if most else "no limit",
             number(fastest.value * problem.distance) if fastest else "fails",
         )
         rows.append((name, "yes" if growth(fishery).value > 1 else "no", *amounts, *limits))

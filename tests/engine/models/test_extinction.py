@@ -83,6 +83,7 @@ def test_runs_that_boom_and_then_wash_out_are_bounded_and_say_so():
     result = found.results["risk_simulated"]
     assert (found["risk"], result.converged) == (pytest.approx(1, abs=1e-6), False)
     assert "by at most" in result.note
+    assert "reads low" in found.cautions[0]
     assert found["risk_simulated_high"] == 1
 
 

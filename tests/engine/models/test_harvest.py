@@ -187,3 +187,12 @@ def test_management_is_compared_on_one_scale_and_in_one_table():
     assert [plot.title for plot in facets.plots] == [row[0] for row in table.rows]
     assert len({plot.field.colour_span for plot in facets.on_one_scale()}) == 1
     assert table.rows[3][1:] == table.rows[4][1:] != table.rows[0][1:]
+
+
+def test_a_very_slow_patch_is_still_averaged_over_a_whole_pass():
+    inputs = {"length": 50, "harvest": 0.8, "reserves": LARGE}
+    quicker, slow, creeping = (answer(**inputs, speed=speed) for speed in (0.1, 0.05, 0.001))
+    assert slow["biomass"] == pytest.approx(quicker["biomass"], rel=0.02)
+    assert creeping["biomass"] == pytest.approx(slow["biomass"], rel=0.02)
+    assert not creeping.results["biomass"].converged
+    assert (slow["persists"], slow.verdict) == (True, "unsure")
