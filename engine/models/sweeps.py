@@ -23,6 +23,12 @@ def sweep(
         yield Update(draw(xs[done], np.array([found[i] for i in done]).T), len(done), len(xs))
 
 
+def nearest_done(done: Iterable[int], count: int) -> list[int]:
+    """For each of a map's columns, the nearest finished one, which stands in until it has its own."""
+    finished = np.array(sorted(done))
+    return [int(i) for i in finished[np.abs(finished - np.arange(count)[:, None]).argmin(axis=1)]]
+
+
 def round_up(value: float) -> float:
     """The next round number. An axis that ends on one stays put under small edits."""
     power = 10.0 ** math.floor(math.log10(value))

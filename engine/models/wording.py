@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from engine.base.results import Answer, Estimate, Result, Verdict
-from engine.base.text import number, percent, rounded
+from engine.base.text import number, number_beside, percent, rounded
 from engine.numerics.long_run import LongRun
 from engine.numerics.retention import SEARCH_RANGE, Method
 
@@ -34,6 +34,11 @@ def km_result(label: str, km: Estimate | None, tolerance: float, why_none: str, 
         if km is None
         else Result.of(label, km, "km", tolerance, note)
     )
+
+
+def km_beside(km: Result, other: float) -> str:
+    """A length with enough digits to tell it from `other`, or with its error if it did not converge."""
+    return f"{number_beside(km.value, other)} km" if km.converged and km.value is not None else km.text(3)
 
 
 def fate_result(

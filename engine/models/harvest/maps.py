@@ -11,7 +11,7 @@ from engine.base.progress import Update, coarse_to_fine
 from engine.base.text import number, percent
 from engine.models.harvest.curves import here, speed_axis, steps_along
 from engine.models.harvest.inputs import HARVEST_KEY, MAP, SPEED_KEY, Harvest, Problem, presets
-from engine.models.sweeps import round_up
+from engine.models.sweeps import nearest_done, round_up
 from engine.numerics.fishery import (
     HARVESTS,
     Column,
@@ -44,8 +44,7 @@ class _Map:
         self._columns[index] = column(replace(self._fishery, speed=speed), self._highest)
 
     def _values(self, name: str) -> Array:
-        done = np.array(sorted(self._columns))
-        nearest = done[np.abs(done - np.arange(_SPEEDS)[:, None]).argmin(axis=1)]
+        nearest = nearest_done(self._columns, _SPEEDS)
         return np.array([getattr(self._columns[index], name) for index in nearest])
 
     def _shown(self, kind: str) -> Array:

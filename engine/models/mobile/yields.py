@@ -13,7 +13,7 @@ from engine.base.progress import Update, coarse_to_fine
 from engine.base.text import exact, number
 from engine.models.mobile.answer import bound_notes, open_design
 from engine.models.mobile.inputs import FISHED_KEY, HARVEST_KEY, RESERVE_KEY, Mobile
-from engine.models.sweeps import sweep
+from engine.models.sweeps import nearest_done, sweep
 from engine.numerics.best_yield import LENGTHS, best_design, best_rate, grid_rates, yields_at
 from engine.species.inputs import Species
 
@@ -32,9 +32,7 @@ def yield_map(_species: Species, mobile: Mobile) -> Iterator[Update[Plot]]:
     columns: dict[int, Array] = {}
 
     def draw(*points: Series, note: str = "") -> Plot:
-        done = np.array(sorted(columns))
-        nearest = done[np.abs(done - np.arange(LENGTHS)[:, None]).argmin(axis=1)]
-        values = np.array([columns[i] for i in nearest])
+        values = np.array([columns[i] for i in nearest_done(columns, LENGTHS)])
         return Plot(
             title="Yield against reserve length and harvest rate",
             x=Axis("Reserve length", "km", span=(-0.0125 * total, 1.0125 * total)),

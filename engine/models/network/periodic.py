@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from engine.base.results import Estimate, Result
-from engine.base.text import exact, number_beside, percent
+from engine.base.text import exact, percent
 from engine.models import wording
 from engine.models.network.inputs import Design, Network
 from engine.numerics.retention import FULL
@@ -77,7 +77,7 @@ def sentences(network: Network, results: dict[str, Result]) -> Iterator[str]:
     if width.value is None:
         yield width.note
     elif width.value:
-        need = number_beside(width.value, network.width) + " km" if width.converged else width.text(3)
+        need = wording.km_beside(width, network.width)
         yield f"This spacing needs {need} ({percent(width.value / network.period)});"
         if period.value is None:
             yield (
@@ -88,9 +88,7 @@ def sentences(network: Network, results: dict[str, Result]) -> Iterator[str]:
         elif period.value == 0:
             yield "with no width, no spacing works."
         else:
-            limit = (
-                number_beside(period.value, network.period) + " km" if period.converged else period.text(3)
-            )
+            limit = wording.km_beside(period, network.period)
             lucky = results["persists"].value and network.period > period.value
             yield f"this width {'first fails at' if lucky else 'allows'} a spacing of {limit}."
 

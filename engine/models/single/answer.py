@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from engine.base.progress import Update
 from engine.base.results import Answer, Estimate, Result, Verdict
-from engine.base.text import exact, number_beside, percent
+from engine.base.text import exact, percent
 from engine.models import wording
 from engine.models.single.inputs import OneReserve, Problem
 from engine.numerics.long_run import LongRun, space_free
@@ -95,7 +95,7 @@ def _in_words(
     if needed.value is None:
         sentences = [needed.note]
     else:
-        need = number_beside(needed.value, single.length) + " km" if needed.converged else needed.text(3)
+        need = wording.km_beside(needed, single.length)
         sentences = [f"It is {exact(single.length)} km; the species needs {need}."]
     share = percent(success(problem.kernel, problem.length)[0].value)
     sentences.append(f"When rare it {wording.trend(growth)}, and {share} of larvae settle inside.")

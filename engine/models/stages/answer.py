@@ -9,7 +9,7 @@ import numpy as np
 from engine.base import Array
 from engine.base.progress import Update
 from engine.base.results import Answer, Estimate, Result, Verdict
-from engine.base.text import exact, number, number_beside, quoted
+from engine.base.text import exact, number, quoted
 from engine.models import wording
 from engine.models.stages.inputs import Problem, Stages
 from engine.numerics.life_cycle import Growth, growth, growth_rate, highest_growth, space_free_growth
@@ -132,7 +132,7 @@ def _sentences(stages: Stages, results: dict[str, Result], here: Growth, decline
     elif needed.value == 0:
         yield "Any reserve is enough, because some stage never dies or leaves."
     else:
-        need = number_beside(needed.value, stages.length) + " km" if needed.converged else needed.text(3)
+        need = wording.km_beside(needed, stages.length)
         yield f"It is {exact(stages.length)} km; the species needs {need}."
     yield f"When rare in this reserve it {wording.trend(here.rate.value, 'year')}."
     if here.elasticities and np.ptp(np.sort(np.ravel(here.elasticities))[-2:]) > 1e-6:
