@@ -1,48 +1,20 @@
 """Reading and writing session files."""
 
-import errno
 import json
 import os
-import secrets
-import shutil
-from contextlib import suppress
-from pathlib import Path
 
+from engine.base.disk import read_file, write_file
 from engine.base.errors import InputError
 from engine.base.text import quoted
 from engine.session import Session
 
 SUFFIX = ".holdfast"
-MOST_BYTES = 5_000_000
-
-_CURES = {
-    errno.ENOENT: "The file or its folder does not exist. Check the name.",
-    errno.EACCES: "Permission was denied. Use another file or folder.",
-    errno.EPERM: "Permission was denied. Use another file or folder.",
-    errno.EROFS: "The disk is read-only. Use another folder.",
-    errno.ENOSPC: "The disk is full. Free some space, or use another disk.",
-}
-
-
-def _explained(error: OSError) -> InputError:
-    return InputError(_CURES.get(error.errno or 0, f"{error.strerror or error}. Use another file or folder."))
+MOST_BYTES = 20_000_000
 
 
 def load_session(path: str | os.PathLike[str]) -> Session:
     """Read a session file. Raises InputError, naming the cause."""
-    path = Path(path)
-    try:
-        if path.is_dir():
-            raise InputError(f"This is a folder. Choose a {SUFFIX} file.")
-        with path.open("rb") as file:
-            content = file.read(MOST_BYTES + 1)
-    except OSError as error:
-        raise _explained(error) from error
-    if len(content) > MOST_BYTES:
-        raise InputError(
-            f"It is over {MOST_BYTES // 10**6} MB, too large for a session. Choose another file."
-        )
-    return Session.from_dict(_parse(content))
+    return Session.from_dict(_parse(read_file(path, MOST_BYTES, "a session")))
 
 
 def _parse(content: bytes) -> object:
@@ -106,25 +78,4 @@ def _damage(text: str, error: json.JSONDecodeError) -> str:
 def save_session(session: Session, path: str | os.PathLike[str]) -> None:
     """Write a session file. If that fails, any old file stays whole and InputError says why."""
     content = json.dumps(session.to_dict(), indent=2, ensure_ascii=False) + "\n"
-    try:
-        _write_atomically(Path(os.path.realpath(path)), content.encode())
-    except OSError as error:
-        raise _explained(error) from error
-
-
-def _write_atomically(path: Path, content: bytes) -> None:
-    if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
-        # Replacing would get past the file's own protection.
-        raise PermissionError(errno.EACCES, "Permission denied")
-    draft = path.with_name(f".holdfast-{secrets.token_hex(6)}.tmp")
-    try:
-        with draft.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        with suppress(OSError):  # there may be no old file, or a disk without permissions
-            shutil.copymode(path, draft)
-        draft.replace(path)
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+    write_file(path, content.encode())

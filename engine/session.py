@@ -1,31 +1,24 @@
-"""A session: the species, one section for each question, and what the window shows."""
+"""A session: the settings, the studies made of them, and what the window shows."""
 
-from collections.abc import Callable, Collection, Iterator
-from typing import Any
+from collections.abc import Collection
+from typing import Annotated, Any
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from engine.base.errors import InputError
-from engine.base.parameters import Inputs
-from engine.base.progress import Update, finished
+from engine.base.parameters import Flag, Inputs, Words
+from engine.base.progress import finished
 from engine.base.results import Answer
-from engine.models.advection import answer as advection_answer
-from engine.models.advection.inputs import Advection
-from engine.models.extinction import answer as extinction_answer
-from engine.models.extinction.inputs import Extinction
-from engine.models.harvest import answer as harvest_answer
-from engine.models.harvest.inputs import Harvest
-from engine.models.mobile import answer as mobile_answer
-from engine.models.mobile.inputs import Mobile
-from engine.models.network import answer as network_answer
-from engine.models.network.inputs import Network
-from engine.models.single import answer as single_answer
-from engine.models.single.inputs import Single
-from engine.models.stages import answer as stages_answer
-from engine.models.stages.inputs import Stages
-from engine.species.inputs import Species
+from engine.base.text import quoted
+from engine.settings import SECTIONS, Settings
+from engine.studies.cases import Pinned
+from engine.studies.inputs import Sweep, Uncertainty
 
 FORMAT = 1
+MOST_SCENARIOS = 12
+SCENARIO_NAME = Words(label="Name", help="What to call it in legends and tables.", longest=40, needed=True)
+SCENARIO_NOTE = Words(label="Note", help="Why it was kept, or where its values came from.", longest=2000)
+_STUDIES = ("uncertainty", "sweeps", "scenarios")
 
 
 class Display(Inputs):
@@ -35,16 +28,22 @@ class Display(Inputs):
     shown: tuple[str, ...] = ()
 
 
-class Session(Inputs):
+class Scenario(Settings):
+    """Settings kept under a name. For a group that it does not give, the session's own stands."""
+
+    name: Annotated[str, SCENARIO_NAME] = "Scenario"
+    note: Annotated[str, SCENARIO_NOTE] = ""
+    on_plots: Annotated[bool, Flag(label="Show on the plots", help="")] = True
+
+    def groups(self) -> dict[str, Inputs]:
+        return {name: self.value(name) for name in Settings.model_fields if name in self.model_fields_set}
+
+
+class Session(Settings):
     format: int = FORMAT
-    species: Species = Species()
-    single: Single = Single()
-    network: Network = Network()
-    advection: Advection = Advection()
-    stages: Stages = Stages()
-    mobile: Mobile = Mobile()
-    harvest: Harvest = Harvest()
-    extinction: Extinction = Extinction()
+    uncertainty: Uncertainty = Uncertainty()
+    sweeps: tuple[Sweep, ...] = ()
+    scenarios: tuple[Scenario, ...] = ()
     display: Display = Display()
 
     @model_validator(mode="before")
@@ -65,15 +64,42 @@ class Session(Inputs):
             )
         return data
 
-    @property
-    def sections(self) -> tuple[str, ...]:
-        """The sections that were given, which are the ones that `run` answers."""
-        return tuple(name for name in SECTIONS if name in self.model_fields_set)
+    @field_validator("scenarios", mode="before")
+    @classmethod
+    def _few_scenarios(cls, given: object) -> object:
+        if isinstance(given, list | tuple) and len(given) > MOST_SCENARIOS:
+            raise InputError(f"There can be at most {MOST_SCENARIOS} scenarios. Delete one first.")
+        return given
+
+    @field_validator("scenarios")
+    @classmethod
+    def _distinct_names(cls, scenarios: tuple[Scenario, ...]) -> tuple[Scenario, ...]:
+        names = [one.name for one in scenarios]
+        if twice := next((name for name in names if names.count(name) > 1), ""):
+            raise InputError(f"There is already a scenario called {quoted(twice)}. Choose another name.")
+        return scenarios
+
+    @field_validator("sweeps", mode="before")
+    @classmethod
+    def _few_sweeps(cls, given: object) -> object:
+        if isinstance(given, list | tuple) and len(given) > len(SECTIONS):
+            raise InputError("There can be one sweep for each section. Remove the others.")
+        return given
 
     def to_dict(self) -> dict[str, Any]:
         """As in a file, with every input spelled out so that it never depends on a default."""
-        absent = set(SECTIONS) - set(self.sections)
-        return self.model_dump(mode="json", exclude=absent, exclude_none=True)
+
+        def spelled(settings: Inputs, keys: Collection[str]) -> dict[str, Any]:
+            found = settings.model_dump(mode="json", include=set(keys), exclude_none=True)
+            return {key: found[key] for key in keys}
+
+        studies = [name for name in _STUDIES if self.value(name) != Session.model_fields[name].default]
+        whole = spelled(self, ["format", "species", *self.sections, *studies, "display"])
+        if self.scenarios:
+            whole["scenarios"] = [
+                spelled(one, ["name", "note", "on_plots", *one.groups()]) for one in self.scenarios
+            ]
+        return whole
 
     def completed(self, spare: "Session") -> "Session":
         """With any section that it lacks taken from `spare`, and nothing on display."""
@@ -81,25 +107,31 @@ class Session(Inputs):
         return Session.from_dict(dict(self) | lacking | {"display": Display()})
 
     def only(self, sections: Collection[str], display: Display) -> "Session":
-        given = {name: self.value(name) for name in sections}
-        return Session.from_dict({"format": FORMAT, "species": self.species, **given, "display": display})
+        given = {name: self.value(name) for name in ("species", *sections, *_STUDIES)}
+        return Session.from_dict({"format": FORMAT, **given, "display": display})
 
+    def pinned(self, name: str, note: str = "") -> "Session":
+        """With the present settings added as a scenario."""
+        groups = {group: self.value(group) for group in ("species", *self.sections)}
+        return self.changed("scenarios", (*self.scenarios, {"name": name, "note": note, **groups}))
 
-# For each section: its title, and its answer from the species and the section's inputs.
-SECTIONS: dict[str, tuple[str, Callable[[Species, Any], Iterator[Update[Answer]]]]] = {
-    "single": ("Single reserve", single_answer.answer),
-    "network": ("Networks", network_answer.answer),
-    "advection": ("Advection", advection_answer.answer),
-    "stages": ("Drifting larvae, settled adults", stages_answer.answer),
-    "mobile": ("Swimming juveniles and adults", mobile_answer.answer),
-    "harvest": ("Harvest and climate", harvest_answer.answer),
-    "extinction": ("Stochastic extinction", extinction_answer.answer),
-}
+    def others(self, section: str, view: str = "", all_of_them: bool = False) -> tuple[Pinned, ...]:
+        """The scenarios to draw on one view: those that are switched on and differ from the present."""
+        now = self.question(section, view)
+        found = []
+        for place, one in enumerate(self.scenarios):
+            settings = self.restored(one).question(section, view)
+            if all_of_them or (one.on_plots and settings != now):
+                found.append(Pinned(one.name, place, settings))
+        return tuple(found)
+
+    def restored(self, scenario: Scenario) -> "Session":
+        return self.model_copy(update=scenario.groups())
 
 
 def run(session: Session) -> dict[str, Answer]:
     """The answer of each section that the session has. Raises InputError."""
     return {
-        name: finished(SECTIONS[name][1](session.species, getattr(session, name)))
+        name: finished(SECTIONS[name].answer(session.species, getattr(session, name)))
         for name in session.sections
     }

@@ -1,22 +1,36 @@
 """The `holdfast` command. It imports Qt only once it knows that a window is wanted and possible."""
 
+import importlib
 import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from engine import __version__
-from engine.cli import BAD_INPUT, Parser, run_command
+from engine.cli import BAD_INPUT, Parser
 from gui import system_libraries
 
 WITHOUT_A_WINDOW = 'To get the answers without a window, use "holdfast run FILE".'
 
 
+# Each command's module and function. They are imported only when used.
+_COMMANDS = {
+    "run": ("engine.cli.run", "run_command"),
+    "import": ("engine.cli.import_table", "import_command"),
+    "report": ("gui.export.command", "report_command"),
+}
+_USAGE = """holdfast [FILE]
+       holdfast run FILE [--json]
+       holdfast import reserves|habitat|matrix|distances FILE [--column NAME]
+       holdfast report FILE OUT"""
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    if arguments[:1] == ["run"]:
+    if arguments and arguments[0] in _COMMANDS:
+        module, function = _COMMANDS[arguments[0]]
         try:
-            status = run_command(arguments[1:])
+            status: int = getattr(importlib.import_module(module), function)(arguments[1:])
             sys.stdout.flush()
             return status
         except KeyboardInterrupt:
@@ -26,7 +40,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return 1
     parser = Parser(
         prog="holdfast",
-        usage="holdfast [FILE]\n       holdfast run FILE [--json]",
+        usage=_USAGE,
         description=f"How large and how close must marine reserves be? Opens the window. {WITHOUT_A_WINDOW}",
         allow_abbrev=False,
     )

@@ -9,6 +9,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from engine.files import load_session
 from engine.session import Session
+from engine.settings import SECTIONS
 
 
 @cache
@@ -27,9 +28,8 @@ class Document(QObject):
         self.history.setUndoLimit(1000)
         self.path: Path | None = None
         self.session = self._saved = example()
-        self.used: list[
-            str
-        ] = []  # the sections that came with the file or were looked at; only they are saved
+        # The sections that came with the file, or were looked at or changed. Only they are saved.
+        self.used: list[str] = []
         self._recovered = False
 
     @property
@@ -62,19 +62,30 @@ class Document(QObject):
 
         For a whole group of inputs, `label` names the step in the Edit menu.
         """
-        session = self.session.changed(key, value)
+        self.apply(self.session.changed(key, value), label or self._label(key), gesture)
+
+    def apply(self, session: Session, label: str, gesture: object = None) -> None:
+        """Make any number of changes as one step."""
         if session != self.session:
-            label = label or dict(self.session.declarations())[key].label
             self.history.push(_Edit(self, session, label, gesture))
 
+    def _label(self, key: str) -> str:
+        declared = dict(self.session.declarations()).get(key)
+        return declared.label if declared else "Table"
+
     def _set(self, session: Session) -> None:
+        self.used += [
+            name
+            for name in SECTIONS
+            if name not in self.used and session.value(name) != self.session.value(name)
+        ]
         self.session = session
         self.changed.emit()
 
 
 class _Edit(QUndoCommand):
     def __init__(self, document: Document, after: Session, label: str, gesture: object) -> None:
-        super().__init__(label[0].lower() + label[1:])
+        super().__init__((label[0].lower() + label[1:]).replace("&", "&&"))
         self.document, self.before, self.after, self.gesture = document, document.session, after, gesture
 
     def id(self) -> int:

@@ -28,9 +28,9 @@ class Live(QObject):
         self._outdated = True  # the view shows the result of other inputs
         self._held = ""
         self._grace = QTimer(self, singleShot=True, interval=_GRACE_MS)
-        self._grace.timeout.connect(self._mark)
+        self._grace.timeout.connect(self.mark)
         self.task.updated.connect(self._show)
-        self.task.ended.connect(self._mark)
+        self.task.ended.connect(self.mark)
         views[0].installEventFilter(self)
 
     def add_view(self, view: ResultView) -> None:
@@ -51,12 +51,12 @@ class Live(QObject):
         if reason != self._held:
             self._held = reason
             self._runner.changed.emit()
-            self._mark()
+            self.mark()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Show:
             self._refresh()
-            self._mark()
+            self.mark()
         elif event.type() == QEvent.Type.Hide and self.task.state != "done" and not event.spontaneous():
             self._started = None  # it starts over when shown again
             self.task.set_aside()
@@ -67,6 +67,8 @@ class Live(QObject):
             return
         self._started, self._outdated = self._wanted, True
         self.task.start(partial(self._compute, *self._wanted))
+        for view in self._views:
+            view.unfinished = True
         if not self._grace.isActive():
             self._grace.start()
 
@@ -75,9 +77,9 @@ class Live(QObject):
         self._outdated = False
         for view in self._views:
             view.show_result(value)
-        self._mark()
+        self.mark()
 
-    def _mark(self) -> None:
+    def mark(self) -> None:
         if self._held:
             note = self._held
         elif self.task.problem:
@@ -89,4 +91,5 @@ class Live(QObject):
         else:
             note = "Computing…" if self._outdated else ""
         for view in self._views:
+            view.unfinished = self.task.state == "running"
             view.set_stale(note)

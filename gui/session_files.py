@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QSettings, QStandardPaths, Signal
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtWidgets import QWidget
 
 from engine.base.errors import InputError
 from engine.files import SUFFIX, load_session, save_session
 from engine.session import Session
-from gui import messages
+from gui import choose, messages
 from gui.document import Document
 
-_MOST_RECENT = 10
+_MOST_RECENT, _KIND = 10, "Holdfast sessions"
 
 
 class SessionFiles(QObject):
@@ -44,7 +44,9 @@ class SessionFiles(QObject):
             self._document.start_new()
 
     def choose_and_open(self) -> None:
-        if path := self._choose(QFileDialog.AcceptMode.AcceptOpen, "Open a session"):
+        if path := choose.file_to_open(
+            self._window, "Open a session", f"{_KIND} (*{SUFFIX})", self._document.path
+        ):
             self.open(path)
 
     def open(self, path: Path) -> bool:
@@ -69,7 +71,10 @@ class SessionFiles(QObject):
         return self._save_to(self._document.path) if self._document.path else self.save_as()
 
     def save_as(self) -> bool:
-        path = self._choose(QFileDialog.AcceptMode.AcceptSave, "Save the session")
+        now = self._document.path
+        path = choose.file_to_save(
+            self._window, "Save the session", now.stem if now else "Reserve", SUFFIX, _KIND, now
+        )
         return path is not None and self._save_to(path)
 
     def _save_to(self, path: Path) -> bool:
@@ -106,34 +111,3 @@ class SessionFiles(QObject):
             ("&Save", "&Don't Save", "Cancel"),
         )
         return self.save() if choice == messages.Role.AcceptRole else choice == messages.Role.DestructiveRole
-
-    def _choose(self, mode: QFileDialog.AcceptMode, title: str) -> Path | None:
-        known = [path.parent for path in (self._document.path, *self.recent()[:1]) if path]
-        documents = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
-        folder = next((place for place in (*known, documents) if place.is_dir()), Path.home())
-        dialog = QFileDialog(
-            self._window, title, str(folder), f"Holdfast sessions (*{SUFFIX});;All files (*)"
-        )
-        dialog.setAcceptMode(mode)
-        saving = mode == QFileDialog.AcceptMode.AcceptSave
-        if saving:
-            dialog.setDefaultSuffix(SUFFIX)
-            dialog.selectFile(self._document.name if self._document.path else f"Reserve{SUFFIX}")
-        else:
-            dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-        path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
-        dialog.deleteLater()
-        if path and saving and path.suffix.lower() != SUFFIX and not path.exists():
-            return self._with_suffix(path)
-        return path
-
-    def _with_suffix(self, path: Path) -> Path | None:
-        """Qt takes the ".5" in "Drift 2.5" for a suffix, and the file would then be hidden from Open."""
-        path = path.with_name(path.name + SUFFIX)
-        if not path.exists():
-            return path
-        choices = ("&Replace", "Choose &Another Name", "Cancel")
-        choice = messages.ask(self._window, f"“{path.name}” already exists.", "Replace it?", choices)
-        if choice == messages.Role.DestructiveRole:
-            return self._choose(QFileDialog.AcceptMode.AcceptSave, "Save the session")
-        return path if choice == messages.Role.AcceptRole else None

@@ -1,10 +1,14 @@
 """Colours and dashes. They are safe for colour-blind readers, and follow the system's light or dark."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette, QPen
 from PySide6.QtWidgets import QApplication
 
-from engine.base.plots import Role, Series
+from engine.base.plots import PINNED, Role, Series
 
 # For a light and for a dark background, after Okabe and Ito.
 _COLOURS = {
@@ -37,9 +41,21 @@ _DASHES: dict[Role, list[float]] = {
     "third": [1, 2],
     "fourth": [6, 2, 1, 2],
 }
+_PINNED = (
+    ("#7b3294", "#c9a0ff"),
+    ("#a6611a", "#e0b070"),
+    ("#00a0a0", "#5fe0e0"),
+    ("#d0305a", "#ff8fab"),
+    ("#6b8000", "#bcd04a"),
+    ("#3b4a9a", "#9fb0ff"),
+)
+for _place, _role in enumerate(PINNED):
+    _COLOURS[_role] = _PINNED[_place % len(_PINNED)]
+    _DASHES[_role] = [7.0, 1.5, *[1.5, 1.5] * (_place % 4)]
 _STAGE_DASHES: tuple[Role, ...] = ("exact", "s", "s_hat", "rule")
 _STAGES = (("#2a2a99", "#9c2a9e", "#d9534a", "#d98a00"), ("#8f9bff", "#d67fe0", "#ff8a80", "#ffc94d"))
 _MAP = ("#fffbd9", "#c2e6b2", "#5cc0c0", "#2f93c2", "#3862ad")
+_on_paper = ContextVar("on_paper", default=False)
 
 
 def colour(meaning: str, opacity: float = 1.0) -> QColor:
@@ -82,8 +98,18 @@ def series_pen(series: Series) -> QPen:
     return line
 
 
+@contextmanager
+def on_paper() -> Iterator[None]:
+    """Within this block the colours are those for a white page, whatever the theme."""
+    token = _on_paper.set(True)
+    try:
+        yield
+    finally:
+        _on_paper.reset(token)
+
+
 def background() -> QColor:
-    return QApplication.palette().color(QPalette.ColorRole.Base)
+    return QColor("white") if _on_paper.get() else QApplication.palette().color(QPalette.ColorRole.Base)
 
 
 def pen(role: Role, width: float = 2.2) -> QPen:

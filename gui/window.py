@@ -1,26 +1,33 @@
 """The main window: menus, tabs and status bar around one document."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QMargins, QMimeData, QSettings, QSize, Qt, QTimer
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtCore import QByteArray, QEvent, QMargins, QMimeData, QSize, Qt, QTimer
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QStatusTipEvent
 from PySide6.QtWidgets import QMainWindow, QMenu, QTabWidget
 
-from engine.base.about import user_folder
 from engine.base.errors import InputError
 from engine.files import load_session
+from engine.imports.kinds import KINDS
 from engine.session import Display, Session
+from engine.tables.read import SUFFIXES as TABLE_SUFFIXES
+from gui import messages
 from gui.autosave import Autosave
+from gui.choose import user_settings
 from gui.document import Document
 from gui.errors import ErrorDialog
+from gui.export.dialog import ReportDialog
 from gui.help import Manual, show_about
+from gui.importing.dialog import ImportDialog
 from gui.jobs import Runner
 from gui.session_files import SessionFiles
 from gui.status import Status
+from gui.studies.modes import MODES, ModeBar
+from gui.studies.pin import ask_to_pin
 from gui.tabs.advection import AdvectionPanel
 from gui.tabs.choice import ModelChoice
 from gui.tabs.extinction import ExtinctionPanel
@@ -46,15 +53,16 @@ Key = QKeySequence.StandardKey
 class Window(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
-        self.settings = QSettings(
-            str(user_folder("config") / "settings.ini"), QSettings.Format.IniFormat, self
-        )
+        self.settings = user_settings()
         self.document, self.runner = Document(self), Runner(self)
         self.files = SessionFiles(self, self.document, self.settings, self.snapshot, self._has_draft)
         self.autosave = Autosave(self, self.document, self.snapshot)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setAccessibleName("Questions")
         self.setCentralWidget(self.tabs)
+        self.mode, self.modes = "plots", ModeBar()
+        self.tabs.setCornerWidget(self.modes)
+        self.modes.chosen.connect(self.show_mode)
         self.panels: dict[str, Panel] = {}
         for title, kinds in TABS.items():
             panels = [kind(self.document, self.runner) for kind in kinds]
@@ -68,6 +76,7 @@ class Window(QMainWindow):
         self.setStatusBar(self.status)
         for panel in self.panels.values():
             panel.notice.connect(self.status.say)
+            panel.study_wanted.connect(self._study_input)
             self.files.about_to_check.connect(panel.commit_typing)
             self.status.resume_wanted.connect(panel.resume)
         self._add_menus()
@@ -95,7 +104,7 @@ class Window(QMainWindow):
     def start(self, path: Path | None = None) -> None:
         """Open this file, or else the one that was open last time, then offer any recovery."""
         if path is not None:
-            self.files.open(path)
+            self.open_file(path)
         elif last := str(self.settings.value("last_open", "")):
             with suppress(InputError):  # it may have been moved or deleted since
                 self.document.replace(load_session(last), Path(last))
@@ -117,13 +126,23 @@ class Window(QMainWindow):
         self.tabs.setCurrentWidget(choice if isinstance(choice, ModelChoice) else panel)
         self._note_tab()
 
+    def show_mode(self, mode: str) -> None:
+        self.mode = mode
+        self.modes.mark(mode)
+        self.panel.show_mode(mode)
+
+    def _study_input(self, mode: str, key: str) -> None:
+        self.show_mode(mode)
+        self.panel.studies[mode].take_input(key)
+
     def _has_draft(self) -> bool:
         return any(panel.has_draft() for panel in self.panels.values())
 
-    def snapshot(self) -> Session:
-        """Everything that a file holds."""
-        used = [name for name in self.panels if name in self.document.used]
+    def snapshot(self, sections: Sequence[str] = ()) -> Session:
+        """Everything that a file holds, or only these sections."""
+        used = sections or [name for name in self.panels if name in self.document.used]
         shown = tuple(name for section in used for name in self.panels[section].shown())
+        shown += (f"mode.{self.mode}",) * (self.mode != "plots")
         return self.document.session.only(used, Display(tab=self.panel.section, shown=shown))
 
     @cached_property
@@ -133,6 +152,53 @@ class Window(QMainWindow):
     @cached_property
     def manual(self) -> Manual:
         return Manual(self)
+
+    @cached_property
+    def import_dialog(self) -> ImportDialog:
+        dialog = ImportDialog(self, self.document, self.runner)
+        dialog.imported.connect(self._show_imported)
+        return dialog
+
+    @cached_property
+    def report_dialog(self) -> ReportDialog:
+        return ReportDialog(self, self.runner, self.snapshot)
+
+    def _show_imported(self, kind: str, sentence: str) -> None:
+        if kind != "distances" or not self.panel.model.uses_species:
+            self.show_section(KINDS[kind].section)
+            self.panel.follow(afresh=True)
+            self.panel.reset_plots()
+        self.status.say(sentence)
+
+    def _inputs_are_sound(self) -> bool:
+        """Before they are kept or reported: what is marked on screen is not what the session holds."""
+        self.files.about_to_check.emit()
+        if self.panel.has_bad_text():
+            messages.warn(self, "An input is marked with ▲.", "Correct it first, or press Escape in it.")
+        return not self.panel.has_bad_text()
+
+    def _pin(self) -> None:
+        if self._inputs_are_sound():
+            hint = "Pinned. Change the inputs to see it on the plots, or choose Compare."
+            ask_to_pin(self, self.document).accepted.connect(partial(self.status.say, hint))
+
+    def _report(self) -> None:
+        if self._inputs_are_sound():
+            self.report_dialog.offer(self.panel.section)
+
+    def open_file(self, path: Path) -> None:
+        """A session, or a table to import."""
+        if path.suffix.lower() in TABLE_SUFFIXES:
+            self.import_dialog.offer(path)
+        else:
+            self.files.open(path)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QStatusTipEvent):  # how any widget tells the user what it did
+            if event.tip():
+                self.status.say(event.tip())
+            return True
+        return super().event(event)
 
     def report_error(self, error: BaseException) -> None:
         self.error_dialog.report(error, json.dumps(self.document.session.to_dict())[:20000])
@@ -153,6 +219,9 @@ class Window(QMainWindow):
         add(file, "&Save", self.files.save, Key.Save)
         add(file, "Save &As…", self.files.save_as, "Ctrl+Shift+S")
         file.addSeparator()
+        table = add(file, "&Import a Table…", lambda: self.import_dialog.offer(), "Ctrl+I")
+        report = add(file, "Make a Re&port…", self._report, "Ctrl+R")
+        file.addSeparator()
         add(file, "&Quit", self.close, "Ctrl+Q")
 
         undo = self.document.history.createUndoAction(self, "&Undo")
@@ -162,9 +231,14 @@ class Window(QMainWindow):
         edit.addActions([undo, redo])
         edit.addSeparator()
         add(edit, "&Copy the Answer", lambda: self.panel.answer.copy(), "Ctrl+Shift+C")
+        pin = add(edit, "&Pin as a Scenario…", self._pin, "Ctrl+D")
+        for name, action in (("Pin", pin), ("Import", table), ("Report", report)):
+            self.modes.add_command(name.lower(), f"{name}…", action)
 
+        view.addActions(self.modes.group.actions())
+        view.addSeparator()
         add(view, "&Full View of Plots", lambda: self.panel.reset_plots(), "Ctrl+0")
-        add(view, "&Cancel Computing", self.runner.cancel_all, "Ctrl+.")
+        add(view, "C&ancel Computing", self.runner.cancel_all, "Ctrl+.")
         add(view, "&Resume Computing", self.status.resume_wanted.emit, "F5")
         add(assistance, "&Manual", lambda: self.manual.show(), "F1")
         add(assistance, "&About Holdfast", partial(show_about, self))
@@ -186,9 +260,11 @@ class Window(QMainWindow):
 
     def _show_display(self, display: Display) -> None:
         first = next((name for name in (display.tab, *self.document.used) if name in self.panels), "single")
+        self.mode = next((mode for mode in MODES if f"mode.{mode}" in display.shown), "plots")
         self.show_section(first)
 
     def _note_tab(self) -> None:
+        self.show_mode(self.mode)
         self.runner.changed.emit()  # the status bar speaks for the tab in front
         if self.panel.section not in self.document.used:
             self.document.used.append(self.panel.section)
@@ -206,7 +282,7 @@ class Window(QMainWindow):
         if path := _dropped_file(event.mimeData()):
             event.acceptProposedAction()
             # Later, so that a prompt does not freeze the program that the file was dragged from.
-            QTimer.singleShot(0, self, partial(self.files.open, path))
+            QTimer.singleShot(0, self, partial(self.open_file, path))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.runner.closed and not self.files.may_discard():

@@ -48,6 +48,7 @@ class Number(Parameter):
     optional: bool = False
     if_empty: str = "none"
     usual: tuple[float, float] | None = None  # the span of its slider
+    setting: bool = False  # about how results are computed or shown, not a fact of the case
 
     @property
     def allowed(self) -> str:
@@ -92,7 +93,7 @@ class Stretches(Parameter):
         if not isinstance(stretch, list | tuple) or len(stretch) != 2:
             raise InputError(f"{name} must be two numbers, [start, end].")
         try:
-            start, end = (self._position.check(at) for at in stretch)
+            start, end = (self.position.check(at) for at in stretch)
         except InputError as error:
             raise InputError(f"{name}: {error.problem}") from None
         assert start is not None and end is not None
@@ -104,7 +105,7 @@ class Stretches(Parameter):
         return start, end
 
     @cached_property
-    def _position(self) -> Number:
+    def position(self) -> Number:
         return Number(label="Each end", help="", unit=self.unit, low=-self.furthest, high=self.furthest)
 
 
@@ -115,6 +116,22 @@ class Flag(Parameter):
         if word not in ("true", "false", "yes", "no", "1", "0"):
             raise InputError("This must be true or false.")
         return word in ("true", "yes", "1")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Words(Parameter):
+    longest: int
+    needed: bool = False  # then it is one line, and may not be empty
+
+    def check(self, value: object) -> str:
+        if not isinstance(value, str):
+            raise InputError(f"{self.label} must be text between double quotes.")
+        text = " ".join(value.split()) if self.needed else value.strip()
+        if not self.needed <= len(text) <= self.longest:
+            raise InputError(f"{self.label} must have {int(self.needed)} to {self.longest} characters.")
+        if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", text):
+            raise InputError(f"{self.label} has a character that cannot be printed. Type it again.")
+        return text
 
 
 @dataclass(frozen=True)
@@ -137,11 +154,11 @@ class Choice(Parameter):
             raise InputError(f"{self.label} must be one of: {', '.join(known)}.")
         name = re.sub(r"[\s\N{EN DASH}-]+", "_", value.strip().lower())
         if name not in known:
-            raise InputError(f"{quoted(value)} is not known. {_suggestion(name, known)}")
+            raise InputError(f"{quoted(value)} is not known. {suggestion(name, known)}")
         return name
 
 
-def _suggestion(name: str, known: Iterable[str]) -> str:
+def suggestion(name: str, known: Iterable[str]) -> str:
     names = list(known)
     nearest = difflib.get_close_matches(name[:100].strip().lower(), names, n=1, cutoff=0.5)
     guess = f'Did you mean "{nearest[0]}"? ' if nearest else ""
@@ -159,7 +176,7 @@ class Inputs(BaseModel):
         if isinstance(data, dict):
             for key in data:
                 if key not in cls.model_fields:
-                    hint = _suggestion(str(key), cls.model_fields)
+                    hint = suggestion(str(key), cls.model_fields)
                     raise InputError(f"The key {quoted(str(key))} is not known. {hint}")
         elif not isinstance(data, cls):
             raise InputError("This must be a group of keys and values between { and }.")
@@ -182,8 +199,15 @@ class Inputs(BaseModel):
         """A copy with one input changed, such as "species.growth.r0". Raises InputError."""
         name, _, rest = key.partition(".")
         data = {given: getattr(self, given) for given in self.model_fields_set}
-        if rest:
-            group = getattr(self, name) if name in type(self).model_fields else None
+        group = getattr(self, name) if name in type(self).model_fields else None
+        if rest and isinstance(group, tuple):
+            try:
+                value = self.table_with(name, rest.split("."), value)
+            except InputError as error:
+                raise InputError(error.problem, key) from None
+            except (IndexError, ValueError, TypeError):
+                raise InputError("The table has no such cell.", key) from None
+        elif rest:
             if not isinstance(group, Inputs):
                 raise InputError(f"{quoted(name)} is not a group of inputs.", key)
             try:
@@ -195,6 +219,24 @@ class Inputs(BaseModel):
         elif (parameter := dict(self.declarations()).get(name)) and value != getattr(self, name):
             data = {given: kept for given, kept in data.items() if given not in parameter.resets}
         return self.from_dict(data | {name: value})
+
+    def table_with(self, name: str, place: list[str], value: object) -> object:
+        """The table `name`, with the cell at this place changed."""
+
+        def put(table: Any, place: list[str]) -> object:
+            if not place:
+                return value
+            if isinstance(table, Inputs):
+                return dict(table) | {place[0]: put(dict(table).get(place[0]), place[1:])}
+            rows = list(table)
+            rows[int(place[0])] = put(rows[int(place[0])], place[1:])
+            return rows
+
+        return put(getattr(self, name), place)
+
+    def cells(self) -> Iterator[tuple[str, Number]]:
+        """The key and declaration of each number in its tables that can be varied by itself."""
+        return iter(())
 
     def for_view(self, name: str) -> Self:
         """With the inputs that concern only other views at their defaults, so that they restart no work."""
@@ -209,7 +251,7 @@ class Inputs(BaseModel):
     def value(self, key: str) -> Any:
         found: Any = self
         for name in key.split("."):
-            found = getattr(found, name)
+            found = found[int(name)] if isinstance(found, tuple) else getattr(found, name)
         return found
 
     def declaration(self, name: str) -> Parameter | None:

@@ -1,7 +1,9 @@
 """A plot described as data, so that the screen and any export show the same thing."""
 
+import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +12,10 @@ from engine.base import Array
 
 # What a line means. Each role has one colour and one dash pattern on every tab.
 Role = Literal[
-    "exact", "s", "s_hat", "rule", "present", "guide", "catch", "best", "first", "second", "third", "fourth"
-]
+    "exact", "s", "s_hat", "rule", "present", "guide", "catch", "best", "first", "second", "third", "fourth",
+    "pin0", "pin1", "pin2", "pin3", "pin4", "pin5", "pin6", "pin7", "pin8", "pin9", "pin10", "pin11",
+]  # fmt: skip
+PINNED: tuple[Role, ...] = tuple(role for role in get_args(Role) if role.startswith("pin"))  # by scenario
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,13 @@ class Series:
     stage: tuple[int, int] | None = None  # its place among so many life stages, which colours it instead
     help: str = ""
     shift: Array | None = None  # by frame, added to x
+
+    @classmethod
+    def histogram(cls, name: str, edges: Array, heights: Array, role: Role = "exact") -> "Series":
+        return cls(name, np.repeat(edges, 2), np.r_[0, np.repeat(heights, 2), 0], role, "area")
+
+    def still(self, frame: int) -> "Series":
+        return replace(self, x=self.x_at_frame(frame), y=self.at_frame(frame), shift=None)
 
     def x_at_frame(self, frame: int) -> Array:
         return self.x if self.shift is None else self.x + self.shift[min(frame, len(self.y) - 1)]
@@ -142,11 +153,23 @@ class Plot:
         """How many generations the film has so far, or 0 for a still plot."""
         return max((len(series.y) for series in self.series if series.y.ndim == 2), default=0)
 
+    def still(self, frame: int, overlays: Collection[str] = ()) -> "Plot":
+        """One frame of it, with only the overlays that are switched on."""
+        series = tuple(one.still(frame) for one in self.series if not one.overlay or one.overlay in overlays)
+        if not self.film:
+            return replace(self, series=series)
+        frame, span = min(frame, self.frames - 1), self.x.span
+        if span and self.film.pan is not None:
+            span = span[0] + self.film.pan[frame], span[1] + self.film.pan[frame]
+        title = f"{self.title}, {self.film.unit.lower()} {frame * self.film.step:.6g}"
+        return replace(self, title=title, x=replace(self.x, span=span), series=series, film=None)
+
 
 @dataclass(frozen=True, eq=False)
 class Facets:
     """Maps to be compared side by side."""
 
+    title: str
     plots: tuple[Plot, ...]
     caption: str
 
@@ -154,3 +177,12 @@ class Facets:
         lows, highs = zip(*(plot.field.colour_span for plot in self.plots if plot.field), strict=True)
         span = min(lows), max(highs)
         return [replace(plot, field=plot.field and replace(plot.field, span=span)) for plot in self.plots]
+
+
+Drawing = Plot | Table | Facets
+
+
+def printed(caption: str) -> str:
+    """A caption without its advice on working the window."""
+    caption = re.sub(r": (drag|raise Advanced)[^.]*", "", caption)
+    return re.sub(r"\s*(Click|Choose) [^.]*\.", "", caption).strip()

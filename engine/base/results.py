@@ -1,12 +1,15 @@
 """Results as plain data, each with its unit and error estimate."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from engine.base.plots import Axis, Table
 from engine.base.text import exact, number
 
 Verdict = Literal["good", "bad", "unsure"]
+ERRORS_NOTE = "The errors are those of the arithmetic alone. Doubt about the inputs matters far more."
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Result:
     note: str = ""
     sampled: bool = False  # the error is a 95% margin from random sampling
     text_value: str = ""  # instead of a value, for a name in a table
+    provisional: bool = False  # a later update of the same answer may improve it
 
     @classmethod
     def of(
@@ -104,3 +108,19 @@ class Answer:
 
     def __getitem__(self, name: str) -> float | bool | None:
         return self.results[name].value
+
+    def as_table(self) -> Table:
+        rows = tuple(
+            (one.label, replace(one, unit="").text(), one.unit, one.error_text(), one.note)
+            for one in self.results.values()
+        )
+        return Table("All numbers", ("Result", "Value", "Unit", "Error under", "Note"), rows, ERRORS_NOTE)
+
+    def further_tables(self) -> Iterator[Table]:
+        for name, rows in self.tables.items():
+            if rows:
+                headings = tuple(Axis(cell.label, cell.unit).title for cell in rows[0].values())
+                cells = tuple(
+                    tuple(replace(cell, unit="").short_text() for cell in row.values()) for row in rows
+                )
+                yield Table(name.capitalize(), headings, cells, "")

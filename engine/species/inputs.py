@@ -64,6 +64,7 @@ GENERATIONS = Number(
     high=2000,
     whole=True,
     advanced=True,
+    setting=True,
 )
 _SHAPE = Number(label="Shape", symbol="a", help="Sets the pattern's form.", low=0, high=100, optional=True)
 

@@ -3,31 +3,16 @@
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from engine.base.text import number
-from engine.models.advection import plots
 from engine.models.advection.inputs import Current
-from engine.models.single import bifurcations, population
 from gui.document import Document
 from gui.jobs import Runner
-from gui.tabs.panel import Panel, View
+from gui.tabs.panel import Panel
 from gui.widgets.form import Form
 from gui.widgets.labels import Text
 
 
 class AdvectionPanel(Panel):
     section, heading = "advection", "Reserve and current"
-    left = (
-        View("profile", "Along the coast", "Population along the coast", plots.profile),
-        View("kernel", "Larvae", "How the current bends dispersal", plots.bent_kernel),
-        View("time", "Over time", "Abundance over time", population.abundance_over_time),
-    )
-    right = (
-        View("needed", "Length needed", "Length needed against drift", plots.critical_length_by_drift),
-        View("by_length", "By length", "Abundance against reserve length", bifurcations.abundance_by_length),
-        View("by_drift", "By drift", "Abundance against drift", plots.abundance_by_drift),
-        View("spread", "Spread", "Speed of spread against drift", plots.spread_by_drift),
-        View("lowest", "Lowest r0", "Lowest r0 against drift", plots.lowest_r0_by_drift),
-        View("kernels", "Patterns", "Four dispersal patterns compared", plots.mechanisms_compared),
-    )
 
     def __init__(self, document: Document, runner: Runner) -> None:
         super().__init__(document, runner)

@@ -14,7 +14,7 @@ class ModelChoice(QStackedWidget):
         super().__init__()
         self.choosers = [QComboBox() for _ in panels]
         for panel, chooser in zip(panels, self.choosers, strict=True):
-            chooser.addItems([one.title for one in panels])
+            chooser.addItems([one.model.title for one in panels])
             chooser.setAccessibleName("Model")
             chooser.activated.connect(self._choose)
             chooser.setCurrentIndex(self.addWidget(panel))

@@ -1,14 +1,11 @@
 """The Harvest and climate tab."""
 
 from engine.base.parameters import Choice, Option
-from engine.models.harvest import curves, maps, story
 from engine.models.harvest.inputs import RESERVES_KEY, Reserves, presets
 from gui.document import Document
 from gui.jobs import Runner
-from gui.tabs.panel import Panel, View
-from gui.widgets.facets import FacetView
+from gui.tabs.panel import Panel
 from gui.widgets.form import Row
-from gui.widgets.table import TableView
 
 _DESIGN = Choice(
     label="Reserves",
@@ -29,26 +26,6 @@ _DESIGN = Choice(
 class HarvestPanel(Panel):
     section, heading = "harvest", "Habitat and fishing"
     sketch_height = 5
-    left = (
-        View("pulse", "Along the coast", "The population as its habitat moves", story.pulse),
-        View("time", "Over time", "Biomass and catch over time", story.over_time),
-        View("by_speed", "By speed", "Biomass against climate speed", curves.biomass_by_speed),
-        View("by_harvest", "By harvest", "Biomass against harvest", curves.biomass_by_harvest),
-    )
-    right = (
-        View("map", "Map", "Mapping speed and harvest", maps.stress_map),
-        View("limits", "Limits", "Critical harvest against climate speed", curves.limits),
-        View("dispersal", "Best dispersal", "The dispersal distance that copes best", curves.best_dispersal),
-        View(
-            "management",
-            "Management maps",
-            "Mapping each management",
-            maps.management_maps,
-            page=FacetView,
-            uses="map",
-        ),
-        View("table", "Table", "Management compared", maps.management_table, page=TableView),
-    )
 
     def __init__(self, document: Document, runner: Runner) -> None:
         super().__init__(document, runner)

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from engine.base.errors import InputError
 from engine.base.text import number
-from engine.models.network import design_plots, population, spacing_plots
+from engine.models.network import design_plots
 from engine.models.network.inputs import HABITAT_KEY, RESERVES_KEY, Network
 from engine.models.network.stretches import merged, total
 from engine.session import Display
@@ -13,43 +13,21 @@ from gui.coast.lanes import DECLARED, Lanes
 from gui.coast.table import StretchTable
 from gui.document import Document
 from gui.jobs import Runner
-from gui.tabs.panel import Panel, View
+from gui.tabs.panel import Panel
 
 
 def _coast(network: Network) -> bool:
     return network.is_coast
 
 
-def _even(network: Network) -> bool:
-    return not network.is_coast
-
-
 class NetworkPanel(Panel):
     section, heading = "network", "Reserves"
-    left = (View("profile", "Along the coast", "Population along the coast", population.profile),)
-    right = (
-        View(
-            "by_width", "By width", "Abundance against reserve width", spacing_plots.abundance_by_width, _even
-        ),
-        View(
-            "by_spacing", "By spacing", "Abundance against spacing", spacing_plots.abundance_by_spacing, _even
-        ),
-        View("share", "Share needed", "Share of the coast needed", spacing_plots.share_by_spacing, _even),
-        View(
-            "several",
-            "Large or small",
-            "One large reserve or several small",
-            design_plots.large_or_small,
-            _coast,
-        ),
-        View("species", "Which species", "Which species this design protects", design_plots.species_map),
-    )
 
     def __init__(self, document: Document, runner: Runner) -> None:
         super().__init__(document, runner)
         self.lanes = Lanes(document, self)
         self.editor = CoastEditor(self.lanes)
-        self.results.insertWidget(1, self.editor)
+        self.above_plots.insertWidget(0, self.editor)
         self.tables = {key: StretchTable(self.lanes, key) for key in DECLARED}
         for at, (key, table) in enumerate(self.tables.items()):
             self.panes[1].add_page(

@@ -1,74 +1,76 @@
 """The layout and behaviour that every tab shares: inputs on the left, the answer above two panes."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
-from typing import Any, ClassVar
+from typing import ClassVar
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QSplitter, QVBoxLayout, QWidget
 
 from engine.base.errors import InputError
-from engine.base.plots import Facets, Plot, Table
-from engine.base.progress import Update
 from engine.models.sketch import kernel_sketch
-from engine.session import SECTIONS, Display
-from engine.species.inputs import Species
+from engine.session import Display
+from engine.settings import SECTIONS
+from engine.studies import overlay
 from gui.document import Document
 from gui.jobs import Runner
 from gui.live import FIX_INPUT, Live
+from gui.studies.compare import ComparePage
+from gui.studies.page import Study
+from gui.studies.sweep import SweepPage
+from gui.studies.uncertainty import UncertaintyPage
 from gui.widgets.answer import AnswerView, NumbersView
 from gui.widgets.facets import FacetView
 from gui.widgets.form import Form
 from gui.widgets.labels import Text
-from gui.widgets.pane import Applies, Pane
+from gui.widgets.pane import Pane
 from gui.widgets.plot import PlotView
 from gui.widgets.result_view import ResultView
+from gui.widgets.scrolling import scrolling
+from gui.widgets.table import TableView
 
-
-@dataclass(frozen=True)
-class View:
-    name: str  # saved in sessions, so never renamed
-    label: str
-    title: str
-    compute: Callable[[Species, Any], Iterator[Update[Plot | Table | Facets]]]
-    applies: Applies | None = None
-    page: Callable[[], ResultView] = PlotView
-    uses: str = ""  # the view whose own inputs it shares, if not just its own
+_PAGES: dict[str, Callable[[], ResultView]] = {"plot": PlotView, "table": TableView, "facets": FacetView}
+_STUDIES: dict[str, Callable[[Document, Runner, str], Study]] = {
+    "uncertainty": UncertaintyPage,
+    "sweep": SweepPage,
+    "compare": ComparePage,
+}
 
 
 class Panel(QWidget):
-    """A subclass names its section and views, and adds any editors of its own after calling __init__."""
+    """A subclass names its section, and adds any editors of its own after calling __init__."""
 
     section: ClassVar[str]
     heading: ClassVar[str]  # above the tab's own inputs
-    left: ClassVar[tuple[View, ...]]
-    right: ClassVar[tuple[View, ...]]
-    uses_species: ClassVar[bool] = True
     sketch_height: ClassVar[float] = 6.5  # lines of text
-    unused: ClassVar[tuple[str, ...]] = ()  # species inputs that this model replaces
 
     notice = Signal(str)
+    study_wanted = Signal(str, str)  # its name, and the key of an input
 
     def __init__(self, document: Document, runner: Runner) -> None:
         super().__init__()
-        self.document = document
-        self.title, answer = SECTIONS[self.section]
+        self.document, self._runner, self.model = document, runner, SECTIONS[self.section]
+        self.studies: dict[str, Study] = {}  # made when first opened
+        self._behind = False  # the session changed while it was hidden
         self.forms: list[Form] = []
         self.answer, self.numbers, self.sketch = AnswerView(), NumbersView(), PlotView(small=True)
-        self.pages = {view.name: view.page() for view in (*self.left, *self.right)}
+        self.pages = {view.name: _PAGES[view.kind]() for view in self.model.views}
         self.plots = {name: page for name, page in self.pages.items() if isinstance(page, PlotView)}
         self._first: list[QWidget] = []
         self.panes = Pane("Left views"), Pane("Right views")
-        for pane, views in zip(self.panes, (self.left, self.right), strict=True):
+        for pane, views in zip(self.panes, (self.model.left, self.model.right), strict=True):
             for view in views:
                 pane.add_page(view.name, view.label, self.pages[view.name], view.title, view.applies)
         self.panes[0].add_page("numbers", "All numbers", self.numbers)
 
-        self.live_answer = Live(runner, "Working out the answer", answer, self.answer, self.numbers)
+        self.live_answer = Live(
+            runner, "Working out the answer", self.model.answer, self.answer, self.numbers
+        )
         self._sketch = Live(runner, "Drawing the dispersal pattern", kernel_sketch, self.sketch)
         self._views = {
-            v.name: Live(runner, v.title, v.compute, self.pages[v.name]) for v in (*self.left, *self.right)
+            v.name: Live(runner, v.title, overlay.view, self.pages[v.name]) for v in self.model.views
         }
         self._lay_out()
 
@@ -76,13 +78,15 @@ class Panel(QWidget):
             if isinstance(page, PlotView | FacetView):
                 page.edited.connect(self.edit_or_say)
         self.live_answer.task.ended.connect(self._show_engine_problem)
-        document.changed.connect(self.follow)
+        self.live_answer.task.updated.connect(self._pass_answer_on)
+        document.changed.connect(self._follow_if_seen)
         document.replaced.connect(self.start_afresh)
 
     def add_form(self, group: str, beside: str = "") -> Form:
-        self.forms.append(form := Form(group, self.document.edit, beside, self.unused))
+        self.forms.append(form := Form(group, self.document.edit, beside, self.model.unused))
         form.show_inputs(self.document.session)
         form.complaint_changed.connect(self.hold_for_bad_text)
+        form.menu_wanted.connect(self._offer_studies)
         return form
 
     def _lay_out(self) -> None:
@@ -94,11 +98,11 @@ class Panel(QWidget):
         headings[1].setContentsMargins(0, 6, 0, 0)
         for widget in (headings[0], self.add_form("species"), self.sketch, headings[1]):
             self.inputs.addWidget(widget)
-            if not self.uses_species:
+            if not self.model.uses_species:
                 widget.hide()
         self.inputs.addWidget(self.add_form(self.section))
         self.inputs.addStretch()
-        sidebar = _scrolling(self.inputs)
+        sidebar = scrolling(self.inputs)
         sidebar.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         sidebar.setFixedWidth(
             self.fontMetrics().horizontalAdvance("Offspring per adult (r0) per km") + 8 * em
@@ -108,15 +112,19 @@ class Panel(QWidget):
         for pane in self.panes:
             splitter.addWidget(pane)
         splitter.setSizes([9000, 10000])
-        self.results = QVBoxLayout()
-        self.results.setContentsMargins(0, 8, 8, 0)
-        self.results.setSpacing(8)
-        self.results.addWidget(self.answer)
-        self.results.addWidget(splitter, 1)
+        self._plots_page, results = QWidget(), QVBoxLayout()
+        self.above_plots = QVBoxLayout(self._plots_page)
+        self.above_plots.setContentsMargins(0, 0, 0, 0)
+        self.above_plots.addWidget(splitter, 1)
+        results.setContentsMargins(0, 8, 8, 0)
+        results.setSpacing(8)
+        results.addWidget(self.answer)
+        results.addWidget(self._plots_page, 1)
+        self._results = results
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(sidebar)
-        layout.addWidget(_scrolling(self.results), 1)  # on a small screen, rather than crush the plots
+        layout.addWidget(scrolling(results), 1)
 
     def add_form_under(self, name: str, beside: str, *more: QWidget) -> None:
         """Put the inputs that are declared for one view, and any buttons, beneath a view."""
@@ -135,6 +143,36 @@ class Panel(QWidget):
         for pane in self.panes:
             pane.show_page(name)
 
+    def show_mode(self, mode: str) -> None:
+        """The plots, or one of the studies."""
+        if mode in _STUDIES and mode not in self.studies:
+            study = self.studies[mode] = _STUDIES[mode](self.document, self._runner, self.section)
+            study.complaint_changed.connect(self.hold_for_bad_text)
+            study.edited.connect(self.edit_or_say)
+            self._results.addWidget(study, 1)
+            self._pass_answer_on()
+        pages: dict[str, QWidget] = {"plots": self._plots_page, **self.studies}
+        for name, page in pages.items():
+            if name != mode:
+                page.hide()
+        if mode in self.studies:
+            self.studies[mode].follow(afresh=True)
+        pages[mode].show()
+        self.hold_for_bad_text()
+
+    def _pass_answer_on(self) -> None:
+        if self.answer.result and isinstance(page := self.studies.get("sweep"), SweepPage):
+            done, total = self.live_answer.task.progress
+            page.take_answer(self.answer.result, done == total)
+
+    def _offer_studies(self, key: str, at: QPoint) -> None:
+        if key in self.document.session.numbers_of(self.section):
+            menu = QMenu(self)
+            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            menu.addAction("Give It a &Range", partial(self.study_wanted.emit, "uncertainty", key))
+            menu.addAction("&Sweep It", partial(self.study_wanted.emit, "sweep", key))
+            menu.popup(at)
+
     def shown(self) -> list[str]:
         """Names for what is open on this tab, to be saved."""
         names = [pane.current_name for pane in self.panes]
@@ -145,6 +183,8 @@ class Panel(QWidget):
     def commit_typing(self) -> None:
         for form in self.forms:
             form.commit_typing()
+        for study in self.studies.values():
+            study.commit_typing()
 
     def has_bad_text(self) -> bool:
         return bool(self.bad_inputs())
@@ -157,8 +197,16 @@ class Panel(QWidget):
         return [form for form in self.forms if form.has_bad_text()]
 
     def resume(self) -> None:
-        for live in (self.live_answer, self._sketch, *self._views.values()):
+        for live in self._lives():
             live.resume()
+
+    def _lives(self) -> list[Live]:
+        return [
+            self.live_answer,
+            self._sketch,
+            *self._views.values(),
+            *(one.live for one in self.studies.values()),
+        ]
 
     def reset_plots(self) -> None:
         for plot in self.plots.values():
@@ -180,6 +228,18 @@ class Panel(QWidget):
         self.forms[1].advanced.setChecked("advanced" in names)
         self.reset_plots()
 
+    def _follow_if_seen(self) -> None:
+        self._behind = not self.isVisible()
+        if not self._behind:
+            self.follow()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._behind:
+            self._behind = False
+            self.follow()
+            for live in self._lives():  # at once: what they show may be from long ago
+                live.mark()
+
     def follow(self, afresh: bool = False) -> None:
         """Bring everything in step with the session. `afresh` also drops text that was refused."""
         session = self.document.session
@@ -188,12 +248,18 @@ class Panel(QWidget):
             for first, second in pairwise(self.input_chain()):
                 self.setTabOrder(first, second)
         self.hold_for_bad_text()
-        inputs, species = session.value(self.section), session.species if self.uses_species else Species()
-        self.live_answer.want(species, inputs.for_view(""))
-        if self.uses_species:
-            self._sketch.want(session.species.dispersal, inputs.drift, f"{self.section}.drift")
-        for view in (*self.left, *self.right):
-            self._views[view.name].want(species, inputs.for_view(view.uses or view.name))
+        section, inputs, question = self.section, session.value(self.section), session.question(self.section)
+        self.live_answer.want(question.species, question.value(section))
+        if self.model.uses_species:
+            self._sketch.want(session.species.dispersal, inputs.drift, f"{section}.drift")
+        for view in self.model.views:
+            uses = view.uses or view.name
+            self._views[view.name].want(
+                session.question(section, uses), section, view.name, session.others(section, uses)
+            )
+        for study in self.studies.values():
+            if afresh or not study.isHidden():
+                study.follow(afresh)
         for pane in self.panes:
             pane.follow(inputs)
 
@@ -208,6 +274,8 @@ class Panel(QWidget):
             reason = f"Out of date: correct the input under “{page}”." if page else FIX_INPUT
         for live in (self.live_answer, *self._views.values()):
             live.hold(reason)
+        for study in self.studies.values():
+            study.live.hold(reason or FIX_INPUT * study.has_bad_text())
 
     def show_problem(self, problem: InputError | None) -> None:
         for form in self.forms:
@@ -221,12 +289,3 @@ class Panel(QWidget):
             self.document.edit(key, value, gesture)
         except InputError as error:
             self.notice.emit(error.problem)
-
-
-def _scrolling(layout: QVBoxLayout) -> QScrollArea:
-    area, content = QScrollArea(widgetResizable=True), QWidget()
-    content.setLayout(layout)
-    area.setWidget(content)
-    area.setFrameShape(QScrollArea.Shape.NoFrame)
-    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    return area

@@ -6,7 +6,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout
 
-from engine.base.results import Answer
+from engine.base.plots import Table
+from engine.base.results import ERRORS_NOTE, Answer
 from gui import theme
 from gui.widgets.labels import Text
 from gui.widgets.result_view import ResultView
@@ -97,5 +98,7 @@ class NumbersView(TableView):
             )
             for one in self.result.results.values()
         )
-        caption = "The errors are those of the arithmetic alone. Doubt about the inputs matters far more."
-        self.show_cells("All numbers", ("Result", "Value", "Error under"), rows, caption)
+        self.show_cells("All numbers", ("Result", "Value", "Error under"), rows, ERRORS_NOTE)
+
+    def drawing(self) -> Table:
+        return self.result.as_table()

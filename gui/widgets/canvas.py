@@ -14,7 +14,16 @@ from engine.base import Array
 from engine.base.plots import Axis, Plot, Series
 from engine.base.text import rounded
 from gui import theme
-from gui.widgets.plot_items import PlainAxis, Shading, field_item, from_view, series_item, to_view
+from gui.widgets.plot_items import (
+    PlainAxis,
+    Shading,
+    field_item,
+    from_view,
+    second_axis,
+    series_item,
+    span_of,
+    to_view,
+)
 from gui.widgets.reserve_item import ReserveItem
 
 
@@ -75,7 +84,7 @@ class Canvas(pg.PlotWidget):
     def draw(self, plot: Plot, series: list[Series], frame: int = 0) -> None:
         """`series` are those of the plot's that are switched on."""
         self.shown, self._frame = plot, frame
-        second = plot.second_y if any(one.on_second_axis for one in series) else None
+        second = second_axis(plot, series)
         for side, axis in (("bottom", plot.x), ("left", plot.y), ("right", second)):
             self._set_axis(side, axis)
         if second and second.span and plot.y.span:
@@ -131,6 +140,16 @@ class Canvas(pg.PlotWidget):
     def pointing_left(self) -> bool:
         return self._pointer is not None and self._pointer.x() < self.box.viewRect().center().x()
 
+    def as_zoomed(self, plot: Plot) -> Plot:
+        """With the axes cut to what is in view."""
+        if not self.box.zoomed or plot.y.categories or plot.second_y:
+            return plot
+        x, y = (
+            replace(axis, span=(from_view(axis, low), from_view(axis, high)))
+            for axis, (low, high) in zip((plot.x, plot.y), self.box.viewRange(), strict=True)
+        )
+        return replace(plot, x=x, y=y)
+
     def reset_view(self) -> None:
         self.box.zoomed = False
         self.zoom_changed.emit(False)
@@ -176,8 +195,8 @@ class Canvas(pg.PlotWidget):
         if not (zoomed or self.reserve.dragging):  # or the edge would move from under the pointer
             pan = plot.film.pan if plot.film else None
             moved = 0 if pan is None else pan[min(self._frame, plot.frames - 1)]
-            self.box.setXRange(*np.add(_span(plot.x, [one.x for one in plot.series]), moved), padding=0)
-        height = _span(plot.y, [one.y for one, _ in self._drawn if not one.on_second_axis])
+            self.box.setXRange(*np.add(span_of(plot.x, [one.x for one in plot.series]), moved), padding=0)
+        height = span_of(plot.y, [one.y for one, _ in self._drawn if not one.on_second_axis])
         # A zoom is kept until the data outgrow it.
         if not (zoomed and np.allclose(height, self._full_height, atol=0.1 * (height[1] - height[0]))):
             self._full_height = height
@@ -263,19 +282,3 @@ class Canvas(pg.PlotWidget):
             self.reset_view()
         else:
             event.ignore()
-
-
-def _span(axis: Axis, data: list[Array]) -> tuple[float, float]:
-    """The range to show, in the plot's coordinates."""
-    if axis.categories:
-        return -0.6, len(axis.categories) - 0.4
-    if axis.span:
-        low, high = to_view(axis, np.array(axis.span))
-        return (low, high) if high > low else (low, low + 1)
-    values = to_view(axis, np.concatenate([np.empty(0), *(one.ravel() for one in data)]))
-    values = values[np.isfinite(values)]
-    if not axis.log or not len(values):
-        values = np.r_[values, 0]
-    low, high = values.min(), values.max()
-    size = (high - low) or 1
-    return low - 0.03 * size, low + 1.05 * size

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QLayout, QVBoxLayout
 
 from engine.base.plots import Facets
 from engine.base.read_out import read_out
+from gui.export.menu import ExportButton
 from gui.widgets.canvas import Canvas
 from gui.widgets.labels import Text
 from gui.widgets.legend import Legend
@@ -30,7 +31,8 @@ class FacetView(ResultView):
         self._layout.setContentsMargins(8, 4, 8, 6)
         self._layout.addLayout(self._grid, 1)
         self._layout.addWidget(self.legend)
-        self._layout.addWidget(self.caption)
+        self.export = ExportButton(self)
+        self._layout.addLayout(self.export.beside(self.caption))
         self._grid.addWidget(self.reading, 3, _ACROSS - 1)
         for column in range(_ACROSS):
             self._grid.setColumnStretch(column, 1)

@@ -189,3 +189,26 @@ class ChoiceField(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
+
+
+class Chooser(QComboBox):
+    """A list that is refilled only when it changes, and never widens its column."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(maxVisibleItems=24)
+        self._options: dict[str, str] = {}
+        self.setAccessibleName(name)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+
+    def offer(self, options: dict[str, str], current: str = "") -> None:
+        """`options` has a label for each key."""
+        if options != self._options:
+            self._options = options
+            self.clear()
+            for key, label in options.items():
+                self.addItem(label, key)
+        self.setCurrentIndex(self.findData(current))
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 30)
+        super().showPopup()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QToolButton, QVBoxLayout, QWidget
 
 from engine.base.errors import InputError
@@ -138,6 +138,7 @@ class Form(QWidget):
     """
 
     complaint_changed = Signal()
+    menu_wanted = Signal(str, QPoint)  # an input's key, and the place on screen
 
     def __init__(self, group: str, edit: Edit, beside: str = "", unused: tuple[str, ...] = ()) -> None:
         super().__init__()
@@ -184,6 +185,8 @@ class Form(QWidget):
         parameter, order = declared[key], list(declared)
         row = self.rows[key] = Row(key, parameter, self._edit)
         row.complaint_changed.connect(self.complaint_changed)
+        row.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        row.customContextMenuRequested.connect(lambda at: self.menu_wanted.emit(key, row.mapToGlobal(at)))
         before = order[order.index(key) - 1]
         if parameter.column and declared[before].label == parameter.label:
             headings = () if self._guests else ("Each year", declared[before].column, parameter.column)

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QLabel, QLayo
 
 from engine.base.plots import Plot, Series
 from engine.base.read_out import read_out
+from gui.export.menu import ExportButton
 from gui.widgets.canvas import Canvas
 from gui.widgets.labels import Text, tooltip
 from gui.widgets.legend import Legend
@@ -23,12 +24,12 @@ def _tag() -> QLabel:
 
 
 class PlotView(ResultView):
-    """A `small` one has only its canvas and its x axis."""
+    """A `small` one has only its canvas and its x axis. `lowest` is the canvas's least height in lines."""
 
     result: Plot | None
     edited = Signal(str, object, object)  # key, value and gesture
 
-    def __init__(self, small: bool = False) -> None:
+    def __init__(self, small: bool = False, lowest: int = 12) -> None:
         super().__init__()
         self._small = small
         self.overlays_on: set[str] = set()
@@ -56,7 +57,8 @@ class PlotView(ResultView):
         layout.addWidget(self.legend)
         layout.addWidget(self.player)
         layout.addLayout(self._boxes)
-        layout.addWidget(self.caption)
+        self.export = ExportButton(self)
+        layout.addLayout(self.export.beside(self.caption))
         self.player.hide()
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)
@@ -64,11 +66,12 @@ class PlotView(ResultView):
             layout.setContentsMargins(0, 0, 0, 0)
             self.legend.hide()
             self.caption.hide()
+            self.export.hide()
             self.canvas.box.setMouseEnabled(False, False)
             self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         else:
             layout.setContentsMargins(8, 4, 8, 6)
-            self.canvas.setMinimumSize(17 * self.fontMetrics().height(), 12 * self.fontMetrics().height())
+            self.canvas.setMinimumSize(17 * self.fontMetrics().height(), lowest * self.fontMetrics().height())
         self.canvas.edited.connect(self.edited)
         self.canvas.pointed.connect(self._read)
         self.canvas.zoom_changed.connect(self.full_view.setVisible)
@@ -77,6 +80,12 @@ class PlotView(ResultView):
 
     def add_controls(self, controls: QLayout) -> None:
         self._layout.insertLayout(self._layout.count() - 1, controls)
+
+    def drawing(self) -> Plot:
+        """A film at the generation where it was paused, or else at its end."""
+        assert self.result is not None
+        frame = self.player.frame if self.player.paused else self.result.frames
+        return self.canvas.as_zoomed(self.result.still(frame, self.overlays_on))
 
     def switched_on(self) -> list[Series]:
         series = self.result.series if self.result else ()

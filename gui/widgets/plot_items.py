@@ -1,6 +1,7 @@
 """How each style of series, and an axis, is drawn with pyqtgraph."""
 
 import math
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -10,7 +11,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from engine.base import Array
-from engine.base.plots import Axis, Field, Series
+from engine.base.plots import PINNED, Axis, Field, Plot, Series
 from engine.base.text import exact, rounded
 from gui import theme
 
@@ -24,6 +25,26 @@ def to_view(axis: Axis, values: Any) -> Any:
 
 def from_view(axis: Axis, position: float) -> float:
     return 10.0 ** min(position, 300) if axis.log else position
+
+
+def span_of(axis: Axis, data: list[Array]) -> tuple[float, float]:
+    """The range to show, in the plot's coordinates."""
+    if axis.categories:
+        return -0.6, len(axis.categories) - 0.4
+    if axis.span:
+        low, high = to_view(axis, np.array(axis.span))
+        return (low, high) if high > low else (low, low + 1)
+    values = to_view(axis, np.concatenate([np.empty(0), *(one.ravel() for one in data)]))
+    values = values[np.isfinite(values)]
+    if not axis.log or not len(values):
+        values = np.r_[values, 0]
+    low, high = values.min(), values.max()
+    size = (high - low) or 1
+    return low - 0.03 * size, low + 1.05 * size
+
+
+def second_axis(plot: Plot, series: Iterable[Series]) -> Axis | None:
+    return plot.second_y if any(one.on_second_axis for one in series) else None
 
 
 class PlainAxis(pg.AxisItem):
@@ -115,17 +136,33 @@ def _map_palette() -> np.ndarray:
     return np.array([theme.map_colour(step / 255).getRgb() for step in range(256)], dtype=np.uint8)
 
 
-def field_item(field: Field, x: Array, y: Array) -> Any:
-    """The coordinates are the plot's own. What is masked is grey, and a failure is left blank."""
+def field_pixels(field: Field) -> np.ndarray:
+    """What is masked is grey, and a failure is left blank."""
     known, (low, high) = np.isfinite(field.values), field.colour_span
     shares = np.clip((np.where(known, field.values, 0) - low) / ((high - low) or 1), 0, 1)
     pixels = _map_palette()[np.rint(255 * shares).astype(int)]
     pixels[~known], pixels[field.masked] = 0, theme.colour("faded", 0.5).getRgb()
+    return pixels
+
+
+def field_item(field: Field, x: Array, y: Array) -> Any:
+    """The coordinates are the plot's own."""
     width, height = x[1] - x[0], y[1] - y[0]
-    item = pg.ImageItem(pixels, levels=(0, 255), axisOrder="col-major")
+    item = pg.ImageItem(field_pixels(field), levels=(0, 255), axisOrder="col-major")
     item.setRect(QRectF(x[0] - width / 2, y[0] - height / 2, width * len(x), height * len(y)))
     item.setZValue(-5)
     return item
+
+
+def mark_of(series: Series, in_rows: bool) -> tuple[str, float, float]:
+    """Its symbol, size, and offset within a row: they stand side by side, as they are often nearly equal."""
+    if series.style != "marks":
+        return "o", 6, 0
+    symbol, nudge = {"s": ("d", -0.14), "s_hat": ("o", 0.14), "best": ("star", 0)}.get(series.role, ("s", 0))
+    if series.role in PINNED:
+        symbol = ("t1", "t", "p", "t2", "t3", "h")[PINNED.index(series.role) % 6]
+    size = 17 if series.role == "best" else 9 if in_rows or len(series.x) == 1 else 5
+    return symbol, size + 3 * (series.role in PINNED), nudge * in_rows
 
 
 def series_item(series: Series, x: Array, y: Array, y_low: Array | None, in_rows: bool) -> Any:
@@ -142,15 +179,13 @@ def series_item(series: Series, x: Array, y: Array, y_low: Array | None, in_rows
             x0=0, x1=x[known], y=y[known], height=0.62, brush=fill, pen=theme.pen("exact", 1)
         )
     if series.style == "marks":
-        symbol, nudge = {"s": ("d", -0.14), "s_hat": ("o", 0.14), "best": ("star", 0)}.get(
-            series.role, ("s", 0)
-        )
-        y = y + nudge * in_rows  # side by side, as they are often nearly equal
+        symbol, size, nudge = mark_of(series, in_rows)
+        y = y + nudge
         return pg.ScatterPlotItem(
             x[known],
             y[known],
             symbol=symbol,
-            size=17 if series.role == "best" else 9 if in_rows or len(x) == 1 else 5,
+            size=size,
             brush=colour,
             pen=pg.mkPen(theme.background()) if len(x) == 1 else None,
             antialias=True,

@@ -5,12 +5,15 @@ from typing import Any
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QWidget
 
+from engine.base.plots import Drawing
+
 
 class ResultView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.result: Any = None
         self.stale = ""  # why the result is not to be trusted now, or "" if it is
+        self.unfinished = False  # more of the result is on its way
 
     def show_result(self, result: Any) -> None:
         self.result = result
@@ -20,6 +23,10 @@ class ResultView(QWidget):
         if note != self.stale:
             self.stale = note
             self.restyle()
+
+    def drawing(self) -> Drawing:
+        """What an export of it holds."""
+        return self.result
 
     def redraw(self) -> None:
         """Show `result`, which is not None."""

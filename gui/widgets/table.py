@@ -4,11 +4,11 @@ import html
 from collections.abc import Callable, Iterable, Sequence
 
 from PySide6.QtCore import QAbstractTableModel
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QPalette
 from PySide6.QtWidgets import QHeaderView, QTableView, QTextBrowser, QVBoxLayout
 
 from engine.base.plots import Table
-from gui import theme
+from gui.export.menu import ExportButton
 from gui.widgets.labels import Text
 from gui.widgets.result_view import ResultView
 
@@ -49,6 +49,10 @@ class TableView(ResultView):
         layout.setContentsMargins(6, 6, 6, 6)
         layout.addWidget(self.note)
         layout.addWidget(self.page)
+        self.caption, self.export = Text(tone="guide"), ExportButton(self)
+        layout.addLayout(self.export.beside(self.caption))
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setAutoFillBackground(True)
 
     def redraw(self) -> None:
         table: Table = self.result
@@ -71,10 +75,8 @@ class TableView(ResultView):
             cells = "".join(f"<td>{cell}</td>" for cell in row)
             lines.append(f"<tr>{cells}</tr>" if index % 2 else f"<tr bgcolor={stripe}>{cells}</tr>")
         self.page.setAccessibleName(title)
-        self.page.setHtml(
-            f"<table width=100% cellspacing=0 cellpadding=4>{''.join(lines)}</table>"
-            f"<p style='color:{theme.colour('guide').name()}'>{html.escape(caption)}</p>"
-        )
+        self.page.setHtml(f"<table width=100% cellspacing=0 cellpadding=4>{''.join(lines)}</table>")
+        self.caption.setText(caption)
         self.page.verticalScrollBar().setValue(position)
 
     def restyle(self) -> None:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from engine import InputError, Session, load_session, save_session
 from engine.base.parameters import Choice, Number
 from engine.files import MOST_BYTES
-from engine.session import SECTIONS
+from engine.settings import SECTIONS
 
 PLAIN = """{"format": 1, "species": {"dispersal": {"kernel": "fat_tailed", "distance": 2.5}},
  "single": {"length": 30}}"""
@@ -101,7 +101,7 @@ def test_files_as_editors_save_them(path, content):
         ('{"species": {"dispersal": {"kernel": "gamma", "shape": 0}}}', "dispersal.shape: .*from 0.1 to 100"),
         pytest.param('{"single": {"length": ' + "9" * 5000 + "}}", "single.length", id="long number"),
         pytest.param('{"single": ' + "[" * 1_000_000, "nested too deeply", id="deep"),
-        pytest.param("{" + " " * MOST_BYTES + "}", "over 5 MB", id="huge"),
+        pytest.param("{" + " " * MOST_BYTES + "}", "over 20 MB", id="huge"),
     ],
 )
 def test_a_bad_file_gets_a_message_naming_the_cause(path, content, words):

@@ -1,6 +1,7 @@
 """The headline results for a small population, and what they mean in words."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from engine.base.progress import Update
 from engine.base.results import Answer, Estimate, Result, Verdict
@@ -20,6 +21,7 @@ from engine.numerics.risk import (
 from engine.numerics.simulation import Tally, population_model, simulate
 from engine.species.inputs import Species
 
+LOW_RISK = 0.05  # where the user has set no goal
 UNFINISHED = "Some runs boomed and were too large to finish, so the simulation reads low."
 _SAMPLED = "An estimate from sampled years, with a 95% margin."
 _SIMULATED = "With a 95% margin."
@@ -124,11 +126,12 @@ def _simulated(tally: Tally) -> dict[str, Result]:
         note,
         sampled=True,
     )
-    return {
+    found = {
         "risk_simulated": risk,
         "risk_simulated_low": Result("Simulation: low end of its interval", low, error=0.0),
         "risk_simulated_high": Result("Simulation: high end of its interval", high, error=0.0),
     }
+    return {name: replace(result, provisional=True) for name, result in found.items()}
 
 
 def _in_words(inputs: Extinction, results: dict[str, Result]) -> Answer:
@@ -142,7 +145,7 @@ def _in_words(inputs: Extinction, results: dict[str, Result]) -> Answer:
         f"The risk of extinction within {inputs.generations} "
         f"generation{'s' * (inputs.generations > 1)} is {about}{shown}."
     )
-    verdict: Verdict = "good" if value <= 0.05 else "unsure" if value <= 0.5 else "bad"
+    verdict: Verdict = "good" if value <= LOW_RISK else "unsure" if value <= 0.5 else "bad"
     sentences = []
     if goal is not None:
         verdict = "unsure" if abs(value - goal) <= error else "good" if value <= goal else "bad"

@@ -1,5 +1,6 @@
 """The `extinction` section of a session, and the problem that it poses."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
@@ -61,6 +62,7 @@ class Extinction(Inputs):
             unit="gen.",
             help="The number of generations within which the risk is counted.",
             advanced=False,
+            setting=False,
         ),
     ] = 100
     goal: Annotated[
@@ -83,6 +85,7 @@ class Extinction(Inputs):
             high=10**6,
             whole=True,
             advanced=True,
+            setting=True,
         ),
     ] = 10_000
     seed: Annotated[
@@ -94,6 +97,7 @@ class Extinction(Inputs):
             high=10**15,
             whole=True,
             advanced=True,
+            setting=True,
         ),
     ] = 1
     retention: Annotated[float | None, RETENTION] = None
@@ -147,6 +151,32 @@ class Extinction(Inputs):
         for column, kind in enumerate(kinds):
             _sum_to_one(kind["offspring"], f"The offspring chances of year type {column + 1}", (1, column))
         _sum_to_one([kind["probability"] for kind in kinds], "The chances of the year types", (0, 0))
+        return kinds
+
+    def cells(self) -> Iterator[tuple[str, Number]]:
+        for index, kind in enumerate(self.environments):
+            key, year = f"environments.{index}", f"year type {index + 1}"
+            if len(self.environments) > 1:
+                yield f"{key}.probability", replace(_PROBABILITY, label=f"Chance of {year}")
+            for count, chance in enumerate(kind.offspring):
+                if 0 < chance < 1:
+                    label = f"Chance of {count} offspring" + f" in {year}" * (len(self.environments) > 1)
+                    yield f"{key}.offspring.{count}", replace(_PROBABILITY, label=label)
+
+    def table_with(self, name: str, place: list[str], value: object) -> object:
+        """The other chances of the set give way in proportion, so that they still add up to 1."""
+        kinds, year = [dict(kind) for kind in self.environments], int(place[0])
+        chance = _PROBABILITY.check(value) or 0.0
+
+        def with_chance(chances: list[float], at: int) -> list[float]:
+            rest = sum(chances) - chances[at]
+            shares = [one / rest if rest > 0 else 1 / max(len(chances) - 1, 1) for one in chances]
+            return [chance if i == at else min(share * (1 - chance), 1.0) for i, share in enumerate(shares)]
+
+        if place[1:] == ["probability"]:
+            chances = with_chance([kind["probability"] for kind in kinds], year)
+            return [kind | {"probability": one} for kind, one in zip(kinds, chances, strict=True)]
+        kinds[year]["offspring"] = with_chance(list(kinds[year]["offspring"]), int(place[2]))
         return kinds
 
 

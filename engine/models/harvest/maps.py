@@ -143,7 +143,9 @@ def management_maps(species: Species, harvest: Harvest) -> Iterator[Update[Facet
         plots = tuple(one.plot(harvest.map, harvest, name) for name, one in maps.items())
         yield Update(
             Facets(
-                plots, f"Across: climate speed (km a generation). Up: harvest. {meaning}{plots[0].caption}"
+                "Management compared",
+                plots,
+                f"Across: climate speed (km a generation). Up: harvest. {meaning}{plots[0].caption}",
             ),
             done,
             _SPEEDS,

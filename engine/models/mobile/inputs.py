@@ -202,6 +202,7 @@ class Mobile(Inputs):
             low=1e-6,
             high=10,
             advanced=True,
+            setting=True,
         ),
     ] = 0.1
 

@@ -1,6 +1,7 @@
 """The `network` section of a session, and the problem that it poses."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 from pydantic import model_validator
@@ -17,6 +18,7 @@ from engine.species.inputs import DRIFT, GENERATIONS, LONGEST, SHORTEST, START_D
 from engine.species.kernels import Kernel
 
 MOST_STRETCHES = 2000
+_MOST_VARIED = 50  # stretches in a list whose ends can be given ranges
 WIDTH_KEY, PERIOD_KEY, COUNT_KEY = "network.width", "network.period", "network.trial_count"
 HABITAT_KEY, RESERVES_KEY = "network.habitat", "network.reserves"
 
@@ -140,6 +142,14 @@ class Network(Inputs):
     def declaration(self, name: str) -> Parameter | None:
         unused = _ONLY_FOR["periodic" if self.is_coast else "coast"]
         return None if name in unused else super().declaration(name)
+
+    def cells(self) -> Iterator[tuple[str, Number]]:
+        for name, declared in (("reserves", RESERVES), ("habitat", HABITAT)):
+            stretches = (self.is_coast and getattr(self, name)) or ()
+            for index in range(len(stretches) if len(stretches) <= _MOST_VARIED else 0):
+                for side, end in enumerate(("Start", "End")):
+                    label = f"{end} of {declared.item.lower()} {index + 1}"
+                    yield f"{name}.{index}.{side}", replace(declared.position, label=label)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The `stages` section of a session, and the problem that it poses."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
@@ -82,6 +82,16 @@ class Stages(Inputs):
 
     def declaration(self, name: str) -> Parameter | None:
         return _YEARS if name == "generations" else super().declaration(name)
+
+    def cells(self) -> Iterator[tuple[str, Number]]:
+        for key, entry in _ENTRY.items():
+            for column, source in enumerate(self.names):
+                for row, name in enumerate(self.names):
+                    if getattr(self, key)[row][column]:
+                        label = f"{entry.label}, {source} to {name}"
+                        yield f"{key}.{row}.{column}", replace(entry, label=label)
+        for row, name in enumerate(self.names):
+            yield f"movement.{row}", replace(_MOVEMENT, label=f"Movement of {name}")
 
 
 _YEARS = replace(GENERATIONS, label="Years to play")

@@ -1,7 +1,5 @@
 """A life cycle being edited: cells that may hold any text until the whole is valid."""
 
-import csv
-import re
 from dataclasses import dataclass
 from itertools import count
 from typing import Any
@@ -9,6 +7,8 @@ from typing import Any
 from engine.base.errors import InputError
 from engine.base.text import parse_cell
 from engine.models.stages.inputs import FEWEST_STAGES, MOST_STAGES, Stages
+from engine.tables.read import split
+from engine.tables.square import find_square
 
 Cell = float | str
 MATRICES = ("survival", "fecundity")
@@ -77,14 +77,8 @@ class Sheet:
 
         Returns a sentence on what became of the other matrix.
         """
-        names, rows = _without_labels(_cells(text, as_matrix=True))
-        for index, row in enumerate(rows):
-            if len(row) != len(rows):
-                raise InputError(
-                    f"Row {index + 1} of what you pasted has {len(row)} entries, "
-                    f"but there are {len(rows)} rows. "
-                    "Copy a square block, with a row and a column for each stage."
-                )
+        square = find_square(split(_pasted(text)))
+        names, rows = square.names, square.cells
         if not FEWEST_STAGES <= len(rows) <= MOST_STAGES:
             raise InputError(
                 f"Copy a matrix of {FEWEST_STAGES} to {MOST_STAGES} stages. This has {len(rows)}."
@@ -110,7 +104,9 @@ class Sheet:
 
     def paste(self, keys: list[tuple[str, int]], text: str, top: int, left: int) -> None:
         """Fill cells from this one on. `keys` gives the table and column behind each column on screen."""
-        rows = _cells(text, as_matrix=False)
+        # Commas and spaces may belong to a number or a name here, so only a tab or a semicolon parts cells.
+        lines = [line for line in _pasted(text).lstrip("\ufeff").splitlines() if line.strip(" ")]
+        rows = [[cell.strip() for cell in line.split("\t" if "\t" in text else ";")] for line in lines]
         if top + len(rows) > len(self) or left + max(map(len, rows)) > len(keys):
             raise InputError("What you pasted does not fit here. Add stages first, or use Paste Matrix.")
         for row, cells in enumerate(rows, top):
@@ -118,23 +114,12 @@ class Sheet:
                 self.tables[key][row][column] = cell
 
 
-def _cells(text: str, as_matrix: bool) -> list[list[str]]:
-    """Spreadsheets part cells by tabs. Commas and spaces do so only in a whole matrix, since in a single
-    column they may belong to a number or a name."""
+def _pasted(text: str) -> str:
     if len(text) > _MOST_CHARACTERS:
         raise InputError(f"That is too much to paste. Copy a matrix of at most {MOST_STAGES} stages.")
-    lines = [line for line in text.lstrip("\ufeff").splitlines() if line.strip(" ")]
-    if not any(line.strip() for line in lines):
+    if not text.strip("\ufeff \t\r\n"):
         raise InputError("There is nothing to paste. Copy the cells in your spreadsheet first.")
-    mark = next((mark for mark in "\t;" if mark in text), "," if as_matrix else "\t")
-    if mark == "," and '"' not in text and ", " not in text and len(lines[-1].split()) >= len(lines) - 1 > 0:
-        spaced = [line.split() for line in lines]
-        if len(spaced[-1]) > 1:
-            return spaced
-    try:
-        return [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=mark)]
-    except csv.Error:
-        raise InputError("What you pasted is not a table. Copy the cells in your spreadsheet.") from None
+    return text
 
 
 def _holds_offspring(rows: list[list[str]], decimal_mark: str) -> bool:
@@ -144,30 +129,3 @@ def _holds_offspring(rows: list[list[str]], decimal_mark: str) -> bool:
     except InputError:
         return False
     return any(sum(column) > 1 + 1e-9 and column[0] > 0 for column in columns[1:])
-
-
-def _is_label(cell: str) -> bool:
-    return not re.fullmatch(
-        r"[+\-\N{MINUS SIGN}]?[\d.,\s]+(e[+-]?\d+)?%?|[-\N{EN DASH}\N{EM DASH}]?", cell, re.IGNORECASE
-    )
-
-
-def _without_labels(rows: list[list[str]]) -> tuple[list[str], list[list[str]]]:
-    """The stage names, if there are any, and the numbers."""
-    rows = [row for row in rows if any(row)] if len(rows) > max(map(len, rows)) else rows
-    top, side = rows[0], [row[0] for row in rows[1:]]
-    # Labels such as 1, 2, 3 show by standing both across and down, with an empty corner.
-    repeated = len(rows) > 2 and not top[0] and top[1:] == side and len(set(top)) == len(rows)
-    counted = repeated and (top[1:3] in (["1", "2"], ["0", "1"]) or any(map(_is_label, top)))
-    one_row_over = len(rows) == len(top) + 1 and any(map(_is_label, top))
-    has_header = counted or one_row_over or all(map(_is_label, top[1:] or top))
-    header, rows = (top, rows[1:]) if has_header else ([], rows)
-    names = [row[0] for row in rows]
-    one_column_over = (
-        bool(rows) and len(rows[0]) == len(rows) + 1 and (has_header or any(map(_is_label, names)))
-    )
-    if rows and (one_column_over or all(map(_is_label, names))):
-        return names if any(map(_is_label, names)) or not header else header[-len(rows) :], [
-            row[1:] for row in rows
-        ]
-    return header if len(header) == len(rows) else [], rows

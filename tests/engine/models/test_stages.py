@@ -207,7 +207,7 @@ def test_pasting_a_matrix_as_spreadsheets_copy_it(text, names):
 
 
 @pytest.mark.parametrize(
-    ("text", "words"), [("", "nothing"), ("1\t2\n3", "Row 2 .* 1 entries"), ("hello", "2 to 100")]
+    ("text", "words"), [("", "nothing"), ("1\t2\n3", "Row 2 .* 1 entries"), ("hello", "no matrix")]
 )
 def test_pasting_what_is_no_matrix(text, words):
     with pytest.raises(InputError, match=words):

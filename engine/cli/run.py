@@ -1,25 +1,18 @@
 """`holdfast run`: the answers for a session file, with no screen."""
 
-import argparse
 import io
 import json
 import sys
 import textwrap
 from collections.abc import Iterator, Sequence
-from typing import NoReturn
 
 from engine.base.errors import InputError
 from engine.base.results import Answer, Result
+from engine.cli import BAD_INPUT, Parser
 from engine.files import load_session
-from engine.session import SECTIONS, run
+from engine.session import run
+from engine.settings import SECTIONS
 from engine.warm_up import use_one_blas_thread
-
-BAD_INPUT = 2  # the exit status
-
-
-class Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        self.exit(BAD_INPUT, f"{self.prog}: {message}. See {self.prog} --help.\n")
 
 
 def run_command(arguments: Sequence[str]) -> int:
@@ -48,7 +41,7 @@ def run_command(arguments: Sequence[str]) -> int:
     if not answers:
         print(f"This session asks no question. Add one of the sections: {', '.join(SECTIONS)}.")
     for name, answer in answers.items():
-        print("\n".join(_as_text(SECTIONS[name][0], answer)))
+        print("\n".join(_as_text(SECTIONS[name].title, answer)))
     return 0
 
 
@@ -82,11 +75,8 @@ def _as_text(title: str, answer: Answer) -> Iterator[str]:
         yield f"  {result.label:<{width}}  {result.text()}{error}"
         if result.note:
             yield f"  {'':<{width}}  {result.note}"
-    for rows in filter(None, answer.tables.values()):
-        lines = [
-            [cell.label for cell in rows[0].values()],
-            *([cell.short_text() for cell in row.values()] for row in rows),
-        ]
+    for table in answer.further_tables():
+        lines = [table.headings, *table.rows]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         yield ""
         yield from ("  " + "  ".join(map(str.rjust, line, widths)) for line in lines)

@@ -1,0 +1,64 @@
+"""Reading and writing whole files, with failures explained."""
+
+import errno
+import os
+import secrets
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+from engine.base.errors import InputError
+
+_CURES = {
+    errno.ENOENT: "The file or its folder does not exist. Check the name.",
+    errno.EACCES: "Permission was denied. Close it in any other program, or use another file or folder.",
+    errno.EPERM: "Permission was denied. Use another file or folder.",
+    errno.EROFS: "The disk is read-only. Use another folder.",
+    errno.ENOSPC: "The disk is full. Free some space, or use another disk.",
+}
+
+
+def _explained(error: OSError) -> InputError:
+    return InputError(_CURES.get(error.errno or 0, f"{error.strerror or error}. Use another file or folder."))
+
+
+def read_file(path: str | os.PathLike[str], most_bytes: int, kind: str) -> bytes:
+    """`kind` is what the file should be, such as "a session". Raises InputError."""
+    path = Path(path)
+    try:
+        if path.is_dir():
+            raise InputError(f"This is a folder. Choose {kind} in it.")
+        with path.open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > most_bytes
+            content = b"" if too_large else file.read(most_bytes + 1)
+    except OSError as error:
+        raise _explained(error) from error
+    if too_large or len(content) > most_bytes:
+        raise InputError(f"It is over {most_bytes // 10**6} MB, too large for {kind}. Choose a smaller file.")
+    return content
+
+
+def write_file(path: str | os.PathLike[str], content: bytes) -> None:
+    """If it fails, any old file stays whole and InputError says why."""
+    try:
+        _write_atomically(Path(os.path.realpath(path)), content)
+    except OSError as error:
+        raise _explained(error) from error
+
+
+def _write_atomically(path: Path, content: bytes) -> None:
+    if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
+        # Replacing would get past the file's own protection.
+        raise PermissionError(errno.EACCES, "Permission denied")
+    draft = path.with_name(f".holdfast-{secrets.token_hex(6)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(OSError):  # there may be no old file, or a disk without permissions
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,1 @@
+"""Turning a table from the user into inputs: reserves, a life cycle, or a dispersal pattern."""

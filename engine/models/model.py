@@ -1,0 +1,69 @@
+"""All that the window, the studies and the report know about one model."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from engine.base.plots import Axis, Drawing
+from engine.base.progress import Update
+from engine.base.results import Answer
+from engine.species.inputs import Species
+
+
+@dataclass(frozen=True)
+class View:
+    name: str  # saved in sessions, so never renamed
+    label: str
+    title: str
+    compute: Callable[[Species, Any], Iterator[Update[Drawing]]]
+    applies: Callable[[Any], bool] | None = None  # from the section's inputs
+    kind: Literal["plot", "table", "facets"] = "plot"
+    uses: str = ""  # the view whose own inputs it shares, if not just its own
+
+
+class Outcome(NamedTuple):
+    value: float  # infinite if there is none, and NaN if the solver failed
+    succeeds: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target:
+    """The one result that is a model's answer, with a quick way to it, for trying many cases."""
+
+    name: str
+    axis: Axis
+    solve: Callable[[Species, Any], Outcome]
+    claim: str  # holds in a share of cases; {} is the value
+    success: str  # what `Outcome.succeeds` means
+    low_is_good: bool = True
+    hopeless: str = ""  # what the worst value means: infinity if low is good, and otherwise 0
+    unlimited: str = ""  # what infinity means, if high is good
+    present: tuple[str, str] | None = None  # the name and key of the input to compare it with
+
+    @property
+    def scale(self) -> float:
+        """From the result to its axis."""
+        return 100 if self.axis.unit == "%" else 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    title: str
+    question: str
+    answer: Callable[[Species, Any], Iterator[Update[Answer]]]
+    target: Callable[[Any], Target]  # from the section's inputs
+    key_results: tuple[str, ...]  # those that a comparison and a summary show
+    left: tuple[View, ...]
+    right: tuple[View, ...]
+    assumptions: tuple[str, ...]
+    method: str
+    sources: tuple[str, ...]
+    uses_species: bool = True
+    unused: tuple[str, ...] = ()  # species inputs that this model replaces
+
+    @property
+    def views(self) -> tuple[View, ...]:
+        return (*self.left, *self.right)
+
+    def view(self, name: str) -> View:
+        return next(view for view in self.views if view.name == name)

@@ -1,0 +1,37 @@
+"""The single-reserve model."""
+
+from engine.models import shared
+from engine.models.model import Model, Outcome, View
+from engine.models.single import answer, bifurcations, comparisons, population
+from engine.models.single.inputs import OneReserve, Problem
+from engine.species.inputs import Species
+
+
+def outcome(species: Species, single: OneReserve) -> Outcome:
+    needed = shared.or_infinite(Problem.of(species, single).critical_km("exact"))
+    return Outcome(needed, single.length > needed)
+
+
+MODEL = Model(
+    title="Single reserve",
+    question="How long must one reserve be, and how many adults will it hold?",
+    answer=answer.answer,
+    target=lambda _: shared.length_target("single", outcome),
+    key_results=("persists", "critical_length", "growth_rate", "abundance", "success"),
+    left=(
+        View("profile", "Along the coast", "Population along the coast", population.profile),
+        View("time", "Over time", "Abundance over time", population.abundance_over_time),
+    ),
+    right=(
+        View("abundance", "Abundance", "Abundance against reserve length", bifurcations.abundance_by_length),
+        View("orbit", "Boom and bust", "Cycles and chaos (orbit diagram)", bifurcations.orbit_diagram),
+        View("needed", "Length needed", "Length needed against r0", comparisons.critical_length_by_r0),
+        View("errors", "Shortcuts", "Errors of the shortcuts S and Ŝ", comparisons.shortcut_errors),
+        View("kernels", "Patterns", "All dispersal patterns compared", comparisons.kernels_compared),
+    ),
+    assumptions=(shared.LINE, shared.SEDENTARY, shared.ONE_RESERVE, shared.STEADY, shared.NO_MARGIN),
+    method="Each generation, adults breed and their larvae disperse (an integrodifference equation). "
+    f"{shared.EIGENVALUE} The length needed is where that product equals 1. The shortcuts S and Ŝ put the "
+    "share of larvae that settle inside in place of the eigenvalue.",
+    sources=(shared.REIMER,),
+)

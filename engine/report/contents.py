@@ -1,0 +1,142 @@
+"""What a report holds, as a list of blocks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+
+from engine.base.about import VERSION
+from engine.base.errors import InputError
+from engine.base.plots import Drawing, Plot, Table
+from engine.base.progress import Update, finished
+from engine.base.results import Answer
+from engine.models.model import View
+from engine.session import Session
+from engine.settings import SECTIONS
+from engine.studies import describe, overlay, sweep, uncertainty
+from engine.studies.compare import comparison
+
+SUFFIXES = (".pdf", ".html", ".htm")
+CITATION = f"The Holdfast developers. Holdfast {VERSION}: how large and how close marine reserves must be."
+_INPUTS_MATTER = (
+    "The results are no better than the inputs. A dispersal distance is often known only within a factor "
+    "of ten, and one from raw measured distances is biased by where sampling took place."
+)
+_UNCERTAINTY_METHOD = (
+    "For the uncertainty, the model is solved for cases spread over the ranges by a scrambled Sobol "
+    "sequence. An input's influence is its share of the variance of the answer's rank."
+)
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 2
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: tuple[str, ...]
+
+
+Block = Heading | str | Bullets | Answer | Drawing
+
+
+@dataclass(frozen=True)
+class Request:
+    sections: tuple[str, ...]
+    title: str = "Marine reserve assessment"
+    author: str = ""
+    note: str = ""
+    all_figures: bool = False
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    byline: str
+    blocks: tuple[Block, ...]
+    session: Session
+
+
+def report(session: Session, request: Request) -> Iterator[Update[Report | None]]:
+    """None until it is whole. Raises InputError if a chosen tab has no answer."""
+    answers: dict[str, Answer] = {}
+    for section in request.sections:
+        try:
+            answers[section] = finished(SECTIONS[section].answer(session.species, session.value(section)))
+        except InputError as error:
+            raise InputError(f"{SECTIONS[section].title}: {error.problem}", error.key) from None
+    blocks: list[Block] = [*filter(None, request.note.splitlines())]
+    if len(answers) > 1:
+        rows = tuple((SECTIONS[name].title, f"{one.headline} {one.detail}") for name, one in answers.items())
+        blocks += [Heading("Summary", 1), Table("", ("Question", "Answer"), rows, "")]
+    for index, (section, answer) in enumerate(answers.items()):
+        for count, block in enumerate(_chapter(session, section, answer, request.all_figures)):
+            blocks.append(block)
+            yield Update(None, round(1000 * (index + count / (count + 6))), 1000 * len(answers))
+    sources = dict.fromkeys(source for section in answers for source in SECTIONS[section].sources)
+    blocks += [Heading("Sources, and how to check this report", 1), Bullets((*sources, CITATION))]
+    blocks.append(f"To check it, enter the inputs above in Holdfast {VERSION}. {_seeds(session, request)}")
+    today = date.today()
+    byline = " · ".join(filter(None, (request.author, f"{today.day} {today:%B %Y}", f"Holdfast {VERSION}")))
+    yield Update(
+        Report(request.title, byline, tuple(blocks), session.only(request.sections, session.display))
+    )
+
+
+def _seeds(session: Session, request: Request) -> str:
+    seeds = [f"{session.extinction.seed} for extinction"] * ("extinction" in request.sections)
+    if any(session.uncertainty.within(session, section).ranges for section in request.sections):
+        seeds.append(f"{session.uncertainty.seed} for the uncertainty")
+    return f"Random seed: {', and '.join(seeds)}." if seeds else "No result here depends on a random seed."
+
+
+def _views(session: Session, section: str, every: bool) -> Iterator[View]:
+    """From each pane, the view that was open, or else its first."""
+    model = SECTIONS[section]
+    for pane in (model.left, model.right):
+        views = [view for view in pane if not view.applies or view.applies(session.value(section))]
+        shown = [view for view in views if f"{section}.{view.name}" in session.display.shown]
+        yield from views if every else (shown or views)[:1]
+
+
+def _chapter(session: Session, section: str, answer: Answer, all_figures: bool) -> Iterator[Block]:
+    model, settings = SECTIONS[section], session.question(section)
+    yield from (Heading(model.title, 1), model.question, answer)
+    for view in _views(session, section, all_figures):
+        uses, prefix = view.uses or view.name, f"{section}.{view.name}."
+        pinned = session.others(section, uses)
+        drawing = finished(overlay.view(session.question(section, uses), section, view.name, pinned))
+        overlays = [name.removeprefix(prefix) for name in session.display.shown]
+        yield drawing.still(drawing.frames, overlays) if isinstance(drawing, Plot) else drawing
+
+    ranged, pinned = session.uncertainty.within(session, section), session.others(section)
+    if ranged.ranges:
+        yield Heading("Uncertainty")
+        try:
+            found = finished(uncertainty.study(settings, section, ranged, pinned))
+            yield found.answer
+            yield describe.ranges_table(settings, section, ranged)
+            yield found.drawings["chances"]
+            yield from [found.drawings["influence"]] * (len(ranged.ranges) > 1)
+        except InputError as error:
+            yield f"It could not be worked out. {error.problem}"
+    if (wanted := sweep.chosen(settings, section, session.sweeps)) in session.sweeps:
+        yield Heading("One input at a time")
+        try:
+            yield finished(sweep.sweep(settings, wanted, pinned))
+        except InputError as error:
+            yield f"It could not be worked out. {error.problem}"
+    if session.scenarios:
+        everyone = session.others(section, all_of_them=True)
+        yield Heading("Scenarios")
+        yield replace(finished(comparison(settings, section, session.uncertainty, everyone)), title="")
+        yield Bullets(tuple(f"{one.name}: {one.note}" for one in session.scenarios if one.note))
+
+    yield from (Heading("Assumptions and limits"), Bullets((*model.assumptions, _INPUTS_MATTER)))
+    yield from (Heading("Method"), f"{model.method} {_UNCERTAINTY_METHOD * bool(ranged.ranges)}".strip())
+    yield Heading("Inputs")
+    yield Table("", ("Input", "Value"), tuple(describe.described(settings, section).items()), "")
+    yield from (table for table in describe.tables(settings, section) if table.rows)
+    yield Heading("All results")
+    yield from (replace(answer.as_table(), title=""), *answer.further_tables())

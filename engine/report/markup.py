@@ -1,0 +1,108 @@
+"""A report as HTML, kept to what both browsers and Qt's own layout understand."""
+
+import base64
+import json
+import math
+from collections.abc import Callable
+from html import escape
+from itertools import chain, zip_longest
+
+from engine.base.plots import Facets, Plot, Table, printed
+from engine.base.results import Answer
+from engine.report.contents import Block, Bullets, Heading, Report
+
+Figure = Callable[[Plot | Facets, int], str]  # markup for a drawing and its number
+
+STYLE = """
+body { font-size: 13px; color: #1b1b1b; }
+h1 { font-size: 27px; color: #0b3954; margin-top: 0; margin-bottom: 2px; }
+h2 { font-size: 20px; color: #0b3954; margin-top: 28px; margin-bottom: 4px; }
+h3 { font-size: 15px; color: #0b3954; margin-top: 20px; margin-bottom: 6px; }
+h4 { font-size: 13px; margin-top: 12px; margin-bottom: 4px; }
+p { margin-top: 5px; margin-bottom: 7px; }
+li { margin-bottom: 3px; }
+table { border-collapse: collapse; }
+th { background-color: #0b3954; color: white; font-size: 11px; }
+.cell { font-size: 11px; }
+.aside { color: #5f6870; font-size: 11px; }
+.headline { font-size: 17px; font-weight: bold; }
+.caution { color: #b83c00; }
+"""
+_BROWSER_STYLE = """
+body { font-family: system-ui, sans-serif; font-size: 15px; line-height: 1.45; max-width: 760px;
+       margin: 40px auto; padding: 0 16px; background: white; }
+h3 { font-size: 17px; }
+h4 { font-size: 15px; }
+th, .cell, .aside { font-size: 13px; }
+td { overflow-wrap: break-word; }
+img { width: 100%; height: auto; }
+figure { margin: 20px 0; break-inside: avoid; }
+"""
+_TONES = {"good": ("#007a5a", "#e6f2ee"), "bad": ("#b83c00", "#f9ece6"), "unsure": ("#8a6500", "#f6f1e2")}
+
+
+def body(report: Report, figure: Figure) -> str:
+    parts, count = (
+        [f"<h1>{escape(report.title)}</h1>", f"<p class='aside'>{escape(report.byline)}</p><hr>"],
+        0,
+    )
+    for block in report.blocks:
+        count += isinstance(block, Plot | Facets)
+        parts.append(figure(block, count) if isinstance(block, Plot | Facets) else _block(block))
+    return "\n".join(parts)
+
+
+def page(report: Report, figure: Figure) -> str:
+    """One file that needs no other, with the session inside it."""
+    session = base64.b64encode(json.dumps(report.session.to_dict(), indent=2).encode()).decode()
+    return (
+        "<!DOCTYPE html>\n<html lang='en'><head><meta "
+        f"charset='utf-8'><title>{escape(report.title)}</title>\n"
+        "<meta name='viewport' content='width=device-width, initial-scale=1'>\n"
+        f"<style>{STYLE}{_BROWSER_STYLE}</style></head>\n<body>\n{body(report, figure)}\n"
+        f"<p><a download='report.holdfast' href='data:application/json;base64,{session}'>"
+        "Save the session behind this report</a> to open it in Holdfast.</p>\n</body></html>\n"
+    )
+
+
+def _block(block: Block) -> str:
+    if isinstance(block, Heading):
+        return f"<h{block.level + 1}>{escape(block.text)}</h{block.level + 1}>"
+    if isinstance(block, Bullets):
+        return f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in block.items)}</ul>" * bool(block.items)
+    if isinstance(block, Answer):
+        edge, fill = _TONES[block.verdict]
+        cautions = "".join(f"<p class='caution'>{escape(one)}</p>" for one in block.cautions)
+        return (
+            f"<table width='100%' cellspacing='0' cellpadding='10' style='margin-bottom: 10px'><tr>"
+            f"<td bgcolor='{fill}' style='border-left: 5px solid {edge}'>"
+            f"<p class='headline'>{escape(block.headline)}</p><p>{escape(block.detail)}</p>{cautions}"
+            "</td></tr></table>"
+        )
+    return _table(block) if isinstance(block, Table) else f"<p>{escape(str(block))}</p>"
+
+
+def _table(table: Table) -> str:
+    kept = [i for i in range(len(table.headings)) if any(row[i] for row in table.rows)]
+    headings, rows = [table.headings[i] for i in kept], [[row[i] for i in kept] for row in table.rows]
+    if len(kept) == 2 and len(rows) > 8:  # a long, narrow table runs on in further columns
+        across = 4 if max(map(len, chain(*rows))) < 12 else 2
+        down = math.ceil(len(rows) / across)
+        parts = [rows[first : first + down] for first in range(0, len(rows), down)]
+        headings, rows = (
+            headings * len(parts),
+            [[*chain(*row)] for row in zip_longest(*parts, fillvalue=["", ""])],
+        )
+    top = "".join(f"<th align='left'>{escape(heading)}</th>" for heading in headings)
+    lines = (
+        f"<tr bgcolor='{'#f1f4f6' if index % 2 else '#ffffff'}'>"
+        + "".join(f"<td class='cell' valign='top'>{escape(cell)}</td>" for cell in row)
+        + "</tr>"
+        for index, row in enumerate(rows)
+    )
+    return (
+        f"<h4>{escape(table.title)}</h4>" * bool(table.title) + "<table width='100%' cellspacing='0' "
+        f"cellpadding='4'><thead><tr>{top}</tr></thead>{''.join(lines)}</table>"
+        + f"<p class='aside'>{escape(printed(table.caption))}</p>"
+        * bool(table.caption)
+    )

@@ -1,0 +1,1 @@
+"""Trying many settings at once, for any model: uncertainty, sweeps and comparisons."""

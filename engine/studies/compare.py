@@ -1,0 +1,116 @@
+"""Scenarios side by side in a table."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from engine.base.errors import InputError
+from engine.base.plots import Table
+from engine.base.progress import Update
+from engine.base.results import Answer, Result
+from engine.base.text import number, percent, quoted
+from engine.settings import SECTIONS, Settings
+from engine.studies.cases import Pinned
+from engine.studies.describe import described, tables, titled
+from engine.studies.inputs import Uncertainty
+from engine.studies.sampling import sample
+from engine.studies.uncertainty import on_the_safe_side
+
+_WAITING, _ABSENT = "…", "–"
+_MOST_CELLS = 12  # of a table's entries that differ, listed one by one
+
+
+def comparison(
+    settings: Settings, section: str, uncertainty: Uncertainty, pinned: Sequence[Pinned]
+) -> Iterator[Update[Table]]:
+    """A column for the present settings and each scenario: the results, then the inputs that differ."""
+    columns = [Pinned("Now", 0, settings), *pinned]
+    inputs, ranged = (
+        _differences(columns, section),
+        [uncertainty.within(one.settings, section) for one in columns],
+    )
+    results: list[dict[str, str] | None] = [None] * len(columns)
+    spread: list[dict[str, str] | None] = [None if one.ranges else {} for one in ranged]
+    notes = ["Only the inputs that differ are listed." if inputs else "All have the same inputs on this tab."]
+    steps = len(columns) + sum(one is None for one in spread)
+
+    def table(done: int) -> Update[Table]:
+        headings = ("Result or input", *(one.name for one in columns))
+        rows = (*_rows(results), *_rows(spread), *inputs)
+        return Update(Table("Scenarios compared", headings, rows, " ".join(notes)), done, steps)
+
+    yield table(0)
+    for index, one in enumerate(columns):
+        try:
+            results[index] = _results(key_answer(one.settings, section), section)
+        except InputError as error:
+            results[index], spread[index] = {}, {}
+            notes.append(f"{quoted(one.name)} cannot be computed. {error.problem}")
+        yield table(index + 1)
+    for done, index in enumerate(
+        [index for index, one in enumerate(spread) if one is None], len(columns) + 1
+    ):
+        try:
+            spread[index] = _across_ranges(columns[index].settings, section, ranged[index])
+        except InputError as error:
+            spread[index] = {}
+            notes.append(f"{quoted(columns[index].name)}: {error.problem}")
+        yield table(done)
+
+
+def key_answer(settings: Settings, section: str) -> Answer:
+    """The answer, worked out no further than its key results need."""
+    model = SECTIONS[section]
+    for update in model.answer(settings.species, settings.value(section)):
+        if update.value.results.keys() >= set(model.key_results) or update.value.tables.get("reserves"):
+            break
+    return update.value
+
+
+def _results(answer: Answer, section: str) -> dict[str, str]:
+    found = (answer.results[name] for name in SECTIONS[section].key_results if name in answer.results)
+    return {"Answer": answer.headline} | {_with_unit(one): replace(one, unit="").text(4) for one in found}
+
+
+def _with_unit(result: Result) -> str:
+    return f"{result.label}, {result.unit}" if result.unit else result.label
+
+
+def _across_ranges(settings: Settings, section: str, uncertainty: Uncertainty) -> dict[str, str]:
+    found = deque(sample(settings, section, uncertainty), maxlen=1)[0]
+    target, left_out = found.target, found.tried - len(found.values)
+    return {
+        f"{target.success}, % of cases": number(100 * float(found.succeeds.mean()), 2),
+        f"{target.axis.title}, to cover {percent(uncertainty.confidence)} of cases": on_the_safe_side(
+            found, uncertainty.confidence
+        ),
+    } | ({"Cases left out": str(left_out)} if left_out else {})
+
+
+def _rows(columns: Sequence[dict[str, str] | None]) -> list[tuple[str, ...]]:
+    labels = dict.fromkeys(label for column in columns for label in column or ())
+    return [
+        (label, *(_WAITING if column is None else column.get(label, _ABSENT) for column in columns))
+        for label in labels
+    ]
+
+
+def _differences(columns: Sequence[Pinned], section: str) -> list[tuple[str, ...]]:
+    def differing(found: list[dict[str, str]]) -> list[tuple[str, ...]]:
+        return [row for row in _rows(found) if len(set(row[1:])) > 1]
+
+    cells = differing(
+        [
+            {titled(declared): number(inputs.value(key), 6) for key, declared in inputs.cells()}
+            for inputs in (one.settings.value(section) for one in columns)
+        ]
+    )
+    if not 0 < len(cells) <= _MOST_CELLS:  # then each table is only said to be the same or not
+        own = list(tables(columns[0].settings, section))
+        cells = differing(
+            [
+                {t.title: "as now" if t in own else "different" for t in tables(one.settings, section)}
+                for one in columns
+            ]
+        )
+    return differing([described(one.settings, section) for one in columns]) + cells

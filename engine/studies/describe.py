@@ -1,0 +1,71 @@
+"""The inputs of a model as text, for comparisons and reports."""
+
+from collections.abc import Iterator
+
+from engine.base.parameters import Choice, Flag, Number, Parameter
+from engine.base.plots import Axis, Table
+from engine.base.text import exact, percent
+from engine.models.network.stretches import total
+from engine.settings import Settings
+from engine.studies.inputs import SPREAD, Uncertainty
+
+
+def titled(declared: Parameter) -> str:
+    """With its column, symbol and unit."""
+    title = f"{declared.title}, {declared.column.lower()}" if declared.column else declared.title
+    return f"{title}, {declared.unit}" if declared.unit else title
+
+
+def described(settings: Settings, section: str) -> dict[str, str]:
+    """Each input by its title. A list of stretches is summed up."""
+    found = {}
+    for key, declared in settings.inputs_of(section).items():
+        value = settings.value(key)
+        if isinstance(value, tuple):
+            found[declared.label] = f"{len(value)} stretches, {exact(round(total(value), 3))} km in all"
+        elif declared.beside:
+            continue
+        elif isinstance(declared, Choice):
+            found[titled(declared)] = declared.option(value).label
+        elif isinstance(declared, Flag):
+            found[declared.label] = "yes" if value else "no"
+        elif isinstance(declared, Number):
+            found[titled(declared)] = declared.if_empty if value is None else exact(value)
+    return found
+
+
+def tables(settings: Settings, section: str) -> Iterator[Table]:
+    """The inputs that are tables, in full."""
+    inputs = settings.value(section)
+    if section == "stages":
+        for title, rows in (("Survival", inputs.survival), ("Offspring", inputs.fecundity)):
+            entries = tuple(
+                (source, name, exact(rows[row][column]))
+                for column, source in enumerate(inputs.names)
+                for row, name in enumerate(inputs.names)
+                if rows[row][column]
+            )
+            yield Table(title, ("From", "To", f"{title} a year"), entries, "All other entries are 0.")
+        if any(inputs.movement):
+            moves = tuple(zip(inputs.names, map(exact, inputs.movement), strict=True))
+            yield Table("Movement", ("Stage", "Distance a year (km)"), moves, "")
+    elif section == "extinction":
+        years = tuple(
+            (str(index), percent(kind.probability), "; ".join(map(exact, kind.offspring)))
+            for index, kind in enumerate(inputs.environments, 1)
+        )
+        yield Table("Types of year", ("Type", "How often", "Chances of 0, 1, 2… offspring"), years, "")
+    elif section == "network" and inputs.is_coast:
+        for title, stretches in (("Reserves as given", inputs.reserves), ("Habitat", inputs.living)):
+            ends = tuple((exact(start), exact(end)) for start, end in stretches)
+            yield Table(title, (Axis("Start", "km").title, Axis("End", "km").title), ends, "")
+
+
+def ranges_table(settings: Settings, section: str, uncertainty: Uncertainty) -> Table:
+    numbers = settings.numbers_of(section)
+    rows = tuple(
+        (titled(numbers[one.key]), exact(one.low), exact(one.high), SPREAD.option(one.spread).label)
+        for one in uncertainty.within(settings, section).ranges
+    )
+    caption = f"{uncertainty.cases} cases, with the inputs varied independently. Seed {uncertainty.seed}."
+    return Table("Ranges", ("Input", "Low", "High", "Spread"), rows, caption)

@@ -1,0 +1,117 @@
+"""Drawing scenarios over a plot of the present settings."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from engine.base.errors import InputError
+from engine.base.plots import PINNED, Axis, Drawing, Marker, Plot, Series
+from engine.base.progress import Update, finished
+from engine.base.text import quoted
+from engine.settings import SECTIONS, Settings
+from engine.studies.cases import Pinned
+
+Draw = Callable[[Any, Settings], Iterator[Update[Drawing]]]  # from what to draw, and the settings
+
+
+def view(settings: Settings, section: str, name: str, pinned: Sequence[Pinned]) -> Iterator[Update[Drawing]]:
+    """One of a model's views, with scenarios."""
+    return overlaid(_view, (section, name), settings, pinned)
+
+
+def _view(which: tuple[str, str], settings: Settings) -> Iterator[Update[Drawing]]:
+    shown, inputs = SECTIONS[which[0]].view(which[1]), settings.value(which[0])
+    if shown.applies and not shown.applies(inputs):
+        raise InputError("This view does not apply.")
+    return shown.compute(settings.species, inputs)
+
+
+@lru_cache(maxsize=24)
+def _kept(_draw: Draw, _what: Hashable, _settings: Settings) -> list[Drawing | None]:
+    """Holds a scenario's plot once it is finished, so that it stays on screen while the user edits."""
+    return []
+
+
+def overlaid(
+    draw: Draw, what: Hashable, settings: Settings, pinned: Sequence[Pinned]
+) -> Iterator[Update[Drawing]]:
+    """The present settings as they come in, then each scenario. Only a single plot takes scenarios."""
+    kept = [_kept(draw, what, one.settings) for one in pinned]
+
+    def with_all(plot: Drawing) -> Drawing:
+        for one, found in zip(pinned, kept, strict=True):
+            if found and isinstance(plot, Plot):
+                plot = (
+                    with_scenario(plot, found[0], one) if isinstance(found[0], Plot) else left_out(plot, one)
+                )
+        return plot
+
+    for update in draw(what, settings):
+        yield Update(with_all(update.value), update.done, update.total * (1 + kept.count([])))
+    for done, (one, found) in enumerate(zip(pinned, kept, strict=True), 2):
+        if not found and isinstance(update.value, Plot):
+            try:
+                found.append(finished(draw(what, one.settings)))
+            except InputError:
+                found.append(None)
+            yield Update(with_all(update.value), done, 1 + len(pinned))
+
+
+def left_out(plot: Plot, one: Pinned) -> Plot:
+    return replace(plot, caption=f"{plot.caption} {quoted(one.name)} does not fit this plot.")
+
+
+def with_scenario(plot: Plot, other: Plot, one: Pinned) -> Plot:
+    """Adds the other plot's main curve, and what marks its design."""
+    if (plot.x.title, plot.y.title) != (other.x.title, other.y.title):
+        return left_out(plot, one)
+    role, own = PINNED[one.place], [series for series in plot.series if series.role not in PINNED]
+    series = [
+        replace(found, name=_name(one, found, len(own) > 1), role=role, stage=None)
+        for found in _main_series(plot, other)
+    ]
+    markers = [
+        Marker(series[0].name if series else one.name, marker.x, role)
+        for marker in other.markers
+        if marker.role == "present" and marker.x not in [mine.x for mine in plot.markers]
+    ]
+    x, y = (plot.x, plot.y) if plot.field else (_spanning(plot.x, other.x), _spanning(plot.y, other.y))
+    return replace(plot, x=x, y=y, series=(*plot.series, *series), markers=(*plot.markers, *markers))
+
+
+def _name(one: Pinned, series: Series, among_others: bool) -> str:
+    if series.role == "present" or not among_others:
+        return one.name
+    if series.name.startswith("Exact"):
+        return one.name + series.name.removeprefix("Exact")
+    return f"{one.name}: {series.name}"
+
+
+def _main_series(plot: Plot, other: Plot) -> Iterator[Series]:
+    stages = [series for series in other.series if series.stage]
+    lead = stages[-1] if stages else other.series[0]
+    if plot.y.categories:
+        rows = {name.split(":")[0]: row for row, name in enumerate(plot.y.categories)}
+        places = [rows.get(other.y.categories[int(row)].split(":")[0], np.nan) for row in lead.y]
+        yield replace(lead, y=np.array(places, dtype=float), style="marks")
+        return
+    if lead.y.ndim == 2:  # it plays along if the two films keep the same time, and else shows its end
+        in_step = (
+            plot.film and other.film and (plot.film.step, plot.frames) == (other.film.step, other.frames)
+        )
+        lead = lead if in_step else lead.still(other.frames)
+    if not (lead.role == "present" and len(lead.x) == 1):
+        yield replace(lead, style="line") if lead.style == "area" else lead
+    yield from (one for one in other.series if one.role == "present" and len(one.x) == 1)
+
+
+def _spanning(axis: Axis, other: Axis) -> Axis:
+    if not (axis.span and other.span):
+        return axis
+    low = min(axis.span[0], other.span[0])
+    return replace(
+        axis, span=(axis.span[0] if axis.log and low <= 0 else low, max(axis.span[1], other.span[1]))
+    )

@@ -1,0 +1,110 @@
+"""Trying a model on cases spread over the ranges of its inputs."""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from engine.base import Array
+from engine.base.errors import InputError
+from engine.base.parameters import Number
+from engine.base.progress import checkpoint
+from engine.models.model import Outcome, Target
+from engine.settings import SECTIONS, Settings
+from engine.studies.cases import varied
+from engine.studies.inputs import Range, Uncertainty
+
+RANGES_KEY = "uncertainty.ranges"
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The cases so far that have an answer, a row each, and a count of those that have none."""
+
+    target: Target
+    declared: tuple[Number, ...]  # a column each
+    shares: Array  # how far along its range each input is
+    inputs: Array
+    values: Array  # in the unit of the target's axis
+    succeeds: NDArray[np.bool_]
+    tried: int
+    refusals: tuple[str, ...]  # why cases were not valid
+
+    @property
+    def unsolved(self) -> int:
+        return self.tried - len(self.values) - len(self.refusals)
+
+    def holding_in(self, share: float) -> float:
+        """The least demanding value that holds in this share of the cases."""
+        ordered = np.sort(self.values)[:: 1 if self.target.low_is_good else -1]
+        return float(ordered[math.ceil(share * len(ordered) - 1e-9) - 1])
+
+    def influences(self) -> Array | None:
+        """Each input's share of the variance of the answer's rank, from a sum of cubics.
+
+        Ranks allow for cases with no finite answer, and cubics for an effect that turns round.
+        """
+        terms = np.polynomial.legendre.legvander(2 * self.shares - 1, 3)[:, :, 1:]
+        if len(terms) < 4 * terms[0].size:
+            return None
+        with np.errstate(divide="ignore"):  # rounded, so that numerical noise is not ranked
+            ranks = scipy.stats.rankdata(np.round(np.log(self.values), 5))
+        if not ranks.var():
+            return np.zeros(len(self.declared))
+        terms -= terms.mean(axis=0)
+        fit = np.linalg.lstsq(terms.reshape(len(terms), -1), ranks - ranks.mean())[0]
+        return (terms * fit.reshape(-1, 3)).sum(axis=2).var(axis=0) / ranks.var()
+
+
+@lru_cache(maxsize=32)
+def _known(
+    settings: Settings, section: str, ranges: tuple[Range, ...], seed: int
+) -> dict[int, Outcome | str]:
+    """The cases already tried, so that the window, a comparison and the report share their work."""
+    return {}
+
+
+def sample(settings: Settings, section: str, uncertainty: Uncertainty) -> Iterator[Sample]:
+    """A scrambled Sobol sequence, so that the cases so far are always evenly spread. Raises InputError."""
+    settings, ranges = settings.question(section), uncertainty.within(settings, section).ranges
+    numbers, target = settings.numbers_of(section), SECTIONS[section].target(settings.value(section))
+    declared = tuple(numbers[one.key] for one in ranges)
+    for one, number in zip(ranges, declared, strict=True):
+        try:
+            one.check(number)
+        except InputError as error:
+            raise InputError(error.problem, RANGES_KEY) from None
+    sequence = scipy.stats.qmc.Sobol(len(ranges), seed=np.random.default_rng(uncertainty.seed))
+    shares = sequence.random_base2(math.ceil(math.log2(uncertainty.cases)))[: uncertainty.cases]
+    inputs = np.array([one.values(shares[:, i], declared[i]) for i, one in enumerate(ranges)]).T
+    known, shown = _known(settings, section, ranges, uncertainty.seed), time.monotonic()
+    found, refusals = np.full((len(inputs), 2), np.nan), list[str]()
+    for index, row in enumerate(inputs.tolist()):
+        checkpoint()
+        if index not in known:
+            try:
+                case = varied(settings, {one.key: value for one, value in zip(ranges, row, strict=True)})
+                known[index] = target.solve(case.species, case.value(section))
+            except InputError as error:
+                known[index] = error.problem
+        if isinstance(outcome := known[index], str):
+            refusals.append(outcome)
+        else:
+            found[index] = outcome
+        last = index + 1 == len(inputs)
+        if not last and (index < 15 or time.monotonic() < shown + 0.1 + 1e-5 * index):
+            continue
+        shown, kept = time.monotonic(), ~np.isnan(found[:, 0])
+        if kept.any():
+            values, succeeds = found[kept, 0] * target.scale, found[kept, 1] > 0
+            yield Sample(
+                target, declared, shares[kept], inputs[kept], values, succeeds, index + 1, tuple(refusals)
+            )
+        elif last:
+            why = refusals[0] if refusals else "The solver did not converge. Try less extreme ranges."
+            raise InputError(f"No case in these ranges has an answer. {why}", RANGES_KEY)

@@ -1,0 +1,55 @@
+"""Reading the numbers of a table, whose decimal mark must be worked out from the table itself."""
+
+import math
+import re
+from collections.abc import Iterable
+from itertools import islice
+
+from engine.base.errors import InputError
+from engine.base.text import parse_number, quoted
+from engine.tables.grid import Grid, Stored, like_a_number
+
+_DIGITS = re.compile(r"[\d.,]+")
+_UNCLEAR = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{group}'’\s]\d{{3}})+([{mark}]\d*)?")
+    for mark, group in (".,", ",.")
+}
+
+
+def _mark_shown(cell: str) -> str:
+    """The decimal mark that this cell alone proves, if any."""
+    digits = _DIGITS.search(cell) if like_a_number(cell) and not isinstance(cell, Stored) else None
+    marks = re.sub(r"\d", "", digits[0]) if digits and not _UNCLEAR.fullmatch(digits[0]) else ""
+    if len(marks) > 1 and len(set(marks)) == 1:  # only thousands marks repeat
+        return ",."[marks[0] == ","] if any(one.fullmatch(cell) for one in _GROUPED.values()) else ""
+    return marks[-1:]
+
+
+def decimal_mark(grid: Grid, cells: Iterable[str]) -> str:
+    """From these cells if they show it, else from the rest of the table, or "" if nothing does."""
+    everything = (cell for row in grid.rows for cell in row)
+    for candidates in (cells, everything):
+        if marks := set(map(_mark_shown, islice(candidates, 50_000))) - {""}:
+            return marks.pop() if len(marks) == 1 else ""
+    return "." if grid.separator == "," else ""
+
+
+def read_number(cell: str, mark: str) -> float:
+    """Raises InputError if it is none, or if it could be read in two ways."""
+    text = cell.strip().replace("\N{MINUS SIGN}", "-")
+    unclear = None if isinstance(cell, Stored) else _UNCLEAR.fullmatch(text.lstrip("+-"))
+    if unclear and not mark:
+        raise InputError(
+            f"{quoted(text)} can be {text.replace(unclear[1], '')} or a number near "
+            f"{text.split(unclear[1])[0]}. "
+            "Choose the decimal mark."
+        )
+    for one in "" if isinstance(cell, Stored) else mark if unclear else ".,":
+        if _GROUPED[one].fullmatch(text):
+            text = re.sub(rf"[^\d+\-{one}]", "", text)
+            break
+    value = parse_number(text.replace(",", "."))
+    if not math.isfinite(value):
+        raise InputError(f"{quoted(cell)} is too large. Correct it.")
+    return value

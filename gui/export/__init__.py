@@ -1,0 +1,1 @@
+"""Plots, numbers and reports as files."""

@@ -1,0 +1,143 @@
+"""A report as a file: one HTML page, or the pages of a PDF."""
+
+import base64
+from collections.abc import Iterator
+from html import escape
+
+from PySide6.QtCore import QLocale, QPointF, QRectF, QSizeF, Qt, QUrl
+from PySide6.QtGui import (
+    QAbstractTextDocumentLayout,
+    QColor,
+    QFont,
+    QFontDatabase,
+    QImage,
+    QPageSize,
+    QPainter,
+    QTextBlock,
+    QTextCursor,
+    QTextDocument,
+    QTextFormat,
+)
+from PySide6.QtWidgets import QApplication
+
+from engine.base.errors import InputError
+from engine.base.plots import Facets, Plot, printed
+from engine.report import markup
+from engine.report.contents import Report
+from gui.export.figure import Figure
+from gui.export.formats import SCREEN_DPI, pdf_pages, svg
+
+_SIDE, _TOP, _BOTTOM = 70, 64, 76  # margins, in screen pixels
+_AFTER_A_HEADING = 75  # the least room for what it heads
+
+
+def report_file(report: Report, suffix: str) -> bytes:
+    if not QFontDatabase.families():
+        raise InputError("This computer has no fonts. Install one, such as DejaVu Sans.")
+    return _pdf(report) if suffix.lower() == ".pdf" else markup.page(report, _html_figure).encode()
+
+
+def _html_figure(drawing: Plot | Facets, number: int) -> str:
+    figure = Figure(drawing, f"Figure {number}. ", with_caption=False)
+    source = f"data:image/svg+xml;base64,{base64.b64encode(svg(figure)).decode()}"
+    return (
+        f"<figure><img alt='{escape(figure.title)}' src='{source}'>"
+        f"<figcaption class='aside'>{escape(printed(drawing.caption))}</figcaption></figure>"
+    )
+
+
+def _pdf(report: Report) -> bytes:
+    letter = QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem
+    paper = QPageSize(QPageSize.PageSizeId.Letter if letter else QPageSize.PageSizeId.A4)
+    room = QSizeF(paper.sizePixels(SCREEN_DPI)) - QSizeF(2 * _SIDE, _TOP + _BOTTOM)
+    figures: dict[str, tuple[Figure, float]] = {}
+
+    def gap_for(drawing: Plot | Facets, number: int) -> str:
+        """Qt's layout takes only bitmaps, so it leaves a gap that the figure is painted into."""
+        figure = Figure(drawing, f"Figure {number}. ")
+        scale = min((room.width() - 2) / figure.size.width(), (room.height() - 90) / figure.size.height())
+        figures[name := f"figure{number}"], size = (figure, scale), figure.size * scale
+        document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), clear)
+        return f"<p><img src='{name}' width='{size.width():.0f}' height='{size.height():.0f}'></p>"
+
+    document, clear = QTextDocument(), QImage(1, 1, QImage.Format.Format_RGB32)
+    clear.fill("white")
+    font = QFont(QApplication.font().family())
+    font.setPixelSize(13)
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    document.setDefaultFont(font)
+    document.setUseDesignMetrics(True)
+    document.setDocumentMargin(0)
+    document.setIndentWidth(20)
+    document.setDefaultStyleSheet(markup.STYLE)
+    document.setHtml(f"<body>{markup.body(report, gap_for)}</body>")
+    document.setPageSize(room)
+    _mend_page_breaks(document)
+    gaps = [(_top(block), *figures[name]) for block in _blocks(document) if (name := _image(block))]
+
+    with pdf_pages(content := bytearray(), report.title, paper) as (writer, painter):
+        for page in range(document.pageCount()):
+            if page:
+                writer.newPage()
+            _paint_page(painter, document, page, gaps)
+            font.setPixelSize(10)
+            painter.setFont(font)
+            painter.setPen(QColor("#5f6870"))
+            foot = QRectF(_SIDE, _TOP + room.height() + 24, room.width(), 16)
+            title = painter.fontMetrics().elidedText(report.title, Qt.TextElideMode.ElideRight, 480)
+            painter.drawText(foot, Qt.AlignmentFlag.AlignLeft, title)
+            painter.drawText(foot, Qt.AlignmentFlag.AlignRight, f"Page {page + 1} of {document.pageCount()}")
+    return bytes(content)
+
+
+def _paint_page(
+    painter: QPainter, document: QTextDocument, page: int, gaps: list[tuple[float, Figure, float]]
+) -> None:
+    shown = QRectF(QPointF(0, page * document.pageSize().height()), document.pageSize())
+    context = QAbstractTextDocumentLayout.PaintContext()
+    context.clip = shown
+    painter.save()
+    painter.translate(_SIDE, _TOP - shown.top())
+    painter.setClipRect(shown.adjusted(-8, 0, 8, 0))
+    document.documentLayout().draw(painter, context)
+    for top, figure, scale in gaps:
+        if shown.top() <= top + 1 < shown.bottom():
+            painter.save()
+            painter.translate(0, top)
+            painter.scale(scale, scale)
+            figure.paint(painter)
+            painter.restore()
+    painter.restore()
+
+
+def _blocks(document: QTextDocument) -> Iterator[QTextBlock]:
+    block = document.begin()
+    while block.isValid():
+        yield block
+        block = block.next()
+
+
+def _image(block: QTextBlock) -> str:
+    return "" if block.text() != "\ufffc" else block.textFormats()[0].format.toImageFormat().name()
+
+
+def _top(block: QTextBlock) -> float:
+    return block.document().documentLayout().blockBoundingRect(block).top() + block.layout().lineAt(0).y()
+
+
+def _mend_page_breaks(document: QTextDocument) -> None:
+    """A heading goes to the next page with what it heads."""
+    height, layout = document.pageSize().height(), document.documentLayout()
+    for block in list(_blocks(document)):
+        if block.blockFormat().headingLevel() > 1:
+            following = block.next()
+            if block.blockFormat().headingLevel() == 2:
+                following = following.next()  # past the question
+            table = QTextCursor(following).currentTable()
+            whole = layout.frameBoundingRect(table) if table and table.rows() < 7 else None
+            end = whole.bottom() if whole else _top(following) + _AFTER_A_HEADING * (not _image(following))
+            if end // height > _top(block) // height and _top(block) % height > 60:
+                style = block.blockFormat()
+                style.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
+                QTextCursor(block).setBlockFormat(style)
+                document.pageCount()  # lays it out again

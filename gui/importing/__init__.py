@@ -1,0 +1,1 @@
+"""The dialog that previews and imports a table."""

@@ -1,0 +1,1 @@
+"""The pages that every tab offers beside its plots: uncertainty, sweep and comparison."""

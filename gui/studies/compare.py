@@ -1,0 +1,112 @@
+"""The Compare page: the pinned scenarios, and a table of them."""
+
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QIcon, QPainter, QPixmap
+from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushButton
+
+from engine.base.plots import PINNED
+from engine.session import Scenario
+from engine.studies.compare import comparison
+from gui import theme
+from gui.document import Document
+from gui.jobs import Runner
+from gui.live import Live
+from gui.studies.page import Study
+from gui.studies.pin import PinDialog, ask_to_pin
+from gui.widgets.labels import Text, tooltip
+from gui.widgets.table import TableView
+
+_HINT = "Pin the present settings, then change them. Each ticked scenario that differs is drawn on the plots."
+
+
+class ComparePage(Study):
+    def __init__(self, document: Document, runner: Runner, section: str) -> None:
+        super().__init__(document, section)
+        self._listed: tuple[Scenario, ...] = ()
+        self.list, self.note, self.table = QListWidget(), Text(), TableView()
+        self.list.setAccessibleName("Scenarios")
+        self.list.setIconSize(_sample(0).size())
+        self.pin, self.restore, self.rename, self.delete = map(
+            QPushButton, ("Pin the present settings…", "Restore", "Edit…", "Delete")
+        )
+        self.restore.setToolTip(
+            tooltip("Puts its inputs back on every tab. Undo returns to the present ones.")
+        )
+        buttons = QHBoxLayout()
+        for button in (self.restore, self.rename, self.delete):
+            buttons.addWidget(button)
+        for widget in (
+            Text("Scenarios", scale=1.1, bold=True),
+            Text(_HINT, tone="guide"),
+            self.pin,
+            self.list,
+        ):
+            self.controls.addWidget(widget)
+        self.controls.addLayout(buttons)
+        self.controls.addWidget(self.note)
+        self.lay_out(self.table)
+        self.live = Live(runner, "Comparing scenarios", comparison, self.table)
+        self.pin.clicked.connect(lambda: ask_to_pin(self, document))
+        self.restore.clicked.connect(self._restore)
+        self.rename.clicked.connect(self._rename)
+        self.delete.clicked.connect(lambda: self._replace(self.list.currentRow(), None, "Delete a scenario"))
+        self.list.currentRowChanged.connect(self._show_chosen)
+        self.list.itemChanged.connect(self._tick)
+        self._show_chosen()
+
+    def follow(self, afresh: bool) -> None:
+        session = self.document.session
+        if session.scenarios != self._listed:
+            self._show_list(session.scenarios)
+        everyone = session.others(self.section, all_of_them=True)
+        self.live.want(session.question(self.section), self.section, session.uncertainty, everyone)
+
+    def _show_list(self, scenarios: tuple[Scenario, ...]) -> None:
+        grew, self._listed = len(scenarios) > len(self._listed), scenarios
+        self.list.blockSignals(True)
+        while self.list.count() > len(scenarios):
+            self.list.takeItem(self.list.count() - 1)
+        for place, one in enumerate(scenarios):
+            item = self.list.item(place) or QListWidgetItem(self.list)
+            item.setText(one.name)
+            item.setIcon(QIcon(_sample(place)))
+            item.setCheckState(Qt.CheckState.Checked if one.on_plots else Qt.CheckState.Unchecked)
+        if grew:
+            self.list.setCurrentRow(len(scenarios) - 1)
+        self.list.blockSignals(False)
+        self._show_chosen()
+
+    def _show_chosen(self) -> None:
+        row = self.list.currentRow()
+        for button in (self.restore, self.rename, self.delete):
+            button.setEnabled(row >= 0)
+        self.note.setText(self._listed[row].note if row >= 0 else "")
+
+    def _replace(self, row: int, new: Scenario | None, label: str) -> None:
+        scenarios = (*self._listed[:row], *filter(None, [new]), *self._listed[row + 1 :])
+        self.document.edit("scenarios", scenarios, label=label)
+
+    def _tick(self, item: QListWidgetItem) -> None:
+        row, ticked = self.list.row(item), item.checkState() == Qt.CheckState.Checked
+        self._replace(row, self._listed[row].changed("on_plots", ticked), "Show a scenario")
+
+    def _restore(self) -> None:
+        scenario = self._listed[self.list.currentRow()]
+        self.document.apply(self.document.session.restored(scenario), f"Restore {scenario.name}")
+
+    def _rename(self) -> None:
+        scenario = self._listed[row := self.list.currentRow()]
+
+        def store(name: str, note: str) -> None:
+            self._replace(row, scenario.changed("name", name).changed("note", note), "Edit a scenario")
+
+        PinDialog(self, "Edit the scenario", scenario.name, scenario.note, store).open()
+
+
+def _sample(place: int) -> QPixmap:
+    picture = QPixmap(36, 12)
+    picture.fill(Qt.GlobalColor.transparent)
+    with QPainter(picture) as painter:
+        painter.setPen(theme.pen(PINNED[place]))
+        painter.drawLine(QPointF(0, 6), QPointF(36, 6))
+    return picture

@@ -1,0 +1,47 @@
+"""The buttons that choose between a tab's plots and its studies."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
+
+from gui.widgets.labels import tooltip
+
+MODES = {
+    "plots": ("Plots", "This tab's own plots."),
+    "uncertainty": ("Uncertainty", "Give inputs a low and a high value, and see how sure the answer is."),
+    "sweep": ("Sweep", "Plot any result against any one input."),
+    "compare": ("Compare", "Pin settings as scenarios, and see them side by side."),
+}
+
+
+class ModeBar(QWidget):
+    chosen = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.group, self.buttons = QActionGroup(self), dict[str, QToolButton]()
+        self._layout = QHBoxLayout(self)
+        self._layout.setContentsMargins(0, 0, 8, 2)
+        self._layout.setSpacing(0)
+        for index, (name, (label, meaning)) in enumerate(MODES.items(), 1):
+            action = self.group.addAction(f"&{label}")
+            action.setCheckable(True)
+            action.setData(name)
+            action.setShortcut(QKeySequence(f"Ctrl+{index}"))
+            action.setToolTip(tooltip(meaning))
+            self._add(name, action)
+        self._layout.addSpacing(12)
+        self.group.triggered.connect(lambda action: self.chosen.emit(action.data()))
+
+    def add_command(self, name: str, label: str, action: QAction) -> None:
+        action.setIconText(label)
+        self._layout.addSpacing(3)
+        self._add(name, action)
+
+    def _add(self, name: str, action: QAction) -> None:
+        self.buttons[name] = button = QToolButton()
+        button.setDefaultAction(action)
+        self._layout.addWidget(button)
+
+    def mark(self, mode: str) -> None:
+        self.buttons[mode].defaultAction().setChecked(True)

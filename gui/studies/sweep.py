@@ -1,0 +1,85 @@
+"""The Sweep page: any result against any one input."""
+
+from engine.base.results import Answer
+from engine.studies import sweep
+from engine.studies.describe import titled
+from engine.studies.inputs import Range, Sweep
+from gui.document import Document
+from gui.jobs import Runner
+from gui.live import Live
+from gui.studies.page import Study
+from gui.studies.range_fields import RangeFields
+from gui.widgets.fields import Chooser
+from gui.widgets.labels import Text
+from gui.widgets.plot import PlotView
+
+
+class SweepPage(Study):
+    def __init__(self, document: Document, runner: Runner, section: str) -> None:
+        super().__init__(document, section)
+        self._labels: dict[str, str] = {}
+        self._offered: Sweep | None = None  # kept, so that its ends do not follow the input about
+        self.result, self.input = Chooser("Result to plot"), Chooser("Input to vary")
+        self.fields, self.plot = RangeFields(self._store), PlotView()
+        heading = Text("What if one input were different?", scale=1.1, bold=True)
+        for widget in (
+            heading,
+            Text("Plot this result"),
+            self.result,
+            Text("against this input"),
+            self.input,
+        ):
+            self.controls.addWidget(widget)
+        self.controls.addWidget(Text("from"))
+        self.controls.addWidget(self.fields)
+        self.controls.addStretch()
+        self.lay_out(self.plot)
+        self.live = Live(runner, "Sweeping", sweep.sweep, self.plot)
+        self.result.activated.connect(
+            lambda: self._store(self._chosen.changed("result", self.result.currentData()))
+        )
+        self.input.activated.connect(lambda: self.take_input(self.input.currentData()))
+        self.fields.complaint_changed.connect(self.complaint_changed)
+        self.plot.edited.connect(self.edited)
+
+    @property
+    def _chosen(self) -> Sweep:
+        session = self.document.session
+        found = sweep.chosen(session, self.section, (*session.sweeps, *filter(None, [self._offered])))
+        if found not in session.sweeps:
+            self._offered = found
+        return found
+
+    def take_answer(self, answer: Answer, whole: bool) -> None:
+        """The results on offer are those of the tab's answer."""
+        labels = {name: result.label for name, result in answer.results.items()}
+        self._labels = labels if whole else self._labels | labels
+        name = self._chosen.result
+        self.result.offer(self._labels | {name: self._labels.get(name, name)}, name)
+
+    def follow(self, afresh: bool) -> None:
+        if afresh:
+            self._offered = None
+        session, chosen = self.document.session, self._chosen
+        numbers = session.numbers_of(self.section)
+        self.result.setCurrentIndex(self.result.findData(chosen.result))
+        self.input.offer({key: titled(declared) for key, declared in numbers.items()}, chosen.key)
+        self.fields.show_range(chosen, numbers[chosen.key], afresh)
+        self.live.want(session.question(self.section), chosen, session.others(self.section))
+
+    def take_input(self, key: str) -> None:
+        session = self.document.session
+        ranged = next((one for one in session.uncertainty.ranges if one.key == key), None)
+        around = ranged or Range.around(key, session.numbers_of(self.section)[key], session.value(key))
+        if key != self._chosen.key:
+            self._store(Sweep.from_dict(dict(self._chosen) | dict(around)))
+
+    def _store(self, new: Range, gesture: object = None) -> None:
+        others = [one for one in self.document.session.sweeps if one.section != self.section]
+        self.document.edit(sweep.SWEEPS_KEY, [*others, new], gesture, "Sweep")
+
+    def commit_typing(self) -> None:
+        self.fields.commit_typing()
+
+    def has_bad_text(self) -> bool:
+        return self.fields.has_bad_text()
