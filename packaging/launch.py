@@ -121,7 +121,7 @@ def main(arguments: list[str]) -> int:
             sys.exit(advice)
         return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
     has_display = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
-    if has_display and task not in ("run", "-h", "--help", "--version"):
+    if has_display and task not in ("run", "import", "report", "-h", "--help", "--version"):
         install_system_libraries(x11=True)  # if it may not, the command itself says what to install
     command = [str(PYTHON), "-P", "-m", "gui", *arguments]
     if os.name != "nt":

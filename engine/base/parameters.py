@@ -159,10 +159,10 @@ class Choice(Parameter):
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    names = list(known)
+    names = {one[:100].lower(): one[:100] for one in known}
     nearest = difflib.get_close_matches(name[:100].strip().lower(), names, n=1, cutoff=0.5)
-    guess = f'Did you mean "{nearest[0]}"? ' if nearest else ""
-    return f"{guess}Use one of: {', '.join(names)}."
+    guess = f'Did you mean "{names[nearest[0]]}"? ' if nearest else ""
+    return f"{guess}Use one of: {', '.join(names.values())}."
 
 
 class Inputs(BaseModel):

@@ -123,4 +123,4 @@ class Answer:
                 cells = tuple(
                     tuple(replace(cell, unit="").short_text() for cell in row.values()) for row in rows
                 )
-                yield Table(name.capitalize(), headings, cells, "")
+                yield Table(f"{name.capitalize()}, one by one", headings, cells, "")

@@ -9,6 +9,7 @@ from engine.base.errors import InputError
 from engine.base.plots import Drawing, Plot, Table
 from engine.base.progress import Update, finished
 from engine.base.results import Answer
+from engine.base.text import quoted
 from engine.models.model import View
 from engine.session import Session
 from engine.settings import SECTIONS
@@ -127,8 +128,8 @@ def _chapter(session: Session, section: str, answer: Answer, all_figures: bool) 
             yield finished(sweep.sweep(settings, wanted, pinned))
         except InputError as error:
             yield f"It could not be worked out. {error.problem}"
-    if session.scenarios:
-        everyone = session.others(section, all_of_them=True)
+    everyone = session.others(section, all_of_them=True)
+    if any(one.settings != settings for one in everyone):
         yield Heading("Scenarios")
         yield replace(finished(comparison(settings, section, session.uncertainty, everyone)), title="")
         yield Bullets(tuple(f"{one.name}: {one.note}" for one in session.scenarios if one.note))
@@ -137,6 +138,11 @@ def _chapter(session: Session, section: str, answer: Answer, all_figures: bool) 
     yield from (Heading("Method"), f"{model.method} {_UNCERTAINTY_METHOD * bool(ranged.ranges)}".strip())
     yield Heading("Inputs")
     yield Table("", ("Input", "Value"), tuple(describe.described(settings, section).items()), "")
-    yield from (table for table in describe.tables(settings, section) if table.rows)
+    own = list(describe.tables(settings, section))
+    yield from (table for table in own if table.rows)
+    for one in everyone:
+        for table in describe.tables(one.settings, section):
+            if table.rows and table not in own:
+                yield replace(table, title=f"{table.title} in {quoted(one.name)}")
     yield Heading("All results")
     yield from (replace(answer.as_table(), title=""), *answer.further_tables())

@@ -93,7 +93,9 @@ def _table(table: Table) -> str:
             headings * len(parts),
             [[*chain(*row)] for row in zip_longest(*parts, fillvalue=["", ""])],
         )
-    top = "".join(f"<th align='left'>{escape(heading)}</th>" for heading in headings)
+    # Left to itself, a column of long notes would crush the names.
+    widths = {0: " width='36%'", len(headings) - 1: " width='26%'"} if headings[-1:] == ["Note"] else {}
+    top = "".join(f"<th align='left'{widths.get(i, '')}>{escape(one)}</th>" for i, one in enumerate(headings))
     lines = (
         f"<tr bgcolor='{'#f1f4f6' if index % 2 else '#ffffff'}'>"
         + "".join(f"<td class='cell' valign='top'>{escape(cell)}</td>" for cell in row)

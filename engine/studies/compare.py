@@ -1,6 +1,5 @@
 """Scenarios side by side in a table."""
 
-from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -13,7 +12,7 @@ from engine.settings import SECTIONS, Settings
 from engine.studies.cases import Pinned
 from engine.studies.describe import described, tables, titled
 from engine.studies.inputs import Uncertainty
-from engine.studies.sampling import sample
+from engine.studies.sampling import Sample, sample
 from engine.studies.uncertainty import on_the_safe_side
 
 _WAITING, _ABSENT = "…", "–"
@@ -34,10 +33,12 @@ def comparison(
     notes = ["Only the inputs that differ are listed." if inputs else "All have the same inputs on this tab."]
     steps = len(columns) + sum(one is None for one in spread)
 
-    def table(done: int) -> Update[Table]:
+    def table(done: float) -> Update[Table]:
         headings = ("Result or input", *(one.name for one in columns))
         rows = (*_rows(results), *_rows(spread), *inputs)
-        return Update(Table("Scenarios compared", headings, rows, " ".join(notes)), done, steps)
+        return Update(
+            Table("Scenarios compared", headings, rows, " ".join(notes)), round(1000 * done), 1000 * steps
+        )
 
     yield table(0)
     for index, one in enumerate(columns):
@@ -51,7 +52,9 @@ def comparison(
         [index for index, one in enumerate(spread) if one is None], len(columns) + 1
     ):
         try:
-            spread[index] = _across_ranges(columns[index].settings, section, ranged[index])
+            for found in sample(columns[index].settings, section, ranged[index]):
+                yield table(done - 1 + found.tried / ranged[index].cases)
+            spread[index] = _across_ranges(found, ranged[index])
         except InputError as error:
             spread[index] = {}
             notes.append(f"{quoted(columns[index].name)}: {error.problem}")
@@ -76,8 +79,7 @@ def _with_unit(result: Result) -> str:
     return f"{result.label}, {result.unit}" if result.unit else result.label
 
 
-def _across_ranges(settings: Settings, section: str, uncertainty: Uncertainty) -> dict[str, str]:
-    found = deque(sample(settings, section, uncertainty), maxlen=1)[0]
+def _across_ranges(found: Sample, uncertainty: Uncertainty) -> dict[str, str]:
     target, left_out = found.target, found.tried - len(found.values)
     return {
         f"{target.success}, % of cases": number(100 * float(found.succeeds.mean()), 2),
@@ -113,4 +115,5 @@ def _differences(columns: Sequence[Pinned], section: str) -> list[tuple[str, ...
                 for one in columns
             ]
         )
-    return differing([described(one.settings, section) for one in columns]) + cells
+    plain = differing([described(one.settings, section) for one in columns])
+    return plain + [row for row in cells if row[0] not in [title for title, *_ in plain]]

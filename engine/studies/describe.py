@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from engine.base.parameters import Choice, Flag, Number, Parameter
 from engine.base.plots import Axis, Table
-from engine.base.text import exact, percent
-from engine.models.network.stretches import total
+from engine.base.text import exact, number, percent
+from engine.models.network.stretches import merged, total
 from engine.settings import Settings
 from engine.studies.inputs import SPREAD, Uncertainty
 
@@ -22,7 +22,7 @@ def described(settings: Settings, section: str) -> dict[str, str]:
     for key, declared in settings.inputs_of(section).items():
         value = settings.value(key)
         if isinstance(value, tuple):
-            found[declared.label] = f"{len(value)} stretches, {exact(round(total(value), 3))} km in all"
+            found[declared.label] = f"{len(merged(value))}, covering {number(total(merged(value)), 5)} km"
         elif declared.beside:
             continue
         elif isinstance(declared, Choice):
@@ -56,7 +56,7 @@ def tables(settings: Settings, section: str) -> Iterator[Table]:
         )
         yield Table("Types of year", ("Type", "How often", "Chances of 0, 1, 2… offspring"), years, "")
     elif section == "network" and inputs.is_coast:
-        for title, stretches in (("Reserves as given", inputs.reserves), ("Habitat", inputs.living)):
+        for title, stretches in (("Reserves", inputs.reserves), ("Habitat", inputs.living)):
             ends = tuple((exact(start), exact(end)) for start, end in stretches)
             yield Table(title, (Axis("Start", "km").title, Axis("End", "km").title), ends, "")
 

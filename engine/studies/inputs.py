@@ -79,12 +79,15 @@ class Range(Inputs):
             low, high = value - 0.1, value + 0.1
         elif declared.low < 0 or value == 0:
             low, high = value - (abs(value) / 2 or 5), value + (abs(value) / 2 or 5)
-        else:
-            low, high = value / 2, value * 2
+        else:  # r0 is halved and doubled in what it has to spare above 1
+            base = 1 if declared.usual and declared.usual[0] == 1 < value else 0
+            low, high = base + (value - base) / 2, base + (value - base) * 2
         low, high = (
-            min(max(round(end) if declared.whole else rounded(end), declared.low), declared.high)
+            min(max(round(end) if declared.whole else rounded(end, 4), declared.low), declared.high)
             for end in (low, high)
         )
+        if low == high:  # the value is too close to 1, or at a limit
+            low, high = max(value / 2, declared.low), min(value * 2 or 1, declared.high)
         by_ratio = low > 0 and declared.low >= 0 and not is_share
         return cls.from_dict(
             {"key": key, "low": low, "high": high, "spread": "ratio" if by_ratio else "even"}
@@ -123,7 +126,7 @@ class Uncertainty(Inputs):
             whole=True,
             advanced=True,
         ),
-    ] = 512
+    ] = 256
     seed: Annotated[
         int,
         Number(

@@ -74,7 +74,7 @@ def with_scenario(plot: Plot, other: Plot, one: Pinned) -> Plot:
         for found in _main_series(plot, other)
     ]
     markers = [
-        Marker(series[0].name if series else one.name, marker.x, role)
+        Marker(f"{one.name}: {marker.name[0].lower()}{marker.name[1:]}", marker.x, role)
         for marker in other.markers
         if marker.role == "present" and marker.x not in [mine.x for mine in plot.markers]
     ]

@@ -53,7 +53,7 @@ class Sample:
         if len(terms) < 4 * terms[0].size:
             return None
         with np.errstate(divide="ignore"):  # rounded, so that numerical noise is not ranked
-            ranks = scipy.stats.rankdata(np.round(np.log(self.values), 5))
+            ranks = scipy.stats.rankdata(np.round(np.log(self.values), 4))
         if not ranks.var():
             return np.zeros(len(self.declared))
         terms -= terms.mean(axis=0)

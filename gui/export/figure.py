@@ -18,7 +18,7 @@ from gui.widgets import legend
 from gui.widgets.plot_items import PlainAxis, field_pixels, mark_of, second_axis, span_of, to_view
 
 WIDTH = 680  # in pixels of 1/96 inch: 18 cm
-_PLOT_HEIGHT, _FACET_HEIGHT, _ACROSS, _EDGE = 290, 200, 3, 8
+_PLOT_HEIGHT, _FACET_HEIGHT, _ACROSS, _EDGE = 255, 180, 3, 8
 _WRAP = Qt.TextFlag.TextWordWrap.value
 _CENTRE, _RIGHT = Qt.AlignmentFlag.AlignCenter, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -104,7 +104,7 @@ class _Scale:
     def ticks(self) -> list[tuple[float, str]]:
         if self.axis.categories:
             return [(float(self(index)), name) for index, name in enumerate(self.axis.categories)]
-        ruler = PlainAxis("bottom")
+        ruler = PlainAxis("left" if self.ends[0] > self.ends[1] else "bottom")
         ruler.logMode = self.axis.log
         spacing, values = ruler.tickValues(*self.span, abs(self.ends[1] - self.ends[0]))[0]
         values = [value for value in values if self.span[0] <= value <= self.span[1]]

@@ -118,7 +118,7 @@ def _blocks(document: QTextDocument) -> Iterator[QTextBlock]:
 
 
 def _image(block: QTextBlock) -> str:
-    return "" if block.text() != "\ufffc" else block.textFormats()[0].format.toImageFormat().name()
+    return "" if block.text() != "\ufffc" else QTextCursor(block).charFormat().toImageFormat().name()
 
 
 def _top(block: QTextBlock) -> float:

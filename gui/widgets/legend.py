@@ -115,6 +115,8 @@ def _draw_sample(painter: QPainter, entry: Series | Marker, box: QRectF, on_pape
     pen.setCosmetic(not on_paper)
     if isinstance(entry, Marker) or entry.style == "thin":
         pen.setWidthF(1.2)
+    if isinstance(entry, Series) and entry.style == "thin":
+        pen.setStyle(Qt.PenStyle.SolidLine)
     painter.setPen(pen)
     if isinstance(entry, Marker):
         painter.drawLine(QPointF(middle.x(), box.top()), QPointF(middle.x(), box.bottom()))

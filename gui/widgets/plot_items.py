@@ -13,6 +13,7 @@ from PySide6.QtGui import QPainter, QPen
 from engine.base import Array
 from engine.base.plots import PINNED, Axis, Field, Plot, Series
 from engine.base.text import exact, rounded
+from engine.models.sweeps import round_up
 from gui import theme
 
 
@@ -60,13 +61,14 @@ class PlainAxis(pg.AxisItem):
         self, low: float, high: float, size: float, even: Any
     ) -> list[tuple[float, list[float]]]:
         powers = range(math.floor(max(low, -300)), math.ceil(min(high, 300)) + 1)
-        room = size / 55
+        room = size / (55 if self.orientation == "bottom" else 28)
         for steps in ((1, 1.5, 2, 3, 4, 5, 7), (1, 2, 5), (1, 3), (1,)):
             ticks = [at for p in powers for step in steps if low <= (at := p + math.log10(step)) <= high]
             if len(ticks) <= room:
                 break
         if len(ticks) < 3 and high - low < 1:
-            ticks = list(np.log10([rounded(10**at, 3) for at in np.linspace(low, high, 6)[1:-1]]))
+            step = round_up((10**high - 10**low) / 6)
+            ticks = list(np.log10(step * np.arange(math.ceil(10**low / step), 10**high / step)))
         return [(1.0, ticks[:: math.ceil(len(ticks) / max(room, 1)) or 1])]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:

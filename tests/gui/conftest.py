@@ -1,11 +1,12 @@
 import gc
+import re
 import threading
 
 import pytest
-from PySide6.QtCore import QEvent, QPointF, Qt, QTimer
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
 from gui.window import Window
 
@@ -49,7 +50,9 @@ class User:
         )
 
     def type(self, name, text, enter=True):
-        editor = self.row(name).editor
+        self.type_in(self.row(name).editor, text, enter)
+
+    def type_in(self, editor, text, enter=True):
         editor.setFocus()
         editor.selectAll()
         self.qtbot.keyClick(editor, Qt.Key.Key_Delete)
@@ -70,6 +73,27 @@ class User:
         box = self.row(name).editor
         while (gap := box.findText(label) - box.currentIndex()) != 0:
             self.qtbot.keyClick(box, Qt.Key.Key_Down if gap > 0 else Qt.Key.Key_Up)
+
+    def select(self, box, label):
+        """From a drop-down list."""
+        self.click(box)
+        view, index = box.view(), box.model().index(box.findText(label), 0)
+        assert index.isValid(), label
+        view.setCurrentIndex(index)
+        self.qtbot.keyClick(view, Qt.Key.Key_Return)
+
+    def pick(self, button, pattern):
+        """From the menu that a button opens."""
+        self.click(button)
+        menu = QApplication.activePopupWidget()
+        action = next(one for one in menu.actions() if re.search(pattern, one.text().replace("&", "")))
+        self.qtbot.mouseClick(menu, Qt.MouseButton.LeftButton, pos=menu.actionGeometry(action).center())
+
+    def tick(self, listing, row):
+        self.qtbot.wait(20)
+        box = listing.visualItemRect(listing.item(row))
+        place = QPoint(box.left() + 10, box.center().y())
+        self.qtbot.mouseClick(listing.viewport(), Qt.MouseButton.LeftButton, pos=place)
 
     def press(self, keys):
         self.window.activateWindow()
@@ -111,7 +135,7 @@ class User:
 
         def reply():
             dialog = QApplication.activeModalWidget()
-            if dialog is None:
+            if not isinstance(dialog, QFileDialog | QMessageBox):
                 return
             if isinstance(dialog, QFileDialog):
                 seen.append(dialog.windowTitle())
@@ -133,7 +157,9 @@ class User:
         action()
         self.qtbot.waitUntil(lambda: not pending)
         timer.stop()
-        if self.window.isVisible():  # with no window manager, the focus does not come back by itself
+        if (
+            self.window.isVisible() and not QApplication.activeModalWidget()
+        ):  # with no window manager, the focus does not come back by itself
             self.window.activateWindow()
             self.qtbot.waitUntil(self.window.isActiveWindow)
         assert len(seen) == len(replies), seen

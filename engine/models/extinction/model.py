@@ -7,12 +7,13 @@ from engine.models import shared
 from engine.models.extinction import answer, plots
 from engine.models.extinction.inputs import Extinction, Problem
 from engine.models.model import Model, Outcome, Target, View
+from engine.numerics.retention import ROUGH
 from engine.numerics.risk import exact_risks
 from engine.species.inputs import R0_KEY, Species
 
 
 def _outcome(species: Species, inputs: Extinction) -> Outcome:
-    risk = exact_risks(Problem.of(species, inputs).colony).final.value
+    risk = exact_risks(Problem.of(species, inputs).colony, ROUGH).final.value
     return Outcome(risk, risk <= (inputs.goal or answer.LOW_RISK))
 
 

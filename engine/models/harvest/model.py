@@ -6,15 +6,16 @@ from engine.models.harvest import answer, curves, maps, story
 from engine.models.harvest.inputs import HARVEST_KEY, Harvest, Problem
 from engine.models.model import Model, Outcome, Target, View
 from engine.numerics.fishery import critical_harvest, growth
+from engine.numerics.retention import ROUGH
 from engine.species.inputs import Species
 
 
 def _outcome(species: Species, harvest: Harvest) -> Outcome:
     fishery = Problem.of(species, harvest).fishery
-    most = critical_harvest(fishery)
+    most = critical_harvest(fishery, ROUGH)
     # A share: near zero, only its absolute error matters.
     bearable = most.value if most and most.error < 2e-3 else shared.or_infinite(most)
-    return Outcome(bearable, growth(fishery).value > 1)
+    return Outcome(bearable, growth(fishery, ROUGH).value > 1)
 
 
 _HARVEST = Target(

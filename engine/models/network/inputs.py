@@ -146,7 +146,9 @@ class Network(Inputs):
     def cells(self) -> Iterator[tuple[str, Number]]:
         for name, declared in (("reserves", RESERVES), ("habitat", HABITAT)):
             stretches = (self.is_coast and getattr(self, name)) or ()
-            for index in range(len(stretches) if len(stretches) <= _MOST_VARIED else 0):
+            if len(stretches) > _MOST_VARIED or stretches != merged(stretches):
+                continue  # their numbers would not be those on screen
+            for index in range(len(stretches)):
                 for side, end in enumerate(("Start", "End")):
                     label = f"{end} of {declared.item.lower()} {index + 1}"
                     yield f"{name}.{index}.{side}", replace(declared.position, label=label)

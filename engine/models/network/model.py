@@ -6,7 +6,7 @@ from engine.models.model import Model, Outcome, Target, View
 from engine.models.network import answer, design_plots, periodic, population, spacing_plots
 from engine.models.network.inputs import WIDTH_KEY, Design, Network
 from engine.models.sweeps import plotted
-from engine.numerics.retention import retention_in
+from engine.numerics.retention import ROUGH, retention_in
 from engine.species.inputs import Species
 
 
@@ -20,11 +20,11 @@ def _even(network: Network) -> bool:
 
 def _outcome(species: Species, network: Network) -> Outcome:
     design = Design.of(species, network)
-    growth = retention_in(design.kernel, design.habitat) * design.law.r0
+    growth = retention_in(design.kernel, design.habitat, ROUGH) * design.law.r0
     if network.is_coast:
         return Outcome(plotted(growth), growth.value > 1)
     return Outcome(
-        shared.or_infinite(periodic.width_needed(design, network.period, "exact")), growth.value > 1
+        shared.or_infinite(periodic.width_needed(design, network.period, "exact", ROUGH)), growth.value > 1
     )
 
 

@@ -4,11 +4,12 @@ from engine.models import shared
 from engine.models.model import Model, Outcome, View
 from engine.models.single import answer, bifurcations, comparisons, population
 from engine.models.single.inputs import OneReserve, Problem
+from engine.numerics.retention import ROUGH
 from engine.species.inputs import Species
 
 
 def outcome(species: Species, single: OneReserve) -> Outcome:
-    needed = shared.or_infinite(Problem.of(species, single).critical_km("exact"))
+    needed = shared.or_infinite(Problem.of(species, single).critical_km("exact", ROUGH))
     return Outcome(needed, single.length > needed)
 
 

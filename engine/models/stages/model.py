@@ -4,11 +4,12 @@ from engine.models import shared
 from engine.models.model import Model, Outcome, View
 from engine.models.stages import answer, plots
 from engine.models.stages.inputs import Problem, Stages
+from engine.numerics.retention import ROUGH
 from engine.species.inputs import R0_KEY, Species
 
 
 def _outcome(species: Species, stages: Stages) -> Outcome:
-    needed = shared.or_infinite(Problem.of(species, stages).critical_km("exact"))
+    needed = shared.or_infinite(Problem.of(species, stages).critical_km("exact", ROUGH))
     return Outcome(needed, stages.length > needed)
 
 

@@ -1,0 +1,117 @@
+import csv
+import io
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import openpyxl
+import pypdf
+import pytest
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication
+
+import engine
+from engine.base.plots import Plot, printed
+from engine.base.progress import finished
+from engine.settings import SECTIONS
+from engine.studies import overlay
+from engine.tables.write import as_csv, cells_of
+from gui import theme
+from gui.document import example
+from gui.export.figure import Figure
+from gui.export.formats import picture
+
+NAME = "=SUM(A1) <b>"
+
+
+def test_a_plot_in_every_format(user, tmp_path):
+    user.document.apply(user.document.session.pinned(NAME).changed("species.growth.r0", 2), "Pin")
+    plot = user.view("time")
+    for suffix in ("png", "svg", "pdf", "csv", "xlsx"):
+        user.answering(lambda s=suffix: user.pick(plot.export, f"(?i){s}"), tmp_path / "plot")
+
+    image = QImage(str(tmp_path / "plot.png"))
+    assert image.width() > 2000 and round(image.dotsPerMeterX() * 0.0254) == 300
+    assert NAME in "".join(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())
+    assert "Abundance over time" in " ".join(
+        pypdf.PdfReader(tmp_path / "plot.pdf").pages[0].extract_text().split()
+    )
+    headings, *rows = csv.reader(io.StringIO((tmp_path / "plot.csv").read_text("utf-8-sig")))
+    assert headings[:2] == ["Generation", "Exact: Abundance (adults)"] and headings[-1].startswith(f"'{NAME}")
+    assert [float(row[1]) for row in rows] == plot.result.series[0].y.tolist()
+    sheet = openpyxl.load_workbook(tmp_path / "plot.xlsx").active
+    assert (sheet["E1"].value, sheet["E1"].data_type) == (f"{NAME}: Abundance (adults)", "s")
+    assert sheet["B102"].value == pytest.approx(plot.result.series[0].y[-1], rel=1e-14)
+
+    user.pick(plot.export, "Copy Picture")
+    assert QApplication.clipboard().image().size() == image.size()
+    user.pick(plot.export, "Copy Numbers")
+    assert QApplication.clipboard().text().startswith("Generation\tExact")
+
+
+def test_a_stale_plot_cannot_be_exported(user):
+    user.type("length", "long")
+    user.click(user.panel.pages["abundance"].export)
+    menu = QApplication.activePopupWidget()
+    assert [(one.text()[:11], one.isEnabled()) for one in menu.actions()] == [("Out of date", False)]
+    menu.close()
+
+
+def test_decimal_commas_come_with_semicolons():
+    assert as_csv([["a;b", "-x"], [1.5, -2.0]], ",").decode("utf-8-sig") == '"a;b";\'-x\r\n1,5;-2\r\n'
+
+
+@pytest.mark.parametrize("section", SECTIONS)
+def test_every_view_can_be_exported(qapp, section):
+    session = example().changed("harvest.reserves", None).changed("extinction.environments", [{}])
+    for view in SECTIONS[section].views:
+        shown = (
+            session
+            if not view.applies or view.applies(session.network)
+            else session.changed("network.layout", "coast")
+        )
+        drawing = finished(overlay.view(shown, section, view.name, ()))
+        drawing = drawing.still(drawing.frames) if isinstance(drawing, Plot) else drawing
+        headings, *rows = cells_of(drawing)
+        assert all(headings) and any(isinstance(cell, float) for row in rows for cell in row), view.name
+        assert not re.search(r"(?i)click|drag", printed(drawing.caption))
+        if view.kind != "table":
+            image = picture(Figure(drawing))
+            pixels = np.frombuffer(image.constBits(), np.uint8).reshape(-1, 4).astype(int)
+            assert (abs(pixels[:, 0] - pixels[:, 2]) > 30).sum() > 1000, view.name  # something in colour
+
+
+def test_paper_is_white_in_the_dark_theme(qapp):
+    before, dark = qapp.palette(), qapp.palette()
+    dark.setColor(dark.ColorRole.Base, "black")
+    qapp.setPalette(dark)
+    try:
+        assert theme.background().lightness() == 0
+        figure = Figure(finished(overlay.view(example(), "single", "time", ())))
+        assert picture(figure).pixelColor(5, 5).name() == "#ffffff"
+    finally:
+        qapp.setPalette(before)
+
+
+def test_the_report_command_needs_no_screen(holdfast, tmp_path):
+    session = engine.Session.from_dict({"single": {}, "extinction": {"seed": 77, "replicates": 100}})
+    engine.save_session(
+        session.pinned("<script>", "a & b").changed("single.length", 20), tmp_path / "s.holdfast"
+    )
+    done = holdfast("report", tmp_path / "s.holdfast", tmp_path / "r.html")
+    assert (done.returncode, done.stderr) == (0, "")
+    page = (tmp_path / "r.html").read_text("utf-8")
+    for words in (
+        "This reserve is too short.",
+        "Assumptions and limits",
+        "Reimer",
+        engine.__version__,
+        "77 for",
+    ):
+        assert words in page
+    assert "<script>" not in page and "&lt;script&gt;: a &amp; b" in page
+    assert page.count("<img") == 4 and not re.findall(r"(?:src|href)='(?!data:)", page)
+
+    for arguments, words in ((["r.docx"], "must end in"), (["r.pdf", "--sections", "network"], "no section")):
+        done = holdfast("report", tmp_path / "s.holdfast", tmp_path / arguments[0], *arguments[1:])
+        assert done.returncode == 2 and words in done.stderr
