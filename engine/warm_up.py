@@ -55,3 +55,7 @@ def warm_up_the_rest() -> None:
     list(simulate(colony, 1))
     trajectory(colony, 0)
     importlib.import_module("scipy.stats")  # the offspring editor uses it on the window's own thread
+
+
+def compiled_count() -> int:
+    return int(importlib.import_module("engine.numerics.compiled.jit").compiled_count())

@@ -41,10 +41,12 @@ class _Copy:
 class Autosave(QObject):
     failed = Signal(str)
 
-    def __init__(self, window: QWidget, document: Document, snapshot: Callable[[], Session]) -> None:
+    def __init__(
+        self, window: QWidget, document: Document, snapshot: Callable[[], Session], folder: Path | None
+    ) -> None:
         super().__init__(window)
         self._window, self._document, self._snapshot = window, document, snapshot
-        self._folder = user_folder("state") / "recovery"
+        self._folder = (folder or user_folder("state")) / "recovery"
         self._copy = _Copy(self._folder / f"{secrets.token_hex(8)}{SUFFIX}")
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self._write)

@@ -10,8 +10,8 @@ from engine.base.about import user_folder
 from gui import messages
 
 
-def user_settings() -> QSettings:
-    return QSettings(str(user_folder("config") / "settings.ini"), QSettings.Format.IniFormat)
+def user_settings(folder: Path | None = None) -> QSettings:
+    return QSettings(str((folder or user_folder("config")) / "settings.ini"), QSettings.Format.IniFormat)
 
 
 def _dialog(parent: QWidget, title: str, kinds: str, near: Path | None) -> QFileDialog:

@@ -17,12 +17,14 @@ WITHOUT_A_WINDOW = 'To get the answers without a window, use "holdfast run FILE"
 _COMMANDS = {
     "run": ("engine.cli.run", "run_command"),
     "import": ("engine.cli.import_table", "import_command"),
+    "self-test": (__name__, "self_test_command"),
     "report": ("gui.export.command", "report_command"),
 }
 _USAGE = """holdfast [FILE]
        holdfast run FILE [--json]
        holdfast import reserves|habitat|matrix|distances FILE [--column NAME]
-       holdfast report FILE OUT"""
+       holdfast report FILE OUT
+       holdfast self-test"""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -54,6 +56,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from gui.app import run_window
 
     return run_window(options.file, WITHOUT_A_WINDOW)
+
+
+def self_test_command(arguments: Sequence[str]) -> int:
+    about = (
+        "Work every tab in a real window and compare with known values. Exits with 0 if all is well, else 1."
+    )
+    Parser(prog="holdfast self-test", description=about).parse_args(arguments)
+    if obstacle := _obstacle():
+        print(f"holdfast: {obstacle}", file=sys.stderr)
+        return 1
+
+    from gui.app import run_self_test
+
+    return run_self_test()
 
 
 def _obstacle() -> str:

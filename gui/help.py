@@ -2,7 +2,16 @@
 
 from importlib import resources
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QTextBrowser, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QMessageBox,
+    QPlainTextEdit,
+    QTextBrowser,
+    QVBoxLayout,
+    QWidget,
+)
 
 from engine.base.about import VERSION
 
@@ -21,6 +30,22 @@ class Manual(QDialog):
         layout = QVBoxLayout(self)
         layout.addWidget(self.page)
         layout.addWidget(buttons)
+
+
+def show_licences(parent: QWidget) -> None:
+    """The installers carry them all. Otherwise each is in the library's own folder."""
+    file = resources.files("holdfast_resources") / "THIRD-PARTY-LICENCES.txt"
+    page = QPlainTextEdit(parent, readOnly=True)
+    page.setPlainText(
+        file.read_text("utf-8")
+        if file.is_file()
+        else "This copy uses libraries that were installed apart. Each has its licence in its own folder."
+    )
+    page.setWindowFlag(Qt.WindowType.Dialog)
+    page.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    page.setWindowTitle("Third-party licences")
+    page.resize(720, 560)
+    page.show()
 
 
 def show_about(parent: QWidget) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QEvent, QMargins, QMimeData, QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QStatusTipEvent
-from PySide6.QtWidgets import QMainWindow, QMenu, QTabWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QTabWidget
 
 from engine.base.errors import InputError
 from engine.files import load_session
@@ -21,7 +21,7 @@ from gui.choose import user_settings
 from gui.document import Document
 from gui.errors import ErrorDialog
 from gui.export.dialog import ReportDialog
-from gui.help import Manual, show_about
+from gui.help import Manual, show_about, show_licences
 from gui.importing.dialog import ImportDialog
 from gui.jobs import Runner
 from gui.session_files import SessionFiles
@@ -51,12 +51,13 @@ Key = QKeySequence.StandardKey
 
 
 class Window(QMainWindow):
-    def __init__(self) -> None:
+    def __init__(self, folder: Path | None = None) -> None:
+        """`folder` holds its settings and recovery copies, instead of the user's own folders."""
         super().__init__()
-        self.settings = user_settings()
+        self.settings = user_settings(folder)
         self.document, self.runner = Document(self), Runner(self)
         self.files = SessionFiles(self, self.document, self.settings, self.snapshot, self._has_draft)
-        self.autosave = Autosave(self, self.document, self.snapshot)
+        self.autosave = Autosave(self, self.document, self.snapshot, folder)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setAccessibleName("Questions")
         self.setCentralWidget(self.tabs)
@@ -186,6 +187,11 @@ class Window(QMainWindow):
         if self._inputs_are_sound():
             self.report_dialog.offer(self.panel.section)
 
+    def open_soon(self, path: Path) -> None:
+        """Not at once, or a prompt would freeze the program that sent the file, or cover another prompt."""
+        busy = QApplication.activeModalWidget() is not None
+        QTimer.singleShot(200 * busy, self, partial(self.open_soon if busy else self.open_file, path))
+
     def open_file(self, path: Path) -> None:
         """A session, or a table to import."""
         if path.suffix.lower() in TABLE_SUFFIXES:
@@ -241,7 +247,14 @@ class Window(QMainWindow):
         add(view, "C&ancel Computing", self.runner.cancel_all, "Ctrl+.")
         add(view, "&Resume Computing", self.status.resume_wanted.emit, "F5")
         add(assistance, "&Manual", lambda: self.manual.show(), "F1")
+        add(assistance, "Run the &Self-Test", self._self_test)
+        add(assistance, "Third-Party &Licences", partial(show_licences, self))
         add(assistance, "&About Holdfast", partial(show_about, self))
+
+    def _self_test(self) -> None:
+        from gui.self_test.run import SelfTestDialog  # it makes a Window itself
+
+        SelfTestDialog(self).show()
 
     def _list_recent(self) -> None:
         self.recent_menu.clear()
@@ -281,8 +294,7 @@ class Window(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         if path := _dropped_file(event.mimeData()):
             event.acceptProposedAction()
-            # Later, so that a prompt does not freeze the program that the file was dragged from.
-            QTimer.singleShot(0, self, partial(self.open_file, path))
+            self.open_soon(path)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.runner.closed and not self.files.may_discard():

@@ -3,6 +3,7 @@
     python3 packaging/launch.py [FILE]             open the window
     python3 packaging/launch.py run FILE [--json]  print the answers
     python3 packaging/launch.py test [OPTIONS]     run the tests; options go to pytest
+    python3 packaging/launch.py build [--app-only] make this system's installer in dist/
     python3 packaging/launch.py lint               run ruff, mypy and import-linter
 
 The first use installs everything into .venv. It reports on standard error, so that output stays clean.
@@ -93,6 +94,10 @@ def install(extra: str) -> None:
         target = f"{ROOT}[{extra}]" if extra else str(ROOT)
         pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--prefer-binary", "--editable", target]
         if not succeeds(*pip, "--constraint", CONSTRAINTS):
+            if extra == "build":
+                sys.exit(
+                    "The pinned versions could not be installed. Check the network, and use Python 3.11."
+                )
             say("The tested versions could not be installed here. Trying the nearest that fit.")
             if not succeeds(*pip):
                 sys.exit("The libraries could not be installed. Check the network, then try again.")
@@ -110,16 +115,22 @@ def main(arguments: list[str]) -> int:
         sys.exit(f"Holdfast needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
     task = arguments[0] if arguments else ""
     try:
-        install(task if task in ("test", "lint") else "")
+        install(task if task in ("test", "lint", "build") else "")
     except OSError as error:
         sys.exit(f"Could not install into {VENV}: {error.strerror}. Copy Holdfast to a folder of your own.")
     if task == "lint":
         return lint()
+    if task == "build":
+        if advice := install_system_libraries(x11=True):  # some of them go into the app
+            sys.exit(advice)
+        return subprocess.call([PYTHON, ROOT / "packaging" / "installer.py", *arguments[1:]], cwd=ROOT)
     if task == "test":
         # The window under a real X server needs more libraries; without them that one test is skipped.
         if install_system_libraries(x11=True) and (advice := install_system_libraries(x11=False)):
             sys.exit(advice)
-        return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        return subprocess.call(
+            [PYTHON, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *arguments[1:]], cwd=ROOT
+        )
     has_display = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
     if has_display and task not in ("run", "import", "report", "-h", "--help", "--version"):
         install_system_libraries(x11=True)  # if it may not, the command itself says what to install

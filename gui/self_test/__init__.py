@@ -1,0 +1,1 @@
+"""Checking an installed copy by working a window of its own."""
