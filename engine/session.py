@@ -18,7 +18,7 @@ FORMAT = 1
 MOST_SCENARIOS = 12
 SCENARIO_NAME = Words(label="Name", help="What to call it in legends and tables.", longest=40, needed=True)
 SCENARIO_NOTE = Words(label="Note", help="Why it was kept, or where its values came from.", longest=2000)
-_STUDIES = ("uncertainty", "sweeps", "scenarios")
+_STUDIES = ("origins", "uncertainty", "sweeps", "scenarios")
 
 
 class Display(Inputs):
@@ -112,7 +112,7 @@ class Session(Settings):
 
     def pinned(self, name: str, note: str = "") -> "Session":
         """With the present settings added as a scenario."""
-        groups = {group: self.value(group) for group in ("species", *self.sections)}
+        groups = {group: self.value(group) for group in ("species", *self.sections, "origins")}
         return self.changed("scenarios", (*self.scenarios, {"name": name, "note": note, **groups}))
 
     def others(self, section: str, view: str = "", all_of_them: bool = False) -> tuple[Pinned, ...]:

@@ -1,6 +1,11 @@
 """The inputs of every model: the species, and one section for each question."""
 
-from engine.base.parameters import Inputs, Number, Parameter
+import zlib
+from typing import Annotated
+
+from pydantic import Field
+
+from engine.base.parameters import Choice, Inputs, Number, Option, Parameter, Words
 from engine.models.advection import model as advection
 from engine.models.advection.inputs import Advection
 from engine.models.extinction import model as extinction
@@ -29,6 +34,19 @@ SECTIONS: dict[str, Model] = {
 }
 
 
+ORIGIN_KEYS = ("network.reserves", "network.habitat", "stages.survival", "species.dispersal")
+
+
+class Origin(Inputs):
+    """Where imported values came from. The fingerprint shows whether they have been changed since."""
+
+    key: Annotated[
+        str, Choice(label="The key", help="", options=tuple(Option(key, key, "") for key in ORIGIN_KEYS))
+    ] = ORIGIN_KEYS[0]
+    text: Annotated[str, Words(label="The text", help="", longest=1000)] = ""
+    fingerprint: Annotated[str, Words(label="The fingerprint", help="", longest=64)] = ""
+
+
 class Settings(Inputs):
     species: Species = Species()
     single: Single = Single()
@@ -38,6 +56,7 @@ class Settings(Inputs):
     mobile: Mobile = Mobile()
     harvest: Harvest = Harvest()
     extinction: Extinction = Extinction()
+    origins: Annotated[tuple[Origin, ...], Field(max_length=len(ORIGIN_KEYS))] = ()
 
     @property
     def sections(self) -> tuple[str, ...]:
@@ -48,6 +67,12 @@ class Settings(Inputs):
         """Only what one model, or one of its views, depends on, so that other edits restart no work."""
         species = self.species if SECTIONS[section].uses_species else Species()
         return _NOTHING.model_copy(update={"species": species, section: self.value(section).for_view(view)})
+
+    def fingerprint(self, key: str) -> str:
+        values = (
+            (self.stages.survival, self.stages.fecundity) if key == "stages.survival" else self.value(key)
+        )
+        return f"{zlib.crc32(repr(tuple(values or ())).encode()):08x}"
 
     def inputs_of(self, section: str) -> dict[str, Parameter]:
         """The declaration of each input that this model uses now, by key."""

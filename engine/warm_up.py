@@ -54,7 +54,6 @@ def warm_up_the_rest() -> None:
     branching_risks(colony, 0.5)
     list(simulate(colony, 1))
     trajectory(colony, 0)
-    importlib.import_module("scipy.stats")  # the offspring editor uses it on the window's own thread
 
 
 def compiled_count() -> int:

@@ -57,7 +57,7 @@ def _run(app: Application) -> int:
 
 def run_window(path: Path | None, without_a_window: str) -> int:
     app, window = _start(without_a_window, BAD_INPUT), Window()
-    sys.excepthook = lambda _kind, error, _traceback: window.report_error(error)
+    sys.excepthook = lambda _kind, error, _traceback: window.runner.crashed.emit(error)  # from any thread
     app.file_wanted.connect(window.open_soon)
     window.show()
     QTimer.singleShot(0, window, partial(window.start, path))

@@ -28,6 +28,7 @@ from gui.session_files import SessionFiles
 from gui.status import Status
 from gui.studies.modes import MODES, ModeBar
 from gui.studies.pin import ask_to_pin
+from gui.studies.sweep import SweepPage
 from gui.tabs.advection import AdvectionPanel
 from gui.tabs.choice import ModelChoice
 from gui.tabs.extinction import ExtinctionPanel
@@ -144,7 +145,14 @@ class Window(QMainWindow):
         used = sections or [name for name in self.panels if name in self.document.used]
         shown = tuple(name for section in used for name in self.panels[section].shown())
         shown += (f"mode.{self.mode}",) * (self.mode != "plots")
-        return self.document.session.only(used, Display(tab=self.panel.section, shown=shown))
+        session, page = self.document.session, self.panel.studies.get(self.mode)
+        if (
+            isinstance(page, SweepPage) and page.chosen not in session.sweeps
+        ):  # on screen, though never edited
+            session = session.changed(
+                "sweeps", [*(one for one in session.sweeps if one.section != page.section), page.chosen]
+            )
+        return session.only(used, Display(tab=self.panel.section, shown=shown))
 
     @cached_property
     def error_dialog(self) -> ErrorDialog:

@@ -62,7 +62,7 @@ def loaded_by_name(root: Path) -> list[str]:
         for path in (root / top).rglob("*.py")
     )
     names = [".".join(path.parts).removesuffix(".__init__") for path in own if path.name != "__main__"]
-    return [*names, *(f"scipy.{name}" for name in _SCIPY)]
+    return [*names, "numba._devicearray", *(f"scipy.{name}" for name in _SCIPY)]
 
 
 def unwanted_modules() -> list[str]:

@@ -3,6 +3,8 @@ import os
 import sys
 from pathlib import Path
 
+from PyInstaller.utils.hooks import collect_data_files
+
 HERE = Path(SPECPATH)
 ROOT = HERE.parent
 MADE = ROOT / "build" / "made"
@@ -16,7 +18,8 @@ resources = [path for path in (ROOT / "resources").rglob("*.*") if "__pycache__"
 analysis = Analysis(
     [str(HERE / "entry.py")],
     pathex=[str(ROOT)],
-    datas=[(str(path), str("holdfast_resources" / path.parent.relative_to(ROOT / "resources"))) for path in resources],
+    datas=[(str(path), str("holdfast_resources" / path.parent.relative_to(ROOT / "resources"))) for path in resources]
+    + collect_data_files("scipy.stats", includes=["_sobol_direction_numbers.npz"]),
     hiddenimports=contents.loaded_by_name(ROOT),
     excludes=contents.unwanted_modules(),
     # numba's cache needs the source of the loops.

@@ -76,7 +76,9 @@ def _shareable(member: tarfile.TarInfo) -> tarfile.TarInfo:
 def _archive(app: Path, path: Path) -> Path:
     with (
         path.open("wb") as file,
-        subprocess.Popen(["xz", "-T0"], stdin=subprocess.PIPE, stdout=file) as xz,
+        subprocess.Popen(
+            ["xz", "-T0", "--x86", "--lzma2=preset=9"], stdin=subprocess.PIPE, stdout=file
+        ) as xz,
         tarfile.open(fileobj=xz.stdin, mode="w|") as archive,
     ):
         archive.add(app, "Holdfast", filter=_shareable)
@@ -111,7 +113,7 @@ def deb(app: Path, folder: Path, version: str) -> Path:
         (root / "usr" / "bin").mkdir()
         (root / "usr" / "bin" / "holdfast").symlink_to("/opt/holdfast/holdfast")
         subprocess.run(["chmod", "-R", "u=rwX,go=rX", root], check=True)
-        subprocess.run(["dpkg-deb", "--root-owner-group", "-Zxz", "--build", root, path], check=True)
+        subprocess.run(["dpkg-deb", "--root-owner-group", "-Zxz", "-z9", "--build", root, path], check=True)
     return path
 
 

@@ -50,6 +50,7 @@ class Series:
     on_second_axis: bool = False
     stage: tuple[int, int] | None = None  # its place among so many life stages, which colours it instead
     help: str = ""
+    part: str = ""  # its own name in exported numbers, where several share a legend entry
     shift: Array | None = None  # by frame, added to x
 
     @classmethod

@@ -5,10 +5,10 @@ from typing import TypeVar
 
 from engine.base.errors import InputError
 from engine.base.plots import Drawing
-from engine.settings import Settings
+from engine.settings import ORIGIN_KEYS, Settings
 from engine.tables.columns import Account, Columns, Filters
 from engine.tables.numbers import decimal_mark
-from engine.tables.units import UNITS, kilometres, unit_after, unit_named
+from engine.tables.units import UNITS, foreign_unit, kilometres, unit_after, unit_named
 
 S = TypeVar("S", bound=Settings)
 
@@ -47,13 +47,26 @@ class Imported:
     used: dict[tuple[int | None, int], str]  # what each cell (row, column) is; None is every row
     drawings: dict[str, Drawing] = field(default_factory=dict)
     doubt: tuple[float, float] | None = None  # the dispersal distance's interval, as factors
+    caveats: str = ""  # what a reader of the report must know
 
-    def applied_to(self, settings: S) -> S:
+    def applied_to(self, settings: S, source: str = "a table") -> S:
+        """The settings also keep a sentence on where the values came from, for the report."""
         for key, value in self.changes.items():
             if isinstance(value, dict):  # the group's other inputs stay
                 value = dict(settings.value(key)) | value
             settings = settings.changed(key, value)
-        return settings
+        key = next(key for key in ORIGIN_KEYS if any(key.startswith(one) for one in self.changes))
+        text = f"From {source}: {self.summary} {self.caveats}".strip()[:1000]
+        origin = {"key": key, "text": text, "fingerprint": settings.fingerprint(key)}
+        return settings.changed("origins", [*(one for one in settings.origins if one.key != key), origin])
+
+
+def caveats(columns: Columns, choices: Choices, warning: str) -> str:
+    kept = (
+        f"Only rows where {columns.name(column)} is {' or '.join(sorted(values))}."
+        for column, values in choices.filters
+    )
+    return " ".join((*kept, warning)).strip()
 
 
 def unit_of(columns: Columns, measure: Measure) -> str:
@@ -69,10 +82,20 @@ def reading(columns: Columns, choices: Choices, *measures: Measure) -> tuple[lis
     named = [one.unit or choices.unit or unit_of(columns, one) for one in measures]
     units = [unit or next(filter(None, named), "km") for unit in named]
     notes = [
-        f"{columns.name(one.column)} names no unit, so it is read as {UNITS[unit].label}."
-        for one, unit, given in zip(measures, units, named, strict=True)
-        if not given
+        "Read: "
+        + ", and ".join(
+            f"{columns.name(one.column)} in {UNITS[unit].label}"
+            for one, unit in zip(measures, units, strict=True)
+        )
+        + "."
     ]
+    for one, given in zip(measures, named, strict=True):
+        if not (one.unit or choices.unit) and (foreign := foreign_unit(columns.headings[one.column])):
+            problem = (
+                f"{foreign} is not a unit that can be imported. Convert the column to km, or choose its unit."
+            )
+            raise columns.fault(columns.top, one.column, problem)
+        notes += [f"{columns.name(one.column)} names no unit: check it."] * (not given)
     cells = (columns.grid.cell(row, one.column) for row in columns.body for one in measures)
     return units, choices.decimal_mark or decimal_mark(columns.grid, cells), notes
 

@@ -5,39 +5,46 @@ from dataclasses import replace
 
 from engine.base.errors import InputError
 from engine.base.text import number, quoted, rounded
-from engine.imports.choices import Choices, Imported, Measure, length_at, reading
+from engine.imports.choices import Choices, Imported, Measure, caveats, length_at, reading
 from engine.models.network.inputs import HABITAT_KEY, MOST_STRETCHES, RESERVES_KEY
 from engine.models.network.stretches import Stretch, merged, total
 from engine.species.inputs import LONGEST
 from engine.tables.columns import Columns, folded
 from engine.tables.grid import Grid, is_missing, rows_named
-from engine.tables.units import LATITUDE, words_of
+from engine.tables.units import LATITUDE, UNITS, words_of
 
 LATITUDE_NOTE = (
     "Latitudes become km north of the equator. That is approximate: it takes the coast to run straight "
     "from north to south, so bends make real distances longer, and places at one latitude coincide."
 )
-_START = r"start\w*|from|begin\w*|south\w*|min\w*|lower|left|début|debut|inicio|anfang|von"
-_END = r"end|ends|ending|to|stop|finish|north\w*|max\w*|upper|right|fin|final|ende|bis"
-_LENGTH = r"length|len|size|width|extent|longueur|largo|longitud|länge"
+# For each, words that say so anywhere in a heading, and words that do only among those in _PLAIN.
+_START = r"start\w*|begin\w*|début|debut|inicio|anfang", r"from|south\w*|min\w*|lower|left|von"
+_END = r"end|ends|ending|finish|fin|ende", r"to|stop|north\w*|max\w*|upper|right|final|bis"
+_LENGTH = r"length|len|longueur|largo|länge", r"size|width|extent|longitud"
+_PLAIN = r"of|the|in|x|y|pos|position|edge|bound\w*|limit|point|reserve|mpa|habitat|coast\w*"
+_PLAIN += r"|(along)?shore|along|dd|ft|ha|km2"
+_OTHER = r"lon|long|longitude|date|year|depth|time|fish|body"
 
 
-def _named(columns: Columns, wanted: str, unwanted: str) -> list[int]:
-    unwanted += r"|lon|long|longitude|date|year|depth|time"
-    words = {column: words_of(columns.headings[column]) for column in range(len(columns.headings))}
-    found = [
-        column
-        for column, text in words.items()
-        if re.search(rf"\b({wanted})\b", text) and not re.search(rf"\b({unwanted})\b", text)
-    ]
+def _named(columns: Columns, wanted: tuple[str, str], unwanted: tuple[str, ...]) -> list[int]:
+    def says_so(heading: str) -> bool:
+        words = words_of(heading)
+        if re.search(rf"\b({'|'.join((*unwanted, _OTHER))})\b", words):
+            return False
+        rest = re.sub(
+            rf"(?<!\S)({'|'.join((_PLAIN, *(unit.words for unit in UNITS.values())))})(?!\S)", "", words
+        )
+        return bool(re.search(rf"\b({wanted[0]})\b", words) or re.fullmatch(wanted[1], rest.strip()))
+
+    found = [column for column, heading in enumerate(columns.headings) if says_so(heading)]
     return [column for column in found if column in columns.numeric] or found
 
 
 def guessed(columns: Columns, choices: Choices) -> Choices:
     """With the columns filled in, as far as the headings leave no doubt."""
     first, second, is_length = choices.first, choices.second, choices.second_is_length
-    starts, ends = _named(columns, _START, _END), _named(columns, _END, _START)
-    lengths = _named(columns, _LENGTH, f"{_START}|{_END}")
+    starts, ends = _named(columns, _START, _END[:1]), _named(columns, _END, _START[:1])
+    lengths = _named(columns, _LENGTH, (_START[0], _END[0]))
     if not any(columns.headings) and len(columns.numeric) == 2:
         starts, ends = columns.numeric[:1], columns.numeric[1:]
     if first is None and len(starts) == 1:
@@ -48,10 +55,12 @@ def guessed(columns: Columns, choices: Choices) -> Choices:
 
 
 def _habitat_rows(columns: Columns) -> set[int]:
-    """Those that say "habitat" in a column that sorts the rows into kinds."""
+    """Those that say "habitat" in a column where others say that they are reserves."""
     for column in range(len(columns.headings)):
         rows = {row for row in columns.body if folded(columns.grid.cell(row, column)) == "habitat"}
-        if rows and column not in columns.numeric:
+        if rows and any(
+            re.search(r"reserve|mpa|protected|no.take|closed", kind) for kind in columns.values(column)
+        ):
             return rows
     return set()
 
@@ -117,7 +126,13 @@ def _stretches(columns: Columns, choices: Choices) -> tuple[dict[int, Stretch], 
         (None, first.column): "start",
         (None, second.column): "length" if choices.second_is_length else "end",
     }
-    return found, Imported("", {"network.layout": "coast"}, account, used)
+    return found, Imported(
+        "",
+        {"network.layout": "coast"},
+        account,
+        used,
+        caveats=caveats(columns, choices, LATITUDE_NOTE * (LATITUDE in units)),
+    )
 
 
 def _counted(stretches: list[Stretch], one: str, many: str) -> str:
@@ -146,6 +161,10 @@ def reserves(grid: Grid, choices: Choices) -> Imported:
     if living:
         summary += f' Marked "habitat": {_counted(living, "stretch", "stretches")}'
         changes[HABITAT_KEY] = living
+    elif choices.filters and not choices.keep_habitat:  # so that designs from one table share one coast
+        ends = merged(_stretches(columns, replace(choices, filters=(), skip_bad_rows=True))[0].values())
+        changes[HABITAT_KEY] = [(ends[0][0], ends[-1][1])]
+        imported.account.notes.append("The habitat is taken to span all the rows, before the filter.")
     elif not choices.keep_habitat:
         changes[HABITAT_KEY] = None
         imported.account.notes.append("The habitat is taken to run from the first reserve to the last.")

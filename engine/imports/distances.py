@@ -10,12 +10,12 @@ from engine.base import Array
 from engine.base.errors import InputError
 from engine.base.plots import Axis, Drawing, Marker, Plot, Role, Series, Table
 from engine.base.text import number, quoted, rounded
-from engine.imports.choices import Choices, Imported, Measure, length_at, reading
+from engine.imports.choices import Choices, Imported, Measure, caveats, length_at, reading
 from engine.numerics.fitting import Distances, Fit, fit
 from engine.species.inputs import LONGEST, SHORTEST, Dispersal
 from engine.species.kernels import KERNELS
-from engine.tables.columns import Columns
-from engine.tables.grid import Grid, is_missing
+from engine.tables.columns import SUMMARY, Columns
+from engine.tables.grid import MOST_ROWS, Grid, is_missing
 from engine.tables.units import LATITUDE, unit_named, words_of
 
 FEWEST = 5
@@ -23,15 +23,29 @@ BIAS_WARNING = (
     "Raw distances are biased by where sampling took place: larvae that went beyond the study area, or "
     "between its sites, could not be found. The true distances may well be longer."
 )
+_TO_ELSEWHERE = r"\b(shore|coast|land|port|harbou?r|depth|days?)\b"
+_COUNT = r"counts?|freq\w*|n|(number|no|n)( of)? ?(larvae|fish|recruits|offspring|individuals)?"
 _RIVALS: tuple[Role, ...] = ("first", "second", "third", "fourth")
 
 
 def guessed(columns: Columns, choices: Choices) -> Choices:
     """With the column filled in, if the table leaves no doubt."""
-    by_name = [c for c, heading in enumerate(columns.headings) if re.search(r"\bdist", words_of(heading))]
-    by_unit = [c for c in columns.numeric if unit_named(columns.headings[c]) not in ("", LATITUDE)]
+    words = [words_of(heading) for heading in columns.headings]
+
+    def named(pattern: str) -> list[int]:
+        found = [
+            c
+            for c, text in enumerate(words)
+            if re.search(pattern, text) and not re.search(_TO_ELSEWHERE, text)
+        ]
+        return [column for column in found if column in columns.numeric] or found
+
+    by_unit = [c for c in named("") if c in columns.numeric and unit_named(words[c]) not in ("", LATITUDE)]
     found = (
-        [column for column in by_name if column in columns.numeric] or by_name or by_unit or columns.numeric
+        [c for c in named(r"\bdispers") if c in by_unit]
+        or named(r"\b(dist|dispersal)\b|\bdistan")
+        or by_unit
+        or columns.numeric
     )
     return replace(choices, first=Measure(found[0])) if choices.first is None and len(found) == 1 else choices
 
@@ -58,7 +72,10 @@ def dispersal(grid: Grid, choices: Choices) -> Imported:
         return km if km >= SHORTEST else 0.0
 
     found, account = columns.records((measure.column,), read, choices.filters, choices.skip_bad_rows)
-    measured = np.array(list(found.values()))
+    for row in _unlabelled_totals(grid, found):
+        account.left_out[row] = f"{SUMMARY} of the rows above"
+        del found[row]
+    measured = np.repeat(list(found.values()), _counts(columns, list(found), measure.column, notes))
     if len(measured) < FEWEST or len(np.unique(measured[measured > 0])) < 2:
         raise InputError(
             f"A fit needs at least {FEWEST} distances, of which two differ and are above 0. "
@@ -97,7 +114,39 @@ def dispersal(grid: Grid, choices: Choices) -> Imported:
         used,
         drawings,
         (low / data.mean, high / data.mean),
+        caveats(columns, choices, BIAS_WARNING),
     )
+
+
+def _unlabelled_totals(grid: Grid, found: dict[int, float]) -> list[int]:
+    """The last few rows, if they stand apart and one is the sum or the mean of those above."""
+    rows, values = list(found), np.array(list(found.values()))
+    for first in range(max(len(rows) - 5, 3), len(rows)):
+        above, apart = values[:first], not all(map(any, grid.rows[rows[first - 1] : rows[first]]))
+        if apart and np.isclose(values[first:, None], [above.sum(), above.mean()], rtol=0.01, atol=0).any():
+            return rows[first:]
+    return (
+        rows[-1:]
+        if len(rows) > FEWEST and np.isclose(values[-1], values[:-1].sum(), rtol=1e-6, atol=0)
+        else []
+    )
+
+
+def _counts(columns: Columns, rows: list[int], distances: int, notes: list[str]) -> list[int] | int:
+    """How many larvae each row stands for: one, unless it is a table of frequencies."""
+    named = [
+        c for c in columns.numeric if c != distances and re.fullmatch(_COUNT, words_of(columns.headings[c]))
+    ]
+    if not named:
+        return 1
+    cells, name = [columns.grid.cell(row, named[0]) for row in rows], columns.name(named[0])
+    counts = [int(cell) for cell in cells if re.fullmatch(r"[0-9]{1,7}", cell)]
+    numbering = counts == sorted(set(counts)) and counts[:1] == [1]
+    if len(columns.numeric) > 2 or len(counts) < len(rows) or numbering or sum(counts) > MOST_ROWS:
+        notes.append(f"Each row counts as one larva: {name} is not used.")
+        return 1
+    notes.append(f"Each row counts as many times as {name} says.")
+    return counts
 
 
 @lru_cache(maxsize=1)

@@ -82,8 +82,12 @@ def life_cycle(grid: Grid, choices: Choices) -> Imported:
         sum(matrices.values()),
         Account(left_out=dict.fromkeys(square.left_out, "a title or a note")),
     )
-    if empty := sum(cell == "" for row in square.cells for cell in row):
-        account.notes.append(f"Empty cells are read as 0 ({empty} of them).")
+    if empty := [
+        f"{letters(column)}{row + 1}"
+        for row, column in np.reshape(places, (-1, 2)).tolist()
+        if not grid.cell(row, column)
+    ]:
+        account.notes.append(f"Empty cells are read as 0: {', '.join(empty[:8])}{'…' * (len(empty) > 8)}")
     if np.count_nonzero(np.diag(whole, 1)) > np.count_nonzero(np.diag(whole, -1)):
         account.notes.append("Few stages lead to the next. Check whether the matrix is transposed.")
     if not matrices[OFFSPRING].any():

@@ -137,6 +137,11 @@ def _chapter(session: Session, section: str, answer: Answer, all_figures: bool) 
     yield from (Heading("Assumptions and limits"), Bullets((*model.assumptions, _INPUTS_MATTER)))
     yield from (Heading("Method"), f"{model.method} {_UNCERTAINTY_METHOD * bool(ranged.ranges)}".strip())
     yield Heading("Inputs")
+    sources = list(describe.origins(session, section))
+    for scenario in session.scenarios:
+        theirs = describe.origins(session.restored(scenario), section)
+        sources += [f"In {quoted(scenario.name)}: {one}" for one in theirs if one not in sources]
+    yield Bullets(tuple(sources))
     yield Table("", ("Input", "Value"), tuple(describe.described(settings, section).items()), "")
     own = list(describe.tables(settings, section))
     yield from (table for table in own if table.rows)

@@ -22,6 +22,7 @@ h4 { font-size: 13px; margin-top: 12px; margin-bottom: 4px; }
 p { margin-top: 5px; margin-bottom: 7px; }
 li { margin-bottom: 3px; }
 table { border-collapse: collapse; }
+.data { margin-bottom: 10px; }
 th { background-color: #0b3954; color: white; font-size: 11px; }
 .cell { font-size: 11px; }
 .aside { color: #5f6870; font-size: 11px; }

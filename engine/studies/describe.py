@@ -6,7 +6,7 @@ from engine.base.parameters import Choice, Flag, Number, Parameter
 from engine.base.plots import Axis, Table
 from engine.base.text import exact, number, percent
 from engine.models.network.stretches import merged, total
-from engine.settings import Settings
+from engine.settings import ORIGIN_KEYS, Settings
 from engine.studies.inputs import SPREAD, Uncertainty
 
 
@@ -69,3 +69,13 @@ def ranges_table(settings: Settings, section: str, uncertainty: Uncertainty) -> 
     )
     caption = f"{uncertainty.cases} cases, with the inputs varied independently. Seed {uncertainty.seed}."
     return Table("Ranges", ("Input", "Low", "High", "Spread"), rows, caption)
+
+
+def origins(settings: Settings, section: str) -> Iterator[str]:
+    """For each imported input that this model uses, where it came from."""
+    labels = dict(zip(ORIGIN_KEYS, ("Reserves", "Habitat", "Life cycle", "Dispersal"), strict=True))
+    used = (*settings.inputs_of(section), f"{section}.survival")
+    for one in settings.origins:
+        if any(key.startswith(one.key) for key in used):
+            changed = " It has been changed since." * (one.fingerprint != settings.fingerprint(one.key))
+            yield f"{labels[one.key]}. {one.text}{changed}"

@@ -14,6 +14,7 @@ from engine.base.text import quoted
 from engine.settings import SECTIONS, Settings
 from engine.studies.cases import Pinned
 
+_OWN_INPUTS = "Scenarios use their own inputs."
 Draw = Callable[[Any, Settings], Iterator[Update[Drawing]]]  # from what to draw, and the settings
 
 
@@ -66,7 +67,10 @@ def left_out(plot: Plot, one: Pinned) -> Plot:
 
 def with_scenario(plot: Plot, other: Plot, one: Pinned) -> Plot:
     """Adds the other plot's main curve, and what marks its design."""
-    if (plot.x.title, plot.y.title) != (other.x.title, other.y.title):
+    totals = [each.pick and each.pick.rest for each in (plot, other)]  # what a length along x is a part of
+    if (plot.x.title, plot.y.title) != (other.x.title, other.y.title) or (
+        plot.field and totals[0] != totals[1]
+    ):
         return left_out(plot, one)
     role, own = PINNED[one.place], [series for series in plot.series if series.role not in PINNED]
     series = [
@@ -79,7 +83,10 @@ def with_scenario(plot: Plot, other: Plot, one: Pinned) -> Plot:
         if marker.role == "present" and marker.x not in [mine.x for mine in plot.markers]
     ]
     x, y = (plot.x, plot.y) if plot.field else (_spanning(plot.x, other.x), _spanning(plot.y, other.y))
-    return replace(plot, x=x, y=y, series=(*plot.series, *series), markers=(*plot.markers, *markers))
+    caption = plot.caption if _OWN_INPUTS in plot.caption else f"{plot.caption} {_OWN_INPUTS}"
+    return replace(
+        plot, caption=caption, x=x, y=y, series=(*plot.series, *series), markers=(*plot.markers, *markers)
+    )
 
 
 def _name(one: Pinned, series: Series, among_others: bool) -> str:

@@ -32,6 +32,12 @@ def study(
 ) -> Iterator[Update[Findings]]:
     """The present settings first, then each scenario under the same ranges."""
     total = uncertainty.cases * (1 + len(pinned))
+    numbers = settings.numbers_of(section)
+    apart = [
+        f"{numbers[one.key].label} is now {exact(now)}, outside its range. Check which is right."
+        for one in uncertainty.within(settings, section).ranges
+        if (now := settings.value(one.key)) is not None and not one.low <= now <= one.high
+    ]
     for found in sample(settings, section, uncertainty):
         chances = _chances(found, uncertainty.confidence, settings)
         drawings: dict[str, Drawing] = {
@@ -40,7 +46,8 @@ def study(
             "influence": _influence(found),
             "shares": _shares(found),
         }
-        findings = Findings(in_words(found, uncertainty), drawings)
+        answer = in_words(found, uncertainty)
+        findings = Findings(replace(answer, cautions=(*answer.cautions, *apart)), drawings)
         yield Update(findings, found.tried, total)
     for count, one in enumerate(pinned, 1):
         before = chances
@@ -185,10 +192,9 @@ def _influence(found: Sample) -> Plot:
             np.full(len(found.declared), np.nan),
             "There are too few cases to rank the inputs.",
         )
-    elif influences.any() and influences.sum() < 0.9:
-        caption += (
-            f" The other {percent(rounded(1 - influences.sum(), 2))} comes from inputs acting together."
-        )
+    elif len(influences) > 1 and 0 < influences.sum() < 0.9:
+        rest = percent(rounded(1 - influences.sum(), 2))
+        caption += f" The other {rest} comes from inputs acting together, or abruptly."
     order = np.argsort(-influences, kind="stable")
     return Plot(
         title="Which input matters most",

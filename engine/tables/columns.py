@@ -17,6 +17,10 @@ from engine.tables.units import unit_alone
 T = TypeVar("T")
 Filters = tuple[tuple[int, frozenset[str]], ...]  # for each column, the folded values to keep
 _TOTAL = re.compile(r"(grand |sub)?(total|sum|mean|average|median)s?:?( .*)?", re.IGNORECASE)
+_STATISTIC = re.compile(
+    r"(sd|s\.d\.|st ?d\w*|standard \w+|sem?|var\w*|min\w*|max\w*|range|n|count)\s*[:=]?", re.IGNORECASE
+)
+SUMMARY = "a total or a statistic"
 _KNOWN_WORDS = re.compile(r"start|end|from|dist|len|lat|name|km", re.IGNORECASE)
 
 
@@ -135,7 +139,7 @@ class Columns:
             if row % 4096 == 0:
                 checkpoint()
             cells = grid.rows[row]
-            if reason := self._no_record(row, used, last):
+            if reason := self._no_record(row, used, last, account.left_out.get(row - 1) == SUMMARY):
                 account.left_out[row] = reason
                 continue
             try:
@@ -158,7 +162,7 @@ class Columns:
                 account.left_out[row] = "cannot be read"
         return found, account
 
-    def _no_record(self, row: int, used: Sequence[int], last: int) -> str:
+    def _no_record(self, row: int, used: Sequence[int], last: int, after_summary: bool) -> str:
         cells = self.grid.rows[row]
         first = next(filter(None, cells))
         if first[0].isdigit():
@@ -168,11 +172,16 @@ class Columns:
         lone = sum(map(bool, cells)) == 1 and len(self.headings) > 1
         if first.startswith("#") and not any(like_a_number(self.grid.cell(row, column)) for column in used):
             return "a note" if lone or first[:2] == "# " else ""
-        if row > last and (lone or len(first.split()) > 2) and not any(like_a_number(cell) for cell in cells):
+        in_use = [self.grid.cell(row, column) for column in used]
+        if row > last and (lone or (len(first.split()) > 2 and set(in_use) <= {"", first})):
             return "a note under the table"
+        if _STATISTIC.fullmatch(first) and (
+            after_summary or not all(cells) or cells.index(first) in self.numeric
+        ):
+            return SUMMARY
         # "Mean Reef" is a name, unless it is set apart as summaries are.
         summary = _TOTAL.fullmatch(first)
-        return "a total or a mean" if summary and (not summary[3] or (row >= last and not all(cells))) else ""
+        return SUMMARY if summary and (not summary[3] or (row >= last and not all(cells))) else ""
 
 
 def _only_units(cells: list[str]) -> bool:

@@ -31,7 +31,9 @@ def decimal_mark(grid: Grid, cells: Iterable[str]) -> str:
     everything = (cell for row in grid.rows for cell in row)
     for candidates in (cells, everything):
         if marks := set(map(_mark_shown, islice(candidates, 50_000))) - {""}:
-            return marks.pop() if len(marks) == 1 else ""
+            # Where semicolons part the cells, a point in another column may well be in a label, such as 1.2.
+            doubtful = len(marks) > 1 or (candidates is everything and grid.separator == ";" and "." in marks)
+            return "" if doubtful else marks.pop()
     return "." if grid.separator == "," else ""
 
 

@@ -85,6 +85,11 @@ def _decode(content: bytes, encoding: str) -> tuple[str, str]:
             raise InputError(f"It is damaged or cut short. {_NOT_A_TABLE}") from None
     if b"\0" in start:
         raise InputError(_NOT_A_TABLE)
+    mended = content.decode("utf-8", "replace")
+    if not encoding and len(content) - len(mended) > 3 * mended.count(
+        "\ufffd"
+    ):  # UTF-8, but for a stray byte
+        return mended, ""
     encoding = encoding or _code_page(content)
     try:
         return content.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace"), encoding

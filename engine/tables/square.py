@@ -72,8 +72,10 @@ def _without_notes(grid: Grid, filled: list[int]) -> list[int]:
     places = []
     for row in filled:
         cells = [cell for cell in grid.rows[row] if cell]
-        if cells[0].startswith("#") or (
-            len(cells) == 1 and _is_label(cells[0]) and folded(cells[0]) not in seen
+        if (
+            (cells[0].startswith("#") and all(map(_is_label, cells)))
+            or cells[0][:2] == "# "
+            or (len(cells) == 1 and _is_label(cells[0]) and folded(cells[0]) not in seen)
         ):
             continue
         seen.update(map(folded, cells))

@@ -19,10 +19,10 @@ class Unit:
     words: str  # a pattern for what people call it
 
 
-UNITS = {
+UNITS = {  # in the order in which they are looked for
     "km": Unit("km", 1, r"kms?|kilomet(er|re|ro)s?"),
+    "nmi": Unit("nautical miles", 1.852, r"n ?mi?|n miles?|(nautical|naut|sea) mi(les?)?|nautical"),
     "m": Unit("metres", 0.001, r"m|met(er|re|ro)s?"),
-    "nmi": Unit("nautical miles", 1.852, r"nmi?|nautical( miles?)?|naut mi(les?)?"),
     "miles": Unit("miles", 1.609344, r"mi|miles?"),
     LATITUDE: Unit("degrees of latitude", math.nan, r"lat|latitude?|deg|degrees?( n| north)?|[°º] ?n?"),
 }
@@ -43,6 +43,13 @@ def unit_named(heading: str) -> str:
     return next(
         (name for name, unit in UNITS.items() if re.search(rf"(?<!\S)({unit.words})(?!\S)", words)), ""
     )
+
+
+def foreign_unit(heading: str) -> str:
+    found = re.search(
+        r"\b(ft|feet|foot|yd|yards?|[cm]m|ha|hectares?|acres?|k?m[2²]|sq|square)\b", words_of(heading)
+    )
+    return quoted(found[0]) if found else ""
 
 
 def unit_alone(cell: str) -> str:

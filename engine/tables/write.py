@@ -5,6 +5,7 @@ import io
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
@@ -57,6 +58,7 @@ def _columns(plot: Plot) -> Iterator[Column]:
         yield plot.y.title or "Name", list(plot.y.categories)
     x = None
     for series in plot.series:
+        series = replace(series, name=series.part) if series.part else series
         if plot.y.categories:
             by_row = dict(zip(series.y.tolist(), _numbers(series.x), strict=True))
             yield _heading(series.name, plot.x), [by_row.get(row) for row in range(len(plot.y.categories))]

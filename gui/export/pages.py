@@ -17,6 +17,7 @@ from PySide6.QtGui import (
     QTextCursor,
     QTextDocument,
     QTextFormat,
+    QTextTable,
 )
 from PySide6.QtWidgets import QApplication
 
@@ -28,6 +29,7 @@ from gui.export.figure import Figure
 from gui.export.formats import SCREEN_DPI, pdf_pages, svg
 
 _SIDE, _TOP, _BOTTOM = 70, 64, 76  # margins, in screen pixels
+_SHORT_TABLE, _NEW_PAGE = 20, QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore
 _AFTER_A_HEADING = 75  # the least room for what it heads
 
 
@@ -126,18 +128,30 @@ def _top(block: QTextBlock) -> float:
 
 
 def _mend_page_breaks(document: QTextDocument) -> None:
-    """A heading goes to the next page with what it heads."""
+    """A short table stays on one page, and a heading goes to the next page with what it heads."""
     height, layout = document.pageSize().height(), document.documentLayout()
+
+    def short_table(block: QTextBlock) -> QTextTable | None:
+        table = QTextCursor(block).currentTable()
+        return table if table and table.rows() <= _SHORT_TABLE else None
+
+    def is_cut(top: float, bottom: float) -> bool:
+        return bottom // height > top // height and top % height > 60
+
     for block in list(_blocks(document)):
-        if block.blockFormat().headingLevel() > 1:
-            following = block.next()
-            if block.blockFormat().headingLevel() == 2:
-                following = following.next()  # past the question
-            table = QTextCursor(following).currentTable()
-            whole = layout.frameBoundingRect(table) if table and table.rows() < 7 else None
-            end = whole.bottom() if whole else _top(following) + _AFTER_A_HEADING * (not _image(following))
-            if end // height > _top(block) // height and _top(block) % height > 60:
+        if level := block.blockFormat().headingLevel():
+            following = block.next().next() if level == 2 else block.next()  # past a chapter's question
+            if table := short_table(following):
+                end = layout.frameBoundingRect(table).bottom()
+            else:
+                end = (
+                    _top(following) + _AFTER_A_HEADING * (not _image(following)) if following.isValid() else 0
+                )
+            if is_cut(_top(block), end):
                 style = block.blockFormat()
-                style.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
+                style.setPageBreakPolicy(_NEW_PAGE)
                 QTextCursor(block).setBlockFormat(style)
-                document.pageCount()  # lays it out again
+        elif (table := short_table(block)) and is_cut(_top(block), layout.frameBoundingRect(table).bottom()):
+            frame = table.format()
+            frame.setPageBreakPolicy(_NEW_PAGE)
+            table.setFormat(frame)

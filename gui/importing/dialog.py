@@ -19,10 +19,11 @@ from PySide6.QtWidgets import (
 )
 
 from engine.base.errors import InputError
-from engine.base.text import rounded
+from engine.base.text import quoted, rounded
 from engine.imports.choices import Choices
 from engine.imports.kinds import KINDS
 from engine.imports.preview import Preview, preview
+from engine.models.network.inputs import HABITAT_KEY
 from engine.session import Session
 from engine.species.inputs import DISTANCE_KEY
 from engine.studies.sampling import RANGES_KEY
@@ -168,10 +169,11 @@ class ImportDialog(QDialog):
         self._start(None, 0, "", self._first_choices())
 
     def _first_choices(self) -> Choices:
-        """Habitat that the user gave stays. The example's would not match their reserves."""
-        return Choices(
-            keep_habitat=self._document.session.network.habitat not in (None, example().network.habitat)
-        )
+        """Habitat that the user gave stays. The example's, or one plain span, may not fit new reserves."""
+        session = self._document.session
+        habitat = session.network.habitat or ()
+        imported = any(one.key == HABITAT_KEY for one in session.origins)
+        return Choices(keep_habitat=habitat != example().network.habitat and len(habitat) >= 2 - imported)
 
     def _start(self, grids: list | None, sheet: int, kind: str, choices: Choices) -> None:
         self.confirm.setEnabled(False)
@@ -244,7 +246,11 @@ class ImportDialog(QDialog):
         if not (found and found.imported and self.confirm.isEnabled()):
             return
         try:
-            session = found.imported.applied_to(self._document.session)
+            session = found.imported.applied_to(
+                self._document.session, quoted(self._source.name) if self._source.name else "the clipboard"
+            )
+            if found.kind == "matrix":
+                session = _without_ranges_in_the_matrix(session)
             if found.imported.doubt and self.options.with_range.isChecked():
                 session = _with_range(session, found.imported.doubt)
         except InputError as error:
@@ -253,6 +259,14 @@ class ImportDialog(QDialog):
         self._document.apply(session, f"Import {KINDS[found.kind].label.lower()}")
         super().accept()
         self.imported.emit(found.kind, f"Imported: {found.imported.summary}")
+
+
+def _without_ranges_in_the_matrix(session: Session) -> Session:
+    """They go by row and column, which now mean other stages."""
+    tables = ("stages.survival.", "stages.fecundity.", "stages.movement.")
+    for key in (RANGES_KEY, "sweeps"):
+        session = session.changed(key, [one for one in session.value(key) if not one.key.startswith(tables)])
+    return session
 
 
 def _with_range(session: Session, factors: tuple[float, float]) -> Session:

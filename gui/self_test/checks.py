@@ -110,7 +110,8 @@ def _imports(_window: Window, _folder: Path) -> Generator[None, None, str]:
 
 
 def _uncertainty(window: Window, _folder: Path) -> Generator[None, None, str]:
-    window.document.edit("uncertainty.ranges", [{"key": "species.dispersal.distance", "low": 1, "high": 2}])
+    keys = "species.growth.capacity", "species.dispersal.distance"
+    window.document.edit("uncertainty.ranges", [{"key": key, "low": 1, "high": 2} for key in keys])
     window.show_mode("uncertainty")
     yield from _idle(window)
     page = window.panel.studies["uncertainty"]

@@ -36,14 +36,14 @@ class SweepPage(Study):
         self.lay_out(self.plot)
         self.live = Live(runner, "Sweeping", sweep.sweep, self.plot)
         self.result.activated.connect(
-            lambda: self._store(self._chosen.changed("result", self.result.currentData()))
+            lambda: self._store(self.chosen.changed("result", self.result.currentData()))
         )
         self.input.activated.connect(lambda: self.take_input(self.input.currentData()))
         self.fields.complaint_changed.connect(self.complaint_changed)
         self.plot.edited.connect(self.edited)
 
     @property
-    def _chosen(self) -> Sweep:
+    def chosen(self) -> Sweep:
         session = self.document.session
         found = sweep.chosen(session, self.section, (*session.sweeps, *filter(None, [self._offered])))
         if found not in session.sweeps:
@@ -54,13 +54,13 @@ class SweepPage(Study):
         """The results on offer are those of the tab's answer."""
         labels = {name: result.label for name, result in answer.results.items()}
         self._labels = labels if whole else self._labels | labels
-        name = self._chosen.result
+        name = self.chosen.result
         self.result.offer(self._labels | {name: self._labels.get(name, name)}, name)
 
     def follow(self, afresh: bool) -> None:
         if afresh:
             self._offered = None
-        session, chosen = self.document.session, self._chosen
+        session, chosen = self.document.session, self.chosen
         numbers = session.numbers_of(self.section)
         self.result.setCurrentIndex(self.result.findData(chosen.result))
         self.input.offer({key: titled(declared) for key, declared in numbers.items()}, chosen.key)
@@ -71,8 +71,8 @@ class SweepPage(Study):
         session = self.document.session
         ranged = next((one for one in session.uncertainty.ranges if one.key == key), None)
         around = ranged or Range.around(key, session.numbers_of(self.section)[key], session.value(key))
-        if key != self._chosen.key:
-            self._store(Sweep.from_dict(dict(self._chosen) | dict(around)))
+        if key != self.chosen.key:
+            self._store(Sweep.from_dict(dict(self.chosen) | dict(around)))
 
     def _store(self, new: Range, gesture: object = None) -> None:
         others = [one for one in self.document.session.sweeps if one.section != self.section]

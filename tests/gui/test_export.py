@@ -73,7 +73,9 @@ def test_every_view_can_be_exported(qapp, section):
         drawing = finished(overlay.view(shown, section, view.name, ()))
         drawing = drawing.still(drawing.frames) if isinstance(drawing, Plot) else drawing
         headings, *rows = cells_of(drawing)
-        assert all(headings) and any(isinstance(cell, float) for row in rows for cell in row), view.name
+        assert len(set(headings)) == len(headings) and any(
+            isinstance(cell, float) for row in rows for cell in row
+        ), view.name
         assert not re.search(r"(?i)click|drag", printed(drawing.caption))
         if view.kind != "table":
             image = picture(Figure(drawing))

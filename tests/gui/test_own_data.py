@@ -103,7 +103,9 @@ def test_from_tables_to_a_report(user, tmp_path):
         "Reimer",
     ):
         assert words in text
-    assert "Random seed: 1" in text and engine.__version__ in text
+    for words in ('From "mpas.csv"', "type is smr", "north of the equator", "bootstrap interval"):
+        assert words in text
+    assert "changed since" not in text and "Random seed: 1" in text and engine.__version__ in text
 
 
 def test_a_matrix_is_corrected_cell_by_cell(user):

@@ -28,7 +28,7 @@ def windows_installer(recipe, tmp_path):
     recipe("icons").write(tmp_path)
 
     def build(*options):
-        out = tmp_path / "setup.exe"
+        out = tmp_path / "Holdfast-setup.exe"
         recipe("windows_setup").compile_script(app.parent, tmp_path / "holdfast.ico", out, "1.2.3", *options)
         return out
 

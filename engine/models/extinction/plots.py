@@ -165,9 +165,12 @@ def trajectories(species: Species, inputs: Extinction) -> Iterator[Update[Plot]]
             )
             series = (
                 Series("Middle run", x, middle),
-                Series("Middle 50% and 90%", x, highest, style="band", y_low=lowest),
-                Series("Middle 50% and 90%", x, high, style="band", y_low=low),
-                *(Series(f"Runs 1 to {_SAMPLES}", x, run, "present", "thin") for run in runs[:_SAMPLES]),
+                Series("Middle 50% and 90%", x, highest, style="band", y_low=lowest, part="Middle 90%"),
+                Series("Middle 50% and 90%", x, high, style="band", y_low=low, part="Middle 50%"),
+                *(
+                    Series(f"Runs 1 to {_SAMPLES}", x, run, "present", "thin", part=f"Run {n}")
+                    for n, run in enumerate(runs[:_SAMPLES], 1)
+                ),
             )
             caption = (
                 f"{len(runs)} simulated populations. Those on the floor, below 1, have died out. "

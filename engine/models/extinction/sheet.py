@@ -37,10 +37,12 @@ class Moments(Inputs):
         if variance < mean or (mean == 0 and variance > 0):
             raise InputError("The variance cannot be below the mean. For such a table, type the chances in.")
         counts = np.arange(MOST_OFFSPRING + 1)
+        # By their distribution functions, since scipy.stats would hold up the window while it loads.
         if variance <= mean * (1 + 1e-9):
-            chances = scipy.stats.poisson.pmf(counts, mean)
-        else:
-            chances = scipy.stats.nbinom.pmf(counts, mean**2 / (variance - mean), mean / variance)
+            up_to = scipy.special.pdtr(counts, mean)
+        else:  # the negative binomial
+            up_to = scipy.special.betainc(mean**2 / (variance - mean), counts + 1, mean / variance)
+        chances = np.maximum(np.diff(up_to, prepend=0), 0)
         if mean - chances @ counts > 1e-4 * mean:
             raise InputError(
                 f"That would need more than {MOST_OFFSPRING} offspring in the table. "
@@ -118,7 +120,8 @@ class Years:
         """A rare year in which each offspring of the commonest kind of year has only a small chance."""
         usual = np.array(max(self.numbers(decimal_mark))[1:])
         counts = np.arange(len(usual))
-        spared = scipy.stats.binom.pmf(counts[:, None], counts, _SPARED) @ usual
+        kept = counts[:, None]
+        spared = (scipy.special.comb(counts, kept) * _SPARED**kept * (1 - _SPARED) ** (counts - kept)) @ usual
         self._add(_CATASTROPHE, spared.tolist(), decimal_mark)
         return (
             f"Added a year that comes {_CATASTROPHE:.0%} of the time and spares {_SPARED:.0%} of "

@@ -13,8 +13,9 @@ from engine.species.inputs import Species
 def _outcome(species: Species, harvest: Harvest) -> Outcome:
     fishery = Problem.of(species, harvest).fishery
     most = critical_harvest(fishery, ROUGH)
-    # A share: near zero, only its absolute error matters.
-    bearable = most.value if most and most.error < 2e-3 else shared.or_infinite(most)
+    if most and not most.error < 0.01:  # slow patches are the hard ones, and must not drop out of a sample
+        most = critical_harvest(fishery)
+    bearable = most.value if most and most.error < 0.03 else shared.or_infinite(most)
     return Outcome(bearable, growth(fishery, ROUGH).value > 1)
 
 

@@ -19,7 +19,8 @@ def _even(network: Network) -> bool:
 
 
 def _outcome(species: Species, network: Network) -> Outcome:
-    design = Design.of(species, network)
+    # Reserves wider than their spacing simply protect it all.
+    design = Design.of(species, network.model_copy(update={"width": min(network.width, network.period)}))
     growth = retention_in(design.kernel, design.habitat, ROUGH) * design.law.r0
     if network.is_coast:
         return Outcome(plotted(growth), growth.value > 1)
@@ -32,7 +33,7 @@ _WIDTH = Target(
     name="critical_width",
     axis=Axis("Width needed", "km"),
     solve=_outcome,
-    claim="at this spacing, a width of {} is enough",
+    claim="a width of {} is enough",
     success="These reserves are enough",
     hopeless="no width is enough",
     present=("These reserves", WIDTH_KEY),

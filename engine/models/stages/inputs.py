@@ -120,7 +120,9 @@ def _names(given: list[Any]) -> list[str]:
     names: list[str] = []
     for row, one in enumerate(given):
         name = " ".join(str(one).split()) if isinstance(one, str | int) and not isinstance(one, bool) else ""
-        if not (0 < len(name) <= LONGEST_NAME and name.isprintable()):
+        if not (
+            0 < len(name) <= LONGEST_NAME and name.replace("\u200c", "").replace("\u200d", "").isprintable()
+        ):
             raise InputError(
                 f"Stage {row + 1} needs a name of 1 to {LONGEST_NAME} ordinary characters.", "names", (row, 0)
             )

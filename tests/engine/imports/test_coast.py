@@ -28,6 +28,8 @@ EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
         f"Reserves of the coast, 2019\n\n{CLEAN}\nSource: our survey\n",
         f"Survey,2019,,\n{CLEAN}Total,,1230.5,1263.75\n",
         "From (m)\tLength (m)\n0\t12500\n30000\t11250\n1200500\t9500",
+        "start,length,distance to port\n0,12.5,9\n30,11.25,99\n1200.5,9.5,2000",
+        CLEAN.replace("SMCA", "Habitat"),
         "start,end\nkm,km\n0,12.5\n30,41.25\n1200.5,1210",
         "start,end\n12.5,0\n41.25,30\n1210,1200.5",
         "0 12.5\n30 41.25\n1200.5 1210",
@@ -40,7 +42,10 @@ def test_as_people_save_it(imported, content):
     assert session.network.reserves == STRETCHES
 
 
-@pytest.mark.parametrize(("unit", "km"), [("miles", 1.609344), ("nm", 1.852), ("Nautical miles", 1.852)])
+@pytest.mark.parametrize(
+    ("unit", "km"),
+    [("miles", 1.609344), ("nm", 1.852), ("n.m.", 1.852), ("n mile", 1.852), ("Nautical miles", 1.852)],
+)
 def test_units_in_headings(imported, unit, km):
     session, _ = imported("reserves", f"start ({unit}),end ({unit})\n10,20")
     assert session.network.reserves[0] == pytest.approx((10 * km, 20 * km))
@@ -59,6 +64,7 @@ def test_filters_ignore_case_and_account_for_each_row(imported):
     session, notes = imported("reserves", CLEAN, "--where", "TYPE= smr")
     assert session.network.reserves == STRETCHES[::2]
     assert "Left out row 3: filtered out" in notes
+    assert imported("reserves", CLEAN, "--where", "type=SMCA")[0].network.habitat == ((0, 1210),)
     assert 'Did you mean "SMR"' in imported("reserves", CLEAN, "--where", "type=SMRR")[1]
 
 
@@ -80,6 +86,9 @@ def test_rows_marked_as_habitat_are_no_reserves(imported):
         (CLEAN.replace("41.25", "41,25"), "Row 3, column E: The row has more cells"),
         (CLEAN.replace("Côte", '"Côte'), "quotation mark"),
         ("start;end\n1.200;1.300\n", "Row 2, column A"),
+        ("start;end;part\n1.200;1.300;1.1\n", "Choose the decimal mark"),
+        ("start (ft),end (ft)\n1,2", '"ft" is not a unit'),
+        (CLEAN + "Point Lobos Reserve,SMR,c. 40,c. 50", "Row 5, column C"),
         ("lat_min,lat_max\n100,120", "no latitude"),
         ("a,b,c\n1,2,3", "Choose one column for the start"),
         ("start,end\n" + "".join(f"{i},{i}.5\n" for i in range(2001)), "at most 2000"),

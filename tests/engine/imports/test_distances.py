@@ -74,7 +74,7 @@ def test_a_single_column(imported, content):
 def test_gaps_zeros_and_totals_are_accounted_for(imported):
     session, notes = imported("distances", TABLE + "300,2012,NA\n301,2012,0\nMean,,7.2\n")
     assert session and "301 distances" in notes and "Distances of 0" in notes
-    assert "row 302: no value" in notes and "row 304: a total or a mean" in notes
+    assert "row 302: no value" in notes and "row 304: a total or a statistic" in notes
 
 
 @pytest.mark.parametrize(
@@ -90,3 +90,17 @@ def test_gaps_zeros_and_totals_are_accounted_for(imported):
 def test_what_cannot_be_fitted(imported, content, words):
     session, notes = imported("distances", content)
     assert session is None and words in notes
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "id,dist_km\n1,1\n2,1\n3,3\n4,3\n5,7\nMean,3\nSD,2.4\nMax,7\nn,5",
+        "km\n1\n1\n3\n3\n7\n\n3\n15",
+        "distance_km,count\n1,2\n3,2\n7,1",
+        "district,km\n9,1\n9,1\n8,3\n8,3\n2,7",
+        "dist_to_shore_m,dispersal_km\n9,1\n9,1\n8,3\n8,3\n2,7",
+    ],
+)
+def test_only_the_larvae_are_fitted(imported, content):
+    assert "5 distances with a mean of 3.00 km" in imported("distances", content)[1]

@@ -60,3 +60,7 @@ def test_cells_can_be_switched_and_the_whole_transposed(imported):
 def test_faults_name_their_cell(imported, content, words):
     session, notes = imported("matrix", content)
     assert session is None and words in notes
+
+
+def test_a_spreadsheet_error_is_no_zero(imported, workbook):
+    assert 'Row 2, column A: "#DIV/0!"' in imported("matrix", workbook(Sheet=[[0, 2], ["#DIV/0!", 0.5]]))[1]

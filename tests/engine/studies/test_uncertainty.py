@@ -53,10 +53,14 @@ def test_influence_is_ranked_even_where_the_effect_turns_round():
 
 
 def test_impossible_cases_are_said_to_be_left_out():
-    session = with_ranges(("network.width", 30, 50), section="network").changed("uncertainty.cases", 32)
-    assert "16 of 32 cases were left out" in findings(session, "network").answer.cautions[0]
+    session = with_ranges(
+        ("stages.survival.0.1", 0.2, 0.4), section="stages", survival=[[0, 0.1], [0.8, 0.7]]
+    ).changed("uncertainty.cases", 32)
+    cautions = findings(session, "stages").answer.cautions
+    assert "16 of 32 cases were left out" in cautions[0]
+    assert "is now 0.1, outside its range" in cautions[1]
     with pytest.raises(InputError, match="No case"):
-        findings(session.changed("network.period", 20), "network")
+        findings(session.changed("stages.survival.1.1", 0.9), "stages")
 
 
 @pytest.mark.parametrize("section", SECTIONS)
@@ -103,3 +107,9 @@ def test_the_seed_decides_the_cases():
 def test_a_bad_range_in_a_file(one, words):
     with pytest.raises(InputError, match=words):
         with_ranges(one)
+
+
+@pytest.mark.parametrize("speed", [0.6, 1.5])
+def test_slow_climates_stay_in_the_sample(speed):
+    session = Session.from_dict({"harvest": {"speed": speed, "reserves": {"width": 40, "period": 120}}})
+    assert SECTIONS["harvest"].target(session.harvest).solve(session.species, session.harvest).value > 0.6
