@@ -51,6 +51,7 @@ class Runner(QObject):
         self._pool = ThreadPoolExecutor(_THREADS, "holdfast-worker")
         self._ready, self._closing = threading.Event(), threading.Event()
         self._warmed = False
+        self._futures: list[Future[None]] = []
         self._warming: Future[None] | None = None
         self._timer = QTimer(self, interval=_COLLECT_MS)
         self._timer.timeout.connect(self._collect)
@@ -69,7 +70,14 @@ class Runner(QObject):
             self._warming = self._pool.submit(_warm_up, self._closing, self._ready)
         if not self._timer.isActive():
             self._timer.start()
-        return self._pool.submit(job.run, work, self._ready)
+        future = self._pool.submit(job.run, work, self._ready)
+        self._futures = [future, *(one for one in self._futures if not one.done())]
+        return future
+
+    @property
+    def busy(self) -> bool:
+        """Whether any thread is still at work, if only to wind up a job that was cancelled."""
+        return not all(one.done() for one in self._futures)
 
     def cancel_all(self) -> None:
         for task in self.running:

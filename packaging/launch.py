@@ -3,6 +3,7 @@
     python3 packaging/launch.py [FILE]             open the window
     python3 packaging/launch.py run FILE [--json]  print the answers
     python3 packaging/launch.py test [OPTIONS]     run the tests; options go to pytest
+    python3 packaging/launch.py bench [NAMES]      run the benchmarks
     python3 packaging/launch.py build [--app-only] make this system's installer in dist/
     python3 packaging/launch.py lint               run ruff, mypy and import-linter
 
@@ -120,6 +121,8 @@ def main(arguments: list[str]) -> int:
         sys.exit(f"Could not install into {VENV}: {error.strerror}. Copy Holdfast to a folder of your own.")
     if task == "lint":
         return lint()
+    if task == "bench":
+        return subprocess.call([PYTHON, ROOT / "tests" / "benchmarks" / "bench.py", *arguments[1:]], cwd=ROOT)
     if task == "build":
         if advice := install_system_libraries(x11=True):  # some of them go into the app
             sys.exit(advice)

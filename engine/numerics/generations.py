@@ -62,11 +62,11 @@ class Stepper:
             + 0.01 * (np.linspace(-1, 0.5, points) + np.random.default_rng(0).uniform(-1, 1, points))[:, None]
         )
 
-    def advance(self, laws: Sequence[Law], state: Array, generations: int) -> Array:
+    def advance(self, laws: Sequence[Law] | Array, state: Array, generations: int) -> Array:
         """Change `state` in place, and return each generation's abundance (after the catch) by lane."""
         return self.record(laws, state, generations)[:, 0]
 
-    def record(self, laws: Sequence[Law], state: Array, generations: int) -> Array:
+    def record(self, laws: Sequence[Law] | Array, state: Array, generations: int) -> Array:
         """The same, but returning [generation, abundance or catch, lane]."""
         packed = np.ascontiguousarray(np.array(laws, dtype=float).T)
         totals = np.zeros((generations, 2, len(laws)))

@@ -1,11 +1,8 @@
 """Simulations of a small population: individual by individual, and as one number."""
 
-import os
-from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -14,6 +11,7 @@ from engine.base.progress import checkpoint
 from engine.base.results import Estimate
 from engine.numerics import compiled
 from engine.numerics.colony import INDIVIDUALS, NUMBERS, TRAJECTORIES, Colony
+from engine.numerics.parallel import in_order
 from engine.numerics.table import tabulate
 from engine.species.kernels import Kernel
 
@@ -78,25 +76,15 @@ class Tally:
 
 def simulate(colony: Colony, replicates: int, threads: int | None = None) -> Iterator[Tally]:
     """Tallies as the runs come in, from all cores. It gives up early if over a tenth are undecided."""
-    threads = threads or os.cpu_count() or 1
     counts, chunks = np.zeros(colony.generations + 2, np.int64), -(-replicates // _CHUNK)
-    pool, pending = ThreadPoolExecutor(threads, "holdfast-simulation"), deque[Future[np.ndarray]]()
-    try:
-        for index in range(chunks):
-            checkpoint()
-            while len(pending) < 2 * threads and index + len(pending) < chunks:
-                pending.append(pool.submit(_chunk, colony, index + len(pending)))
-            counts += np.bincount(
-                pending.popleft().result()[: replicates - index * _CHUNK], minlength=len(counts)
-            )
-            runs = int(counts.sum())
-            hopeless = index >= 1 and counts[0] > 0.1 * runs
-            if hopeless or index == chunks - 1 or index % (1 + index // 30) == 0:
-                yield Tally(runs, np.r_[0, np.cumsum(counts[1:-1])].astype(float), int(counts[0]))
-            if hopeless:
-                return
-    finally:
-        pool.shutdown(cancel_futures=True)
+    for index, times in enumerate(in_order(partial(_chunk, colony), range(chunks), threads)):
+        counts += np.bincount(times[: replicates - index * _CHUNK], minlength=len(counts))
+        runs = int(counts.sum())
+        hopeless = index >= 1 and counts[0] > 0.1 * runs
+        if hopeless or index == chunks - 1 or index % (1 + index // 30) == 0:
+            yield Tally(runs, np.r_[0, np.cumsum(counts[1:-1])].astype(float), int(counts[0]))
+        if hopeless:
+            return
 
 
 def trajectory(colony: Colony, index: int, shown: int = 0) -> tuple[Array, Array]:

@@ -23,6 +23,7 @@ from engine.numerics.fishery import (
     stock,
     unfished_growth,
 )
+from engine.numerics.parallel import in_order
 from engine.numerics.pulse import Fishery
 from engine.numerics.retention import ROUGH
 from engine.species.inputs import Species
@@ -39,9 +40,17 @@ class _Map:
         self._speeds, self._harvests = steps_along(self._axis, _SPEEDS), HARVESTS * highest
         self._columns: dict[int, Column] = {}
 
-    def compute(self, index: int) -> None:
-        speed = float(self._speeds[index]) / self._problem.distance
-        self._columns[index] = column(replace(self._fishery, speed=speed), self._highest)
+    def columns(self) -> Iterator[int]:
+        """Computes them, and counts those that are done."""
+
+        def compute(index: int) -> Column:
+            speed = float(self._speeds[index]) / self._problem.distance
+            return column(replace(self._fishery, speed=speed), self._highest)
+
+        order = coarse_to_fine(_SPEEDS)
+        for index, found in zip(order, in_order(compute, order), strict=True):
+            self._columns[index] = found
+            yield len(self._columns)
 
     def _values(self, name: str) -> Array:
         nearest = nearest_done(self._columns, _SPEEDS)
@@ -106,8 +115,7 @@ def _highest(problem: Problem) -> float:
 def stress_map(species: Species, harvest: Harvest) -> Iterator[Update[Plot]]:
     problem = Problem.of(species, harvest)
     found, option = _Map(problem, problem.fishery, _highest(problem)), MAP.option(harvest.map)
-    for done, index in enumerate(coarse_to_fine(_SPEEDS), 1):
-        found.compute(index)
+    for done in found.columns():
         title = f"{option.label} against climate speed and harvest"
         yield Update(
             found.plot(harvest.map, harvest, title, f"{option.help} Click to try a point."), done, _SPEEDS
@@ -137,9 +145,7 @@ def management_maps(species: Species, harvest: Harvest) -> Iterator[Update[Facet
     problem = Problem.of(species, harvest)
     strategies, meaning = _strategies(problem, harvest)
     maps = {name: _Map(problem, fishery, _highest(problem)) for name, fishery in strategies.items()}
-    for done, index in enumerate(coarse_to_fine(_SPEEDS), 1):
-        for one in maps.values():
-            one.compute(index)
+    for done, *_ in zip(*(one.columns() for one in maps.values()), strict=True):
         plots = tuple(one.plot(harvest.map, harvest, name) for name, one in maps.items())
         yield Update(
             Facets(

@@ -18,6 +18,8 @@ from engine.models.wording import METHOD_NAMES
 from engine.numerics.generations import Grid, cells_needed
 from engine.numerics.habitat import Habitat
 from engine.numerics.long_run import space_free
+from engine.numerics.orbits import GENERATIONS, SHOWN, orbits
+from engine.numerics.parallel import in_order
 from engine.numerics.retention import ROUGH, retention, success
 from engine.species.growth import GROWTH_MODELS
 from engine.species.inputs import R0, R0_KEY, Species
@@ -25,8 +27,7 @@ from engine.species.kernels import Kernel
 
 WASHOUT_NOTE = " Shortcuts miss wash-out by a current."
 
-_RATES, _LANES = 384, 32  # growth rates in the orbit diagram, and how many run side by side
-_GENERATIONS, _SHOWN = 1000, 48
+_RATES, _BATCHES = 400, 4  # of the orbit diagram
 _MOST_CELLS = 1024
 
 
@@ -74,17 +75,25 @@ def abundance_by_length(species: Species, single: OneReserve) -> Iterator[Update
     yield from sweep(lengths, measure, draw)
 
 
+@lru_cache(maxsize=8)
+def _grid(kernel: Kernel, length: float, cells: int) -> Grid:
+    return Grid(kernel, Habitat.reserve(length), cells)
+
+
 @lru_cache(maxsize=64)
-def _orbits(
-    kernel: Kernel, length: float, cells: int, model: str, start: float, rates: tuple[float, ...]
-) -> Array:
-    """The abundance in the last generations of a long run, with a column for each r0."""
-    grid = Grid(kernel, Habitat.reserve(length), cells)
-    laws = [GROWTH_MODELS[model].law(r0) for r0 in rates]
-    state = grid.filled(start, len(laws))
-    grid.advance(laws, state, _GENERATIONS // 10)
-    grid.nudge(state)
-    return grid.advance(laws, state, _GENERATIONS - _GENERATIONS // 10)[-_SHOWN:].copy()
+def _orbits(grid: Grid, model: str, start: float, rates: tuple[float, ...]) -> Array:
+    return orbits(grid, [GROWTH_MODELS[model].law(r0) for r0 in rates], start)
+
+
+def orbit_batches(grid: Grid, model: str, start: float, rates: Array) -> Iterator[tuple[slice, Array]]:
+    """Interleaved sets of the rates, so that the whole diagram shows early, each with its orbits."""
+    count = _BATCHES * (1 if grid.cells <= 256 else 2)
+    sets = [slice(first, None, count) for first in coarse_to_fine(count)]
+    return zip(
+        sets,
+        in_order(lambda lanes: _orbits(grid, model, start, tuple(rates[lanes].tolist())), sets),
+        strict=True,
+    )
 
 
 def orbit_diagram(species: Species, single: OneReserve) -> Iterator[Update[Plot]]:
@@ -109,11 +118,9 @@ def orbit_diagram(species: Species, single: OneReserve) -> Iterator[Update[Plot]
     if needed > 3 * cells:
         caption += " The reserve is so long that the dots are only approximate."
 
-    totals = np.full((_SHOWN, _RATES), np.nan)
-    batches = _RATES // _LANES
-    for done, batch in enumerate(coarse_to_fine(batches), 1):
-        lanes = slice(batch, None, batches)
-        run = _orbits(problem.kernel, problem.length, cells, model.name, problem.start, tuple(rates[lanes]))
+    totals = np.full((SHOWN, _RATES), np.nan)
+    grid = _grid(problem.kernel, problem.length, cells)
+    for lanes, run in orbit_batches(grid, model.name, problem.start, rates):
         # Persistence is decided by the growth rate, not by what is left after a fixed time.
         totals[:, lanes] = np.where(rates[lanes] * kept > 1, run, 0)
         distinct = np.isfinite(totals)
@@ -125,7 +132,7 @@ def orbit_diagram(species: Species, single: OneReserve) -> Iterator[Update[Plot]
             y=Axis("Abundance", "adults"),
             series=(
                 Series(
-                    f"Generations {_GENERATIONS - _SHOWN + 1} to {_GENERATIONS}",
+                    f"Generations {GENERATIONS - SHOWN + 1} to {GENERATIONS}",
                     x,
                     totals[distinct] * problem.adults,
                     style="dots",
@@ -135,4 +142,4 @@ def orbit_diagram(species: Species, single: OneReserve) -> Iterator[Update[Plot]
             pick=Pick(R0_KEY),
             caption=caption,
         )
-        yield Update(plot, done, batches)
+        yield Update(plot, int(np.isfinite(totals[0]).sum()), _RATES)

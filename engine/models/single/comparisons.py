@@ -12,8 +12,9 @@ from engine.base.progress import Update
 from engine.base.text import exact, number
 from engine.models.single.bifurcations import WASHOUT_NOTE
 from engine.models.single.inputs import OneReserve, Problem
-from engine.models.sweeps import plotted, round_up, sweep
+from engine.models.sweeps import plotted, round_up
 from engine.models.wording import METHOD_NAMES
+from engine.numerics.lengths import lengths_retaining
 from engine.species.inputs import KERNEL_KEY, R0, R0_KEY, Species
 from engine.species.kernels import KERNELS
 
@@ -42,10 +43,11 @@ def _against_r0(
             caption=f"{caption} Click to try a value.{WASHOUT_NOTE if problem.kernel.drift else ''}",
         )
 
-    def measure(rate: float) -> list[float]:
-        return critical_lengths(replace(problem, law=problem.law._replace(r0=rate)))
-
-    yield from sweep(1 + np.geomspace(nearest, top - 1, 49), measure, draw)
+    rates = 1 + np.geomspace(nearest, top - 1, 200)
+    lengths = np.full((len(METHOD_NAMES), len(rates)), np.nan)
+    for row, method in enumerate(METHOD_NAMES):
+        lengths[row] = problem.distance * lengths_retaining(problem.kernel, 1 / rates, method, _ACCURACY)
+        yield Update(draw(rates, lengths.copy()), row + 1, len(METHOD_NAMES))
 
 
 def critical_length_by_r0(species: Species, single: OneReserve) -> Iterator[Update[Plot]]:

@@ -17,23 +17,27 @@ _TINY = 1e-250  # below this a density counts as zero, since subnormal numbers a
 def breed(state: Array, laws: Array, cover: Array, harvest: float, out: Array) -> None:
     """`cover` has the share of each cell that is protected (row 0) and fished (row 1)."""
     cells, lanes = state.shape
-    has_exponential = False
+    has_exponential = has_division = False
     for lane in range(lanes):
         has_exponential |= laws[2, lane] != 0
-    out[:] = 0.0
-    for kind in range(2 if harvest < 1 else 1):
-        survival = 1.0 - harvest * kind
-        for i in range(cells):
-            share = cover[kind, i]
-            if share == 0:
-                continue
-            if has_exponential:
-                for lane in range(lanes):
-                    n = survival * state[i, lane]
-                    out[i, lane] += share * _rational(n, laws, lane) * np.exp(-laws[2, lane] * max(n, 0.0))
-            else:
-                for lane in range(lanes):
-                    out[i, lane] += share * _rational(survival * state[i, lane], laws, lane)
+        has_division |= laws[3, lane] != 0
+    for i in range(cells):
+        share = cover[0, i]
+        if has_division:
+            for lane in range(lanes):
+                out[i, lane] = share * _rational(state[i, lane], laws, lane)
+        else:
+            for lane in range(lanes):
+                n = state[i, lane] if abs(state[i, lane]) > _TINY else 0.0
+                out[i, lane] = share * laws[0, lane] * n * max(1 - laws[1, lane] * max(n, 0.0), 0.0)
+        if has_exponential and share != 0:
+            for lane in range(lanes):
+                out[i, lane] *= np.exp(-laws[2, lane] * max(state[i, lane], 0.0))
+        if harvest < 1 and cover[1, i] != 0:
+            for lane in range(lanes):
+                n = (1 - harvest) * state[i, lane]
+                crowding = np.exp(-laws[2, lane] * max(n, 0.0)) if has_exponential else 1.0
+                out[i, lane] += cover[1, i] * _rational(n, laws, lane) * crowding
 
 
 @jit
@@ -156,39 +160,62 @@ def fish(
     """
     cell, threshold, width, period, speed = rules[0], rules[1], rules[2], rules[3], rules[4]
     cells, lanes = state.shape
-    covered = np.minimum(
-        places, width
-    )  # the reserve to the left of each cell, exactly, wherever its edges fall
-    totals[:] = 0.0
-    for i in range(cells):
-        for lane in range(lanes):
-            edge = places[lane] + (i + 1) * cell
-            whole = np.floor(edge / period)
-            up_to = whole * width + min(edge - whole * period, width)
-            safe = min(max((up_to - covered[lane]) / cell, 0.0), 1.0)
-            covered[lane] = up_to
-            n = state[i, lane]
-            left = n - harvests[lane] * max(n - threshold, 0.0)
-            inside, outside = _rational(n, law, 0), _rational(left, law, 0)
-            if law[2, 0] != 0:
-                inside, outside = inside * np.exp(-law[2, 0] * n), outside * np.exp(-law[2, 0] * left)
-            out[i, lane] = safe * inside + (1 - safe) * outside
-            totals[0, lane] += cell * n
-            totals[1, lane] += cell * (1 - safe) * (n - left)
+    r0, linear, exponential, saturating = law[0, 0], law[1, 0], law[2, 0], law[3, 0]
+    safe = np.empty(lanes)
+    together = True  # as a rule, and then the reserves need placing only once
     for lane in range(lanes):
-        places[lane] = (places[lane] + speed) % period
+        together &= places[lane] == places[0]
+        totals[0, lane] = totals[1, lane] = 0.0
+    for i in range(cells):
+        for lane in range(1 if together else lanes):
+            start = places[lane] + i * cell
+            covered = _covered(start + cell, width, period) - _covered(start, width, period)
+            safe[lane] = min(max(covered / cell, 0.0), 1.0)
+        if together:
+            for lane in range(1, lanes):
+                safe[lane] = safe[0]
+        for lane in range(lanes):
+            n = state[i, lane] if state[i, lane] > _TINY else 0.0
+            left, share = n - harvests[lane] * max(n - threshold, 0.0), safe[lane]
+            inside, outside = (
+                share * n * max(1 - linear * n, 0.0),
+                (1 - share) * left * max(1 - linear * left, 0.0),
+            )
+            # Over one denominator, since dividing is the slow step.
+            under_in, under_out = 1 + saturating * n, 1 + saturating * left
+            out[i, lane] = r0 * (inside * under_out + outside * under_in) / (under_in * under_out)
+            totals[0, lane] += cell * n
+            totals[1, lane] += cell * (1 - share) * (n - left)
+        if exponential != 0:
+            for lane in range(lanes):
+                n = state[i, lane] if state[i, lane] > _TINY else 0.0
+                left = n - harvests[lane] * max(n - threshold, 0.0)
+                out[i, lane] = safe[lane] * _rational(n, law, 0) * np.exp(-exponential * n)
+                out[i, lane] += (1 - safe[lane]) * _rational(left, law, 0) * np.exp(-exponential * left)
+    for lane in range(lanes):
+        places[lane] = places[0] if together and lane else (places[lane] + speed) % period
+
+
+@jit
+def _covered(place: float, width: float, period: float) -> float:
+    """How much reserve lies to the left of this place."""
+    whole = np.floor(place / period)
+    return whole * width + min(place - whole * period, width)
 
 
 @jit
 def rescale(state: Array, cell: float, totals: Array) -> None:
     """Bring each lane back to a biomass of 1, and leave the logarithm of what it had in totals[0]."""
-    for lane in range(state.shape[1]):
-        biomass = 1e-300
-        for i in range(len(state)):
-            biomass += cell * state[i, lane]
-        for i in range(len(state)):
-            state[i, lane] /= biomass
-        totals[0, lane] = np.log(biomass)
+    cells, lanes = state.shape
+    factor = np.full(lanes, 1e-300)
+    for i in range(cells):
+        for lane in range(lanes):
+            factor[lane] += cell * state[i, lane]
+    for lane in range(lanes):
+        totals[0, lane], factor[lane] = np.log(factor[lane]), 1 / factor[lane]
+    for i in range(cells):
+        for lane in range(lanes):
+            state[i, lane] *= factor[lane]
 
 
 @jit

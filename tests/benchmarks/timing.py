@@ -1,0 +1,27 @@
+import gc
+import sys
+import time
+
+
+def forget():
+    """Empty every cache of results, so that the engine is timed on new inputs."""
+    for name, module in list(sys.modules.items()):
+        for value in vars(module).values() if name.startswith("engine.") else ():
+            if hasattr(value, "cache_clear") and name != "engine.numerics.gauss":  # those are constants
+                value.cache_clear()
+
+
+def best_of(times, work):
+    """The shortest time in seconds, and the result."""
+    found = []
+    for _ in range(times):
+        forget()
+        gc.collect()
+        began = time.perf_counter()
+        result = work()
+        found.append(time.perf_counter() - began)
+    return min(found), result
+
+
+def against(value, target, higher_is_better=False):
+    return "met" if (value >= target if higher_is_better else value <= target) else "MISSED"
