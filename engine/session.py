@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import field_validator, model_validator
 
 from engine.base.errors import InputError
-from engine.base.parameters import Flag, Inputs, Words
+from engine.base.parameters import Flag, Inputs, Words, at_most
 from engine.base.progress import finished
 from engine.base.results import Answer
 from engine.base.text import quoted
@@ -18,14 +18,15 @@ FORMAT = 1
 MOST_SCENARIOS = 12
 SCENARIO_NAME = Words(label="Name", help="What to call it in legends and tables.", longest=40, needed=True)
 SCENARIO_NOTE = Words(label="Note", help="Why it was kept, or where its values came from.", longest=2000)
+_NAME = Words(label="A name", help="", longest=200)
 _STUDIES = ("origins", "uncertainty", "sweeps", "scenarios")
 
 
 class Display(Inputs):
     """What is open in the window. Names that this version does not know are ignored."""
 
-    tab: str = ""
-    shown: tuple[str, ...] = ()
+    tab: Annotated[str, _NAME] = ""
+    shown: Annotated[tuple[Annotated[str, _NAME], ...], at_most(1000)] = ()
 
 
 class Scenario(Settings):
@@ -42,8 +43,13 @@ class Scenario(Settings):
 class Session(Settings):
     format: int = FORMAT
     uncertainty: Uncertainty = Uncertainty()
-    sweeps: tuple[Sweep, ...] = ()
-    scenarios: tuple[Scenario, ...] = ()
+    sweeps: Annotated[
+        tuple[Sweep, ...], at_most(len(SECTIONS), "There can be one sweep for each section.")
+    ] = ()
+    scenarios: Annotated[
+        tuple[Scenario, ...],
+        at_most(MOST_SCENARIOS, f"There can be at most {MOST_SCENARIOS} scenarios. Delete one first."),
+    ] = ()
     display: Display = Display()
 
     @model_validator(mode="before")
@@ -64,13 +70,6 @@ class Session(Settings):
             )
         return data
 
-    @field_validator("scenarios", mode="before")
-    @classmethod
-    def _few_scenarios(cls, given: object) -> object:
-        if isinstance(given, list | tuple) and len(given) > MOST_SCENARIOS:
-            raise InputError(f"There can be at most {MOST_SCENARIOS} scenarios. Delete one first.")
-        return given
-
     @field_validator("scenarios")
     @classmethod
     def _distinct_names(cls, scenarios: tuple[Scenario, ...]) -> tuple[Scenario, ...]:
@@ -78,13 +77,6 @@ class Session(Settings):
         if twice := next((name for name in names if names.count(name) > 1), ""):
             raise InputError(f"There is already a scenario called {quoted(twice)}. Choose another name.")
         return scenarios
-
-    @field_validator("sweeps", mode="before")
-    @classmethod
-    def _few_sweeps(cls, given: object) -> object:
-        if isinstance(given, list | tuple) and len(given) > len(SECTIONS):
-            raise InputError("There can be one sweep for each section. Remove the others.")
-        return given
 
     def to_dict(self) -> dict[str, Any]:
         """As in a file, with every input spelled out so that it never depends on a default."""

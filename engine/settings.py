@@ -3,9 +3,7 @@
 import zlib
 from typing import Annotated
 
-from pydantic import Field
-
-from engine.base.parameters import Choice, Inputs, Number, Option, Parameter, Words
+from engine.base.parameters import Choice, Inputs, Number, Option, Parameter, Words, at_most
 from engine.models.advection import model as advection
 from engine.models.advection.inputs import Advection
 from engine.models.extinction import model as extinction
@@ -56,7 +54,7 @@ class Settings(Inputs):
     mobile: Mobile = Mobile()
     harvest: Harvest = Harvest()
     extinction: Extinction = Extinction()
-    origins: Annotated[tuple[Origin, ...], Field(max_length=len(ORIGIN_KEYS))] = ()
+    origins: Annotated[tuple[Origin, ...], at_most(len(ORIGIN_KEYS))] = ()
 
     @property
     def sections(self) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """The open session, its file and its undo history."""
 
+import zlib
 from functools import cache
 from importlib import resources
 from pathlib import Path
@@ -18,6 +19,14 @@ def example() -> Session:
         return load_session(path)
 
 
+def stamp_of(path: Path | None) -> int | None:
+    """What tells one content of a file from another, or None if there is no file."""
+    try:
+        return zlib.crc32(path.read_bytes()) if path and path.is_file() else None
+    except OSError:
+        return None
+
+
 class Document(QObject):
     changed = Signal()  # the inputs, the file name or the need to save
     replaced = Signal(object)  # another session was opened; carries its Display
@@ -27,6 +36,7 @@ class Document(QObject):
         self.history = QUndoStack(self)
         self.history.setUndoLimit(1000)
         self.path: Path | None = None
+        self.stamp: int | None = None  # of the file as it was last read or written here
         self.session = self._saved = example()
         # The sections that came with the file, or were looked at or changed. Only they are saved.
         self.used: list[str] = []
@@ -46,6 +56,7 @@ class Document(QObject):
         self.session = self._saved = session.completed(example())
         self.used = list(session.sections)
         self.path, self._recovered = path, recovered
+        self.stamp = stamp_of(path)
         self.replaced.emit(session.display)
         self.changed.emit()
 
@@ -54,6 +65,7 @@ class Document(QObject):
 
     def mark_saved(self, path: Path) -> None:
         self.path, self._saved, self._recovered = path, self.session, False
+        self.stamp = stamp_of(path)
         self.history.setClean()  # so that the next edit is an undo step of its own
         self.changed.emit()
 

@@ -21,22 +21,33 @@ Work = Callable[[], Iterator[Update[Any]]]
 State = Literal["idle", "running", "done", "cancelled", "failed"]
 
 _THREADS = 5  # one for each thing a tab shows and one to compile, so that the answer never queues
-_COLLECT_MS = 10
+_COLLECT_MS, _PREPARING_MS = 4, 50
 _FIRST_PARTIAL_S, _NEXT_PARTIAL_S = 0.06, 0.12  # quick work is shown once, whole
+_URGENT_PARTIAL_S = 0.025
+_RIGHT_OF_WAY_S = 0.08  # Python runs one thread at a time, so plots wait this long for the answer
 
 
 @dataclass
 class _Job:
     stop: threading.Event = field(default_factory=threading.Event)
+    delivered: threading.Event = field(default_factory=threading.Event)  # its first update, or its end
     latest: Update[Any] | None = None
 
-    def run(self, work: Work, ready: threading.Event) -> None:
-        with stopped_by(self.stop):
-            while not ready.wait(0.02):
+    def run(self, work: Work, ready: threading.Event, ahead: "_Job | None") -> None:
+        try:
+            with stopped_by(self.stop):
+                while not ready.wait(0.02):
+                    checkpoint()
+                if ahead:
+                    ahead.delivered.wait(_RIGHT_OF_WAY_S)
                 checkpoint()
-            checkpoint()
-            for self.latest in work():
-                checkpoint()
+                for self.latest in work():
+                    self.delivered.set()
+                    checkpoint()
+        except Cancelled:
+            pass  # kept on the future, its traceback would hold on to every array of the work
+        finally:
+            self.delivered.set()
 
 
 class Runner(QObject):
@@ -51,7 +62,10 @@ class Runner(QObject):
         self._pool = ThreadPoolExecutor(_THREADS, "holdfast-worker")
         self._ready, self._closing = threading.Event(), threading.Event()
         self._warmed = False
+        self._urgent: _Job | None = None
         self._futures: list[Future[None]] = []
+        self._reported: object = None
+        self._report_due = 0.0
         self._warming: Future[None] | None = None
         self._timer = QTimer(self, interval=_COLLECT_MS)
         self._timer.timeout.connect(self._collect)
@@ -65,12 +79,13 @@ class Runner(QObject):
     def running(self) -> list["Task"]:
         return [task for task in self.tasks if task.state == "running"]
 
-    def submit(self, job: _Job, work: Work) -> Future[None]:
+    def submit(self, job: _Job, work: Work, urgent: bool) -> Future[None]:
         if self._warming is None:
             self._warming = self._pool.submit(_warm_up, self._closing, self._ready)
-        if not self._timer.isActive():
-            self._timer.start()
-        future = self._pool.submit(job.run, work, self._ready)
+        if not self._timer.isActive() or self._timer.interval() != _COLLECT_MS:
+            self._timer.start(_COLLECT_MS)
+        self._urgent = job if urgent else self._urgent
+        future = self._pool.submit(job.run, work, self._ready, None if urgent else self._urgent)
         self._futures = [future, *(one for one in self._futures if not one.done())]
         return future
 
@@ -103,11 +118,19 @@ class Runner(QObject):
             self._warmed = True
             if (error := self._warming.exception()) and not isinstance(error, Cancelled):
                 self.crashed.emit(error)
+        began = time.monotonic()
         for task in self.running:
             task.collect()
+            if time.monotonic() > began + 0.01:  # the rest can wait for the next turn, after the user's input
+                break
         if not (self.running or self.preparing):
             self._timer.stop()
-        self.changed.emit()
+        elif not self.running:
+            self._timer.setInterval(_PREPARING_MS)
+        state = self.preparing, [(task, task.state, task.progress) for task in self.running]
+        if state != self._reported and (not self.running or time.monotonic() > self._report_due):
+            self._reported, self._report_due = state, time.monotonic() + 0.05
+            self.changed.emit()
 
 
 def _warm_up(closing: threading.Event, ready: threading.Event) -> None:
@@ -128,6 +151,7 @@ class Task(QObject):
     def __init__(self, runner: Runner, label: str, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.label = label
+        self.urgent = False  # others give way to it
         self.state: State = "idle"
         self.problem: InputError | None = None  # why it failed, if the user can cure that
         self._runner, self._job = runner, _Job()
@@ -146,8 +170,8 @@ class Task(QObject):
             return
         self._job.stop.set()
         self._job, self._shown, self.problem, self.state = _Job(), None, None, "running"
-        self._due = time.monotonic() + _FIRST_PARTIAL_S
-        self._future = self._runner.submit(self._job, work)
+        self._due = time.monotonic() + (_URGENT_PARTIAL_S if self.urgent else _FIRST_PARTIAL_S)
+        self._future = self._runner.submit(self._job, work, self.urgent)
 
     def cancel(self, state: State = "cancelled") -> None:
         if self.state == "running":
@@ -175,6 +199,7 @@ class Task(QObject):
         self.state = "failed" if error else "done"
         if isinstance(error, InputError):
             self.problem = error
-        elif error and not isinstance(error, Cancelled):
+        elif error:
             self._runner.crashed.emit(error)
         self.ended.emit()
+        self._runner.changed.emit()

@@ -10,7 +10,7 @@ from engine.base.errors import InputError
 from engine.files import SUFFIX, load_session, save_session
 from engine.session import Session
 from gui import choose, messages
-from gui.document import Document
+from gui.document import Document, stamp_of
 
 _MOST_RECENT, _KIND = 10, "Holdfast sessions"
 
@@ -68,7 +68,14 @@ class SessionFiles(QObject):
             return None
 
     def save(self) -> bool:
-        return self._save_to(self._document.path) if self._document.path else self.save_as()
+        path = self._document.path
+        if path and stamp_of(path) not in (None, self._document.stamp):
+            question = f"“{path.name}” has been changed by another window or program."
+            choices = ("Save a &Copy…", "&Replace It", "Cancel")
+            choice = messages.ask(self._window, question, "Replacing it would lose those changes.", choices)
+            if choice != messages.Role.DestructiveRole:
+                return choice == messages.Role.AcceptRole and self.save_as()
+        return self._save_to(path) if path else self.save_as()
 
     def save_as(self) -> bool:
         now = self._document.path

@@ -1,36 +1,35 @@
 """The main window: menus, tabs and status bar around one document."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QEvent, QMargins, QMimeData, QSize, Qt, QTimer
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QStatusTipEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QStatusTipEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QTabWidget
 
 from engine.base.errors import InputError
 from engine.files import load_session
-from engine.imports.kinds import KINDS
 from engine.session import Display, Session
+from engine.settings import SECTIONS
 from engine.tables.read import SUFFIXES as TABLE_SUFFIXES
 from gui import messages
 from gui.autosave import Autosave
 from gui.choose import user_settings
 from gui.document import Document
 from gui.errors import ErrorDialog
-from gui.export.dialog import ReportDialog
-from gui.help import Manual, show_about, show_licences
-from gui.importing.dialog import ImportDialog
+from gui.help import Manual
 from gui.jobs import Runner
+from gui.menus import add_menus
 from gui.session_files import SessionFiles
 from gui.status import Status
 from gui.studies.modes import MODES, ModeBar
 from gui.studies.pin import ask_to_pin
 from gui.studies.sweep import SweepPage
 from gui.tabs.advection import AdvectionPanel
-from gui.tabs.choice import ModelChoice
 from gui.tabs.extinction import ExtinctionPanel
 from gui.tabs.harvest import HarvestPanel
 from gui.tabs.mobile import MobilePanel
@@ -38,6 +37,11 @@ from gui.tabs.network import NetworkPanel
 from gui.tabs.panel import Panel
 from gui.tabs.single import SinglePanel
 from gui.tabs.stages import StagesPanel
+from gui.tabs.tab import Tab
+
+if TYPE_CHECKING:
+    from gui.export.dialog import ReportDialog
+    from gui.importing.dialog import ImportDialog
 
 TABS: dict[str, tuple[type[Panel], ...]] = {
     "Single reserve": (SinglePanel,),
@@ -48,10 +52,11 @@ TABS: dict[str, tuple[type[Panel], ...]] = {
     "Stochastic extinction": (ExtinctionPanel,),
 }
 _ROOMY = QSize(1440, 860)
-Key = QKeySequence.StandardKey
 
 
 class Window(QMainWindow):
+    recent_menu: QMenu
+
     def __init__(self, folder: Path | None = None) -> None:
         """`folder` holds its settings and recovery copies, instead of the user's own folders."""
         super().__init__()
@@ -65,23 +70,17 @@ class Window(QMainWindow):
         self.mode, self.modes = "plots", ModeBar()
         self.tabs.setCornerWidget(self.modes)
         self.modes.chosen.connect(self.show_mode)
-        self.panels: dict[str, Panel] = {}
-        for title, kinds in TABS.items():
-            panels = [kind(self.document, self.runner) for kind in kinds]
-            self.panels |= {panel.section: panel for panel in panels}
-            if len(panels) == 1:
-                self.tabs.addTab(panels[0], title)
-            else:
-                self.tabs.addTab(choice := ModelChoice(panels), title)
-                choice.currentChanged.connect(self._note_tab)
-        self.status = Status(self.runner, lambda: self.panel.has_bad_text())
+        self.panels: dict[str, Panel] = {}  # those that have been opened
+        self._display = Display()  # as it came with the session, for the panels that have not
+        self._tabs = [Tab(kinds, self._make_panel) for kinds in TABS.values()]
+        for title, tab in zip(TABS, self._tabs, strict=True):
+            self.tabs.addTab(tab, title)
+            tab.model_chosen.connect(self.show_section)
+        self.status = Status(
+            self.runner, lambda: any(one.isVisible() and one.has_bad_text() for one in self.panels.values())
+        )
         self.setStatusBar(self.status)
-        for panel in self.panels.values():
-            panel.notice.connect(self.status.say)
-            panel.study_wanted.connect(self._study_input)
-            self.files.about_to_check.connect(panel.commit_typing)
-            self.status.resume_wanted.connect(panel.resume)
-        self._add_menus()
+        add_menus(self)
 
         self.document.changed.connect(self._show_title)
         self.document.replaced.connect(self._show_display)
@@ -114,18 +113,22 @@ class Window(QMainWindow):
 
     @property
     def panel(self) -> Panel:
-        page = self.tabs.currentWidget()
-        panel = page.currentWidget() if isinstance(page, ModelChoice) else page
-        assert isinstance(panel, Panel)
+        return self._tabs[self.tabs.currentIndex()].panel
+
+    def _make_panel(self, kind: type[Panel]) -> Panel:
+        panel = kind(self.document, self.runner)
+        panel.start_afresh(self._display)
+        panel.notice.connect(self.status.say)
+        panel.study_wanted.connect(self._study_input)
+        self.files.about_to_check.connect(panel.commit_typing)
+        self.status.resume_wanted.connect(panel.resume)
+        self.panels[panel.section] = panel
         return panel
 
     def show_section(self, section: str) -> None:
-        panel = self.panels[section]
-        if isinstance(choice := panel.parentWidget(), ModelChoice):
-            choice.blockSignals(True)  # on the way, no other section has been looked at
-            choice.setCurrentWidget(panel)
-            choice.blockSignals(False)
-        self.tabs.setCurrentWidget(choice if isinstance(choice, ModelChoice) else panel)
+        tab = next(tab for tab in self._tabs if section in tab.kinds)
+        tab.section = section
+        self.tabs.setCurrentWidget(tab)
         self._note_tab()
 
     def show_mode(self, mode: str) -> None:
@@ -142,8 +145,8 @@ class Window(QMainWindow):
 
     def snapshot(self, sections: Sequence[str] = ()) -> Session:
         """Everything that a file holds, or only these sections."""
-        used = sections or [name for name in self.panels if name in self.document.used]
-        shown = tuple(name for section in used for name in self.panels[section].shown())
+        used = sections or [name for name in SECTIONS if name in self.document.used]
+        shown = tuple(name for section in used for name in self._shown_on(section))
         shown += (f"mode.{self.mode}",) * (self.mode != "plots")
         session, page = self.document.session, self.panel.studies.get(self.mode)
         if (
@@ -154,6 +157,11 @@ class Window(QMainWindow):
             )
         return session.only(used, Display(tab=self.panel.section, shown=shown))
 
+    def _shown_on(self, section: str) -> list[str]:
+        if section in self.panels:
+            return self.panels[section].shown()
+        return [name for name in self._display.shown if name.startswith(f"{section}.")]
+
     @cached_property
     def error_dialog(self) -> ErrorDialog:
         return ErrorDialog(self)
@@ -163,18 +171,22 @@ class Window(QMainWindow):
         return Manual(self)
 
     @cached_property
-    def import_dialog(self) -> ImportDialog:
+    def import_dialog(self) -> "ImportDialog":
+        from gui.importing.dialog import ImportDialog  # these two load on first use, for a quick launch
+
         dialog = ImportDialog(self, self.document, self.runner)
         dialog.imported.connect(self._show_imported)
         return dialog
 
     @cached_property
-    def report_dialog(self) -> ReportDialog:
+    def report_dialog(self) -> "ReportDialog":
+        from gui.export.dialog import ReportDialog
+
         return ReportDialog(self, self.runner, self.snapshot)
 
-    def _show_imported(self, kind: str, sentence: str) -> None:
-        if kind != "distances" or not self.panel.model.uses_species:
-            self.show_section(KINDS[kind].section)
+    def _show_imported(self, section: str, sentence: str) -> None:
+        if section != "single" or not self.panel.model.uses_species:  # a species shows on any tab
+            self.show_section(section)
             self.panel.follow(afresh=True)
             self.panel.reset_plots()
         self.status.say(sentence)
@@ -186,12 +198,12 @@ class Window(QMainWindow):
             messages.warn(self, "An input is marked with ▲.", "Correct it first, or press Escape in it.")
         return not self.panel.has_bad_text()
 
-    def _pin(self) -> None:
+    def pin(self) -> None:
         if self._inputs_are_sound():
             hint = "Pinned. Change the inputs to see it on the plots, or choose Compare."
             ask_to_pin(self, self.document).accepted.connect(partial(self.status.say, hint))
 
-    def _report(self) -> None:
+    def make_report(self) -> None:
         if self._inputs_are_sound():
             self.report_dialog.offer(self.panel.section)
 
@@ -217,70 +229,15 @@ class Window(QMainWindow):
     def report_error(self, error: BaseException) -> None:
         self.error_dialog.report(error, json.dumps(self.document.session.to_dict())[:20000])
 
-    def _add_menus(self) -> None:
-        def add(menu: QMenu, text: str, slot: Callable[[], object], keys: str | Key = "") -> QAction:
-            action = menu.addAction(text)
-            action.setShortcut(QKeySequence(keys))
-            action.triggered.connect(lambda: slot())
-            return action
-
-        file, edit, view, assistance = map(self.menuBar().addMenu, ("&File", "&Edit", "&View", "&Help"))
-        add(file, "&New", self.files.new, Key.New)
-        add(file, "&Open…", self.files.choose_and_open, Key.Open)
-        self.recent_menu = file.addMenu("Open &Recent")
-        self.recent_menu.aboutToShow.connect(self._list_recent)
-        file.addSeparator()
-        add(file, "&Save", self.files.save, Key.Save)
-        add(file, "Save &As…", self.files.save_as, "Ctrl+Shift+S")
-        file.addSeparator()
-        table = add(file, "&Import a Table…", lambda: self.import_dialog.offer(), "Ctrl+I")
-        report = add(file, "Make a Re&port…", self._report, "Ctrl+R")
-        file.addSeparator()
-        add(file, "&Quit", self.close, "Ctrl+Q")
-
-        undo = self.document.history.createUndoAction(self, "&Undo")
-        undo.setShortcut(Key.Undo)
-        redo = self.document.history.createRedoAction(self, "&Redo")
-        redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
-        edit.addActions([undo, redo])
-        edit.addSeparator()
-        add(edit, "&Copy the Answer", lambda: self.panel.answer.copy(), "Ctrl+Shift+C")
-        pin = add(edit, "&Pin as a Scenario…", self._pin, "Ctrl+D")
-        for name, action in (("Pin", pin), ("Import", table), ("Report", report)):
-            self.modes.add_command(name.lower(), f"{name}…", action)
-
-        view.addActions(self.modes.group.actions())
-        view.addSeparator()
-        add(view, "&Full View of Plots", lambda: self.panel.reset_plots(), "Ctrl+0")
-        add(view, "C&ancel Computing", self.runner.cancel_all, "Ctrl+.")
-        add(view, "&Resume Computing", self.status.resume_wanted.emit, "F5")
-        add(assistance, "&Manual", lambda: self.manual.show(), "F1")
-        add(assistance, "Run the &Self-Test", self._self_test)
-        add(assistance, "Third-Party &Licences", partial(show_licences, self))
-        add(assistance, "&About Holdfast", partial(show_about, self))
-
-    def _self_test(self) -> None:
-        from gui.self_test.run import SelfTestDialog  # it makes a Window itself
-
-        SelfTestDialog(self).show()
-
-    def _list_recent(self) -> None:
-        self.recent_menu.clear()
-        recent = self.files.recent()
-        for path in recent:
-            action = self.recent_menu.addAction(f"{path.name}   ({path.parent})".replace("&", "&&"))
-            action.triggered.connect(lambda _=False, path=path: self.files.open(path))
-        self.recent_menu.addSeparator()
-        clear = self.recent_menu.addAction("&Clear This List")
-        clear.setEnabled(bool(recent))
-        clear.triggered.connect(lambda: self.files.set_recent([]))
-
     def _show_title(self) -> None:
         self.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] – Holdfast")
         self.setWindowModified(self.document.modified)
 
     def _show_display(self, display: Display) -> None:
-        first = next((name for name in (display.tab, *self.document.used) if name in self.panels), "single")
+        self._display = display
+        for panel in self.panels.values():
+            panel.start_afresh(display)
+        first = next((name for name in (display.tab, *self.document.used) if name in SECTIONS), "single")
         self.mode = next((mode for mode in MODES if f"mode.{mode}" in display.shown), "plots")
         self.show_section(first)
 

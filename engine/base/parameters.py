@@ -8,7 +8,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    GetCoreSchemaHandler,
+    ValidationError,
+    model_validator,
+)
 from pydantic_core import CoreSchema, core_schema
 
 from engine.base.errors import InputError
@@ -163,6 +170,17 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(name[:100].strip().lower(), names, n=1, cutoff=0.5)
     guess = f'Did you mean "{names[nearest[0]]}"? ' if nearest else ""
     return f"{guess}Use one of: {', '.join(names.values())}."
+
+
+def at_most(count: int, problem: str = "") -> BeforeValidator:
+    """For a list. It is counted before its entries are read, so that a huge one is refused at once."""
+
+    def check(given: object) -> object:
+        if isinstance(given, list | tuple) and len(given) > count:
+            raise InputError(problem or f"This can have at most {count} entries. Remove some.")
+        return given
+
+    return BeforeValidator(check)
 
 
 class Inputs(BaseModel):

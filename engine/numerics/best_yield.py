@@ -33,7 +33,7 @@ class _Yield:
             if len(state) != 2 * cells * len(stock.patches) + 1:
                 state = self._states[cells] = stock.empty(cells)
             fished.append(stock.solve(cells, state)[1])
-        return float(harvest * np.maximum(4 * fished[1] - fished[0], 0) / 3)
+        return harvest * max(float(4 * fished[1] - fished[0]), 0.0) / 3
 
 
 def grid_rates(stock: Stock, highest: float) -> Array:

@@ -41,8 +41,8 @@ def _inverse(rising: Callable[[float], float], levels: Array, accuracy: float) -
         low -= min(0.1 + gap, 3)
     while high < _WIDEST and (gap := levels.max() - rising(high)) > 0:
         high += min(0.1 + gap / 1.5, 3)
-    for degree in (8, 16, 32) if low < high else ():  # each reuses the points of the last
-        x = low + (high - low) * (chebyshev.chebpts2(33)[:: 32 // degree] + 1) / 2
+    for degree in (6, 12, 24, 48) if low < high else ():  # each reuses the points of the last
+        x = low + (high - low) * (chebyshev.chebpts2(49)[:: 48 // degree] + 1) / 2
         x[-1] = high
         y = np.array([rising(at) for at in x.tolist()])
         if not (np.diff(y) > 0).all():

@@ -31,3 +31,4 @@ def in_order(work: Callable[[T], R], items: Iterable[T], threads: int | None = N
             yield pending.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+        pending.clear()

@@ -190,8 +190,9 @@ def long_run_means(
         # The start cannot then matter, so begin near the end.
         pulse.state[:] = np.repeat([fishery.law.equilibrium(rate / fishery.law.r0) for rate in rates], count)
     cost = pulse.state.size * (min(cells, 400) + 100)
-    block = cycle * (1 + (cycle < 500)) * math.ceil(32 / cycle)
-    pulse.advance(min(block, 256) if rates is None else block)
+    may_alternate = rates is not None and fishery.law.can_overshoot and cycle < 500
+    block = cycle * math.ceil(32 / cycle) * (1 + (may_alternate or cycle < 64))
+    pulse.advance(block if may_alternate else min(block, 256))
     if rates is not None and fishery.law.can_cycle:
         pulse.grid.nudge(pulse.state)
     means = pulse.advance(block).mean(axis=(0, 3))

@@ -18,6 +18,7 @@ from engine.numerics import compiled, gauss
 from engine.numerics.colony import YEARS, Colony
 from engine.numerics.habitat import Habitat
 from engine.numerics.operator import NotSettled, Operator, refine
+from engine.numerics.parallel import in_order
 from engine.numerics.retention import FULL, SEARCH_RANGE, retention
 from engine.numerics.roots import increasing_root
 from engine.numerics.steady import Newton, mesh_in_current
@@ -158,9 +159,14 @@ def risks_in(space: Space, colony: Colony, sequences: int) -> Risks:
     cost = steps * (nodes * (nodes + 4 * colony.tails.shape[1]) + 150 * min(colony.founders, nodes))
     batches = max(min(sequences, int(sequences * 6e5 / cost)) // _LANES, 2)
     sums, states = np.zeros((2, steps + 1)), []
-    for batch in range(batches):
+
+    def run(batch: int) -> tuple[Array, Array]:
         state = np.ones((nodes, _LANES))
-        risks = space.run(colony, colony.draw_years(colony.random(YEARS, batch), (steps, _LANES)), state)
+        return space.run(
+            colony, colony.draw_years(colony.random(YEARS, batch), (steps, _LANES)), state
+        ), state
+
+    for batch, (risks, state) in enumerate(in_order(run, range(batches))):
         sums[:, 1:] += risks.sum(axis=1), (risks**2).sum(axis=1)
         states += [state] * (batch < 16)
     count = batches * _LANES
@@ -170,7 +176,7 @@ def risks_in(space: Space, colony: Colony, sequences: int) -> Risks:
     )
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=6)
 def exact_risks(colony: Colony, accuracy: float = FULL) -> Risks:
     return risks_in(exact_space(colony, accuracy), colony, 16384 if accuracy <= FULL else 1024)
 

@@ -91,10 +91,11 @@ class Stock:
 
         `state` is the start and the result.
         """
-        halves, whole = np.empty(len(self.patches)), np.zeros(2)
-        compiled.diffusion.steady(self.patches, cells, self.hostile, state, halves)
-        whole[np.array(self.lengths) > 0] = 2 * halves
-        return whole
+        halves, first = np.zeros(2), int(self.lengths[0] == 0)
+        compiled.diffusion.steady(
+            self.patches, cells, self.hostile, state, halves[first : first + len(self.patches)]
+        )
+        return 2 * halves
 
     def eigenvalue(self, cells: int, state: Array) -> float:
         return compiled.diffusion.eigenvalue(self.patches, self.widths(cells), self.hostile, state)

@@ -11,7 +11,7 @@ from pydantic import field_validator, model_validator
 
 from engine.base import Array
 from engine.base.errors import InputError
-from engine.base.parameters import Choice, Inputs, Number, Option, Words, suggestion
+from engine.base.parameters import Choice, Inputs, Number, Option, Words, at_most, suggestion
 from engine.base.text import exact, quoted, rounded
 from engine.settings import SECTIONS, Settings
 
@@ -106,7 +106,10 @@ class Range(Inputs):
 
 
 class Uncertainty(Inputs):
-    ranges: tuple[Range, ...] = ()
+    ranges: Annotated[
+        tuple[Range, ...],
+        at_most(MOST_RANGES, f"At most {MOST_RANGES} inputs can have a range. Remove one first."),
+    ] = ()
     confidence: Annotated[
         float,
         Number(
@@ -138,13 +141,6 @@ class Uncertainty(Inputs):
             advanced=True,
         ),
     ] = 1
-
-    @field_validator("ranges", mode="before")
-    @classmethod
-    def _few(cls, given: object) -> object:
-        if isinstance(given, list | tuple) and len(given) > MOST_RANGES:
-            raise InputError(f"At most {MOST_RANGES} inputs can have a range. Remove one first.")
-        return given
 
     @field_validator("ranges")
     @classmethod

@@ -48,7 +48,7 @@ _WELCOME = (
 
 
 class ImportDialog(QDialog):
-    imported = Signal(str, str)  # the kind, and a sentence about it
+    imported = Signal(str, str)  # the section that shows it, and a sentence about it
 
     def __init__(self, parent: QWidget, document: Document, runner: Runner) -> None:
         super().__init__(parent)
@@ -258,7 +258,7 @@ class ImportDialog(QDialog):
             return
         self._document.apply(session, f"Import {KINDS[found.kind].label.lower()}")
         super().accept()
-        self.imported.emit(found.kind, f"Imported: {found.imported.summary}")
+        self.imported.emit(KINDS[found.kind].section, f"Imported: {found.imported.summary}")
 
 
 def _without_ranges_in_the_matrix(session: Session) -> Session:

@@ -68,6 +68,7 @@ class Panel(QWidget):
         self.live_answer = Live(
             runner, "Working out the answer", self.model.answer, self.answer, self.numbers
         )
+        self.live_answer.task.urgent = True
         self._sketch = Live(runner, "Drawing the dispersal pattern", kernel_sketch, self.sketch)
         self._views = {
             v.name: Live(runner, v.title, overlay.view, self.pages[v.name]) for v in self.model.views
@@ -80,7 +81,6 @@ class Panel(QWidget):
         self.live_answer.task.ended.connect(self._show_engine_problem)
         self.live_answer.task.updated.connect(self._pass_answer_on)
         document.changed.connect(self._follow_if_seen)
-        document.replaced.connect(self.start_afresh)
 
     def add_form(self, group: str, beside: str = "") -> Form:
         self.forms.append(form := Form(group, self.document.edit, beside, self.model.unused))
@@ -138,6 +138,11 @@ class Panel(QWidget):
     def put_first(self, widget: QWidget) -> None:
         self._first = [widget]
         self.inputs.insertWidget(0, widget)
+        self._set_tab_order()
+
+    def _set_tab_order(self) -> None:
+        for first, second in pairwise(self.input_chain()):
+            self.setTabOrder(first, second)
 
     def show_view(self, name: str) -> None:
         for pane in self.panes:
@@ -210,7 +215,7 @@ class Panel(QWidget):
 
     def reset_plots(self) -> None:
         for plot in self.plots.values():
-            plot.canvas.reset_view()
+            plot.reset_view()
 
     def start_afresh(self, display: Display) -> None:
         def under(prefix: str) -> set[str]:
@@ -245,8 +250,7 @@ class Panel(QWidget):
         session = self.document.session
         added = [form.show_inputs(session, afresh) for form in self.forms]
         if afresh or any(added):
-            for first, second in pairwise(self.input_chain()):
-                self.setTabOrder(first, second)
+            self._set_tab_order()
         self.hold_for_bad_text()
         section, inputs, question = self.section, session.value(self.section), session.question(self.section)
         self.live_answer.want(question.species, question.value(section))

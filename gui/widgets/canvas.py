@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QSize, Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QColor, QKeyEvent
 
 from engine.base import Array
 from engine.base.plots import Axis, Plot, Series
@@ -54,6 +54,7 @@ class Canvas(pg.PlotWidget):
         self._axes: dict[str, Axis | None] = {}
         self._frame, self._opacity = 0, 1.0
         self._second = 1.0, 0.0  # scale and offset, from the second axis to the first
+        self._styled_for: QColor | None = None
         self._pointer: QPointF | None = None
         self.reserve = ReserveItem()
         self.reserve.resized.connect(self._resize_reserve)
@@ -76,7 +77,6 @@ class Canvas(pg.PlotWidget):
         self.scene().sigMouseClicked.connect(self._click)
         self.setAcceptDrops(False)  # a dropped file is for the window
         self.viewport().setAcceptDrops(False)
-        self.restyle(stale=False)
 
     def sizeHint(self) -> QSize:
         return self.minimumSize()  # it takes whatever room is left
@@ -129,6 +129,9 @@ class Canvas(pg.PlotWidget):
         self._opacity = 0.3 if stale else 1.0
         for item in [*(item for _, item in self._drawn), *self._backdrop]:
             item.setOpacity(self._opacity)
+        if self._styled_for == theme.background():  # an axis is slow to recolour
+            return
+        self._styled_for = theme.background()
         self.setBackground(theme.background())
         self._hairline.setPen(theme.colour("guide", 0.5))
         self.reserve.restyle()

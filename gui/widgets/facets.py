@@ -61,6 +61,7 @@ class FacetView(ResultView):
     def _add_canvas(self, title: str) -> None:
         (row, column), canvas, heading = divmod(len(self.canvases), _ACROSS), Canvas(), Text(title, bold=True)
         heading.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        canvas.restyle(bool(self.stale))
         canvas.setAccessibleName(title)
         canvas.setMinimumSize(6 * self.fontMetrics().height(), 6 * self.fontMetrics().height())
         canvas.box.setMouseEnabled(False, False)

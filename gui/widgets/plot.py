@@ -1,8 +1,19 @@
 """A whole plot: canvas, legend and caption, and for a film its player and overlays."""
 
+from functools import cached_property
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QLabel, QLayout, QPushButton, QVBoxLayout
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from engine.base.plots import Plot, Series
 from engine.base.read_out import read_out
@@ -34,15 +45,15 @@ class PlotView(ResultView):
         self._small = small
         self.overlays_on: set[str] = set()
         self.overlay_boxes: dict[str, QCheckBox] = {}
-        self.canvas, self.legend, self.player = Canvas(), Legend(), Player()
+        self._holder, self.legend, self.player = QWidget(), Legend(), Player()
         self.caption = Text(tone="guide")
         self.caption.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.caption.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 2)
         self.note, self.reading = _tag(), _tag()
-        self.reading.setParent(self.canvas)
+        self.reading.setParent(self._holder)
         self.full_view = QPushButton("Full view")
         self.full_view.hide()
-        over_canvas = QGridLayout(self.canvas)
+        over_canvas = self._over_canvas = QGridLayout(self._holder)
         over_canvas.addWidget(self.note, 0, 0, Qt.AlignmentFlag.AlignCenter)
         over_canvas.addWidget(
             self.full_view, 0, 0, Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight
@@ -53,7 +64,7 @@ class PlotView(ResultView):
         self._boxes.addStretch()
         layout = self._layout = QVBoxLayout(self)
         layout.setSpacing(5)
-        layout.addWidget(self.canvas, 1)
+        layout.addWidget(self._holder, 1)
         layout.addWidget(self.legend)
         layout.addWidget(self.player)
         layout.addLayout(self._boxes)
@@ -67,16 +78,33 @@ class PlotView(ResultView):
             self.legend.hide()
             self.caption.hide()
             self.export.hide()
-            self.canvas.box.setMouseEnabled(False, False)
-            self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         else:
             layout.setContentsMargins(8, 4, 8, 6)
-            self.canvas.setMinimumSize(17 * self.fontMetrics().height(), lowest * self.fontMetrics().height())
-        self.canvas.edited.connect(self.edited)
-        self.canvas.pointed.connect(self._read)
-        self.canvas.zoom_changed.connect(self.full_view.setVisible)
-        self.full_view.clicked.connect(self.canvas.reset_view)
-        self.player.moved.connect(self.canvas.show_frame)
+            self._holder.setMinimumSize(
+                17 * self.fontMetrics().height(), lowest * self.fontMetrics().height()
+            )
+
+    @cached_property
+    def canvas(self) -> Canvas:
+        """Made for the first result: it is the costly part, and most views are never opened."""
+        canvas = Canvas()
+        self._over_canvas.addWidget(canvas, 0, 0)
+        canvas.lower()
+        canvas.restyle(bool(self.stale))
+        canvas.edited.connect(self.edited)
+        canvas.pointed.connect(self._read)
+        canvas.zoom_changed.connect(self.full_view.setVisible)
+        self.full_view.clicked.connect(canvas.reset_view)
+        self.player.moved.connect(canvas.show_frame)
+        self.setTabOrder(self.full_view, canvas)
+        if self._small:
+            canvas.box.setMouseEnabled(False, False)
+            canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        return canvas
+
+    def reset_view(self) -> None:
+        if self.result is not None:
+            self.canvas.reset_view()
 
     def add_controls(self, controls: QLayout) -> None:
         self._layout.insertLayout(self._layout.count() - 1, controls)
@@ -117,7 +145,8 @@ class PlotView(ResultView):
             self.player.set_film(plot.film, plot.frames - 1)
 
     def restyle(self) -> None:
-        self.canvas.restyle(bool(self.stale))
+        if self.result is not None:
+            self.canvas.restyle(bool(self.stale))
         self.note.setText(self.stale)
         self.note.setVisible(bool(self.stale) and not self._small)
         self.legend.setEnabled(not self.stale)

@@ -31,8 +31,8 @@ import gui.command, gui.app
 begin = gui.app.Window.start
 def start(window, path):
     begin(window, path)
-    stages = {"window": lambda: window.windowHandle().isExposed(), "answer": lambda: window.panel.answer.result,
-              "all": lambda: not window.runner.preparing}
+    stages = {"window": lambda: window.windowHandle().isExposed(),
+              "answer": lambda: window.panel.answer.result, "all": lambda: not window.runner.preparing}
     def ready():
         name = next(iter(stages))
         if stages[name]():
@@ -60,6 +60,7 @@ EDITS = {
 def child(home, *arguments):
     screen = sys.platform != "linux" or os.environ.get("DISPLAY")
     environment = os.environ | {"HOLDFAST_HOME": home} | ({} if screen else {"QT_QPA_PLATFORM": "offscreen"})
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # or only our own source would be parsed every time
     began = time.perf_counter()
     with subprocess.Popen(
         [sys.executable, *arguments], env=environment, stdout=subprocess.PIPE, text=True
@@ -113,6 +114,7 @@ def edits(window):
     for section, (key, step) in EDITS.items():
         window.show_section(section)
         yield from until(idle)
+        assert not window.error_dialog.isVisible()
         panel, answers, plots, cancels, stalls = window.panel, [], [], [], []
         pages = [page for page in panel.pages.values() if page.isVisible() and isinstance(page.result, Plot)]
         for cancel in (False, True) * 7:

@@ -31,11 +31,7 @@ class User:
     def tab(self, section):
         bar = self.window.tabs.tabBar()
         place = bar.tabRect(
-            next(
-                i
-                for i in range(bar.count())
-                if self.window.tabs.widget(i).isAncestorOf(self.window.panels[section])
-            )
+            next(i for i in range(bar.count()) if section in self.window.tabs.widget(i).kinds)
         ).center()
         self.qtbot.mouseClick(bar, Qt.MouseButton.LeftButton, pos=place)
         return self.settle()

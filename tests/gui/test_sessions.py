@@ -121,3 +121,16 @@ def test_autosave_is_offered_only_once_its_window_is_gone(launch, qtbot, home, p
     assert len(copies(home)) == 1
     second.press("Ctrl+S")
     assert (copies(home), load_session(path).single.length) == ([], 77)
+
+
+def test_two_windows_never_overwrite_each_other_unasked(user, launch, tmp_path):
+    path = tmp_path / "reef.holdfast"
+    user.answering(lambda: user.press("Ctrl+S"), path)
+    other = launch()
+    other.window.files.open(path)
+    other.type("r0", "2")
+    other.press("Ctrl+S")
+    user.type("r0", "3")
+    (question, _) = user.answering(lambda: user.press("Ctrl+S"), "Save a Copy…", tmp_path / "mine")
+    assert "changed by another" in question
+    assert [load_session(one).species.growth.r0 for one in (path, tmp_path / "mine.holdfast")] == [2, 3]

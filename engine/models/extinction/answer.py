@@ -8,7 +8,7 @@ from engine.base.results import Answer, Estimate, Result, Verdict
 from engine.base.text import exact, number, number_beside, percent, rounded
 from engine.models import wording
 from engine.models.extinction.inputs import Extinction, Problem
-from engine.numerics.retention import Method, highest_retention, promised_accuracy, retention
+from engine.numerics.retention import ROUGH, Method, highest_retention, promised_accuracy, retention
 from engine.numerics.risk import (
     MOST_FOUNDERS,
     NO_RISK,
@@ -23,6 +23,7 @@ from engine.species.inputs import Species
 
 LOW_RISK = 0.05  # where the user has set no goal
 UNFINISHED = "Some runs boomed and were too large to finish, so the simulation reads low."
+_RISK, _TIME = "Risk within the horizon", "Mean time to extinction, if within the horizon"
 _SAMPLED = "An estimate from sampled years, with a 95% margin."
 _SIMULATED = "With a 95% margin."
 
@@ -36,7 +37,8 @@ def answer(species: Species, inputs: Extinction) -> Iterator[Update[Answer]]:
     """The exact risk first, then the goal, the approximations, and the simulation as it comes in."""
     problem = Problem.of(species, inputs)
     colony, tolerance, steps = problem.colony, promised_accuracy(problem.colony.kernel), inputs.replicates + 3
-    r0, risks = colony.typical_offspring, exact_risks(colony)
+    # A small sample of years gives a first figure at once.
+    r0, risks = colony.typical_offspring, exact_risks(colony, ROUGH) if colony.varies else exact_risks(colony)
     washed_out = r0 > 1 >= r0 * highest_retention(colony.kernel)
 
     def solved(label: str, found: Estimate, unit: str = "") -> Result:
@@ -56,21 +58,27 @@ def answer(species: Species, inputs: Extinction) -> Iterator[Update[Answer]]:
             label, problem.critical_km(method), tolerance, why_none, wording.MISSES_WASHOUT * washed_out
         )
 
-    time, time_label = risks.mean_time, "Mean time to extinction, if within the horizon"
-    results = {"risk": solved("Risk within the horizon", risks.final)}
+    results = {"risk": replace(solved(_RISK, risks.final), provisional=colony.varies)}
     results |= wording.growth_results(retention(colony.kernel, colony.length) * r0, tolerance) | {
         "critical_length": needed("Length under which extinction is certain", "exact"),
         "critical_length_s": needed("That length, by shortcut S", "s"),
         "critical_length_s_hat": needed("That length, by shortcut Ŝ", "s_hat"),
-        "mean_time_to_extinction": solved(time_label, time, "generations")
-        if time
-        else Result(
-            time_label, None, note="Too uncertain: few die out, or the horizon is far longer than they take."
-        ),
     }
     if results["risk"].value is None:
         yield Update(wording.unsolved(results))
         return
+    if colony.varies:
+        yield Update(_in_words(inputs, results), 1, steps)
+        risks = exact_risks(colony)
+    no_time = Result(
+        _TIME, None, note="Too uncertain: few die out, or the horizon is far longer than they take."
+    )
+    results = results | {
+        "risk": solved(_RISK, risks.final),
+        "mean_time_to_extinction": solved(_TIME, time, "generations")
+        if (time := risks.mean_time)
+        else no_time,
+    }
     yield Update(_in_words(inputs, results), 1, steps)
 
     labels = "Length that meets the goal", "Fewest founders that meet it"

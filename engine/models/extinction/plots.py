@@ -46,6 +46,9 @@ def risk_over_time(species: Species, inputs: Extinction) -> Iterator[Update[Plot
     colony, (s, s_hat), title = problem.colony, problem.kept, "Risk of extinction over time, by four methods"
     s_name = "S" if inputs.retention is None else "measured"
     caption = "The simulation converges on the exact curve. The shortcuts ignore where individuals are."
+    if colony.varies:  # a first look, from a small sample of years
+        first = _curve("Exact", exact_risks(colony, ROUGH).curve, "exact")
+        yield Update(_risk_plot(title, inputs, [first], caption), 0, inputs.replicates)
     curves = [_curve("Exact", exact_risks(colony).curve, "exact")]
     curves += [
         _curve(f"Branching, {s_name}", branching_risks(colony, s).curve, "s"),

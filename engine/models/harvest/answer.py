@@ -18,7 +18,7 @@ from engine.numerics.fishery import (
     unfished_growth,
 )
 from engine.numerics.pulse import Fishery
-from engine.numerics.retention import promised_accuracy
+from engine.numerics.retention import ROUGH, promised_accuracy
 from engine.species.inputs import Species
 
 
@@ -27,11 +27,6 @@ def answer(species: Species, harvest: Harvest) -> Iterator[Update[Answer]]:
     problem = Problem.of(species, harvest)
     fishery = problem.fishery
     tolerance = RUN_ACCURACY if fishery.reserves or fishery.threshold else promised_accuracy(fishery.kernel)
-    results = wording.growth_results(growth(fishery), tolerance)
-    if results["growth_rate"].value is None:
-        yield Update(wording.unsolved(results))
-        return
-    now = stock(fishery)
     cycle, returns = fishery.simplified().return_time
     note = f"The mean over the {cycle} generations that bring the reserves round again." * (cycle > 1)
     if not returns:
@@ -40,14 +35,28 @@ def answer(species: Species, harvest: Harvest) -> Iterator[Update[Answer]]:
     def amount(label: str, found: Estimate, note: str = "", floor: float = 1e-12 * fishery.length) -> Result:
         return Result.of(label, found * problem.adults, "adults", tolerance, note, floor * problem.adults)
 
+    if fishery.reserves and not fishery.law.can_overshoot:  # a clear verdict need not wait for the full runs
+        rate = growth(fishery, ROUGH)
+        if (
+            abs(rate.value - 1) > 0.01 + 5 * rate.error
+            and (now := stock(fishery, ROUGH)).lowest >= 0.01 * now.highest
+        ):
+            rough = {
+                name: replace(one, provisional=True)
+                for name, one in wording.growth_results(rate, 0.05).items()
+            }
+            words = f"When rare it {wording.trend(rate.value)}."
+            yield Update(Answer(*_verdict(fishery, rough["persists"], now), words, (), rough), 0, 3)
+    results = wording.growth_results(growth(fishery), tolerance)
+    if results["growth_rate"].value is None:
+        yield Update(wording.unsolved(results))
+        return
+    now = stock(fishery)
+    error, floor = 3 * now.biomass.error, 3 * tolerance * now.highest
     results |= {
         "biomass": amount("Biomass, before the harvest", now.biomass, note),
-        "lowest_biomass": amount(
-            "Lowest biomass", Estimate(now.lowest, 3 * now.biomass.error), floor=3 * tolerance * now.highest
-        ),
-        "highest_biomass": amount(
-            "Highest biomass", Estimate(now.highest, 3 * now.biomass.error), floor=3 * tolerance * now.highest
-        ),
+        "lowest_biomass": amount("Lowest biomass", Estimate(now.lowest, error), floor=floor),
+        "highest_biomass": amount("Highest biomass", Estimate(now.highest, error), floor=floor),
         "catch": amount("Catch each generation", now.catch),
     }
     yield Update(_in_words(problem, harvest, results, now), 1, 3)

@@ -28,7 +28,7 @@ def answer(species: Species, network: Network) -> Iterator[Update[Answer]]:
         return
     each = "" if network.is_coast else " per reserve"
     layout = coast if network.is_coast else periodic
-    results |= layout.results(design, network, tolerance)
+    first = results | layout.results(design, network, tolerance, False)
 
     def in_words(results: dict[str, Result], fate: LongRun | None) -> Answer:
         sentences = [*layout.sentences(network, results), f"When rare the species {wording.trend(growth)}."]
@@ -44,7 +44,8 @@ def answer(species: Species, network: Network) -> Iterator[Update[Answer]]:
         )
 
     steps = 2 + network.is_coast * len(network.reserves)
-    yield Update(in_words(results, None), 1, steps)
+    yield Update(in_words(first, None), 1, steps)
+    results = first if network.is_coast else results | periodic.results(design, network, tolerance, True)
 
     fate, floor = design.fate(), NO_ABUNDANCE * design.habitat.length * design.adults
     tolerance = _COAST_RUN_ACCURACY if network.is_coast else tolerance

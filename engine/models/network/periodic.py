@@ -46,9 +46,9 @@ def widest_spacing(design: Design, width: float, way: Way) -> Estimate | None:
     return found and found * design.distance
 
 
-def results(design: Design, network: Network, tolerance: float) -> dict[str, Result]:
+def results(design: Design, network: Network, tolerance: float, shortcuts: bool) -> dict[str, Result]:
     widths, periods, shares = {}, {}, {}
-    for way, by in _BY.items():
+    for way, by in list(_BY.items())[: None if shortcuts else 1]:
         suffix, applies = "" if way == "exact" else f"_{way}", way in ways(network)
         why_none = wording.CANNOT_GROW if design.law.r0 <= 1 else "This width is enough at any spacing."
         why_none = why_none if applies else "This holds only when all adults outside are caught."

@@ -1,0 +1,75 @@
+"""The window's menus."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu
+
+from gui.help import show_about, show_licences
+from gui.session_files import SessionFiles
+
+if TYPE_CHECKING:
+    from gui.window import Window
+
+Key = QKeySequence.StandardKey
+
+
+def add(menu: QMenu, text: str, slot: Callable[[], object], keys: str | Key = "") -> QAction:
+    action = menu.addAction(text)
+    action.setShortcut(QKeySequence(keys))
+    action.triggered.connect(lambda: slot())
+    return action
+
+
+def add_menus(window: "Window") -> None:
+    files, history = window.files, window.document.history
+    file, edit, view, assistance = map(window.menuBar().addMenu, ("&File", "&Edit", "&View", "&Help"))
+    add(file, "&New", files.new, Key.New)
+    add(file, "&Open…", files.choose_and_open, Key.Open)
+    window.recent_menu = file.addMenu("Open &Recent")
+    window.recent_menu.aboutToShow.connect(partial(_list_recent, window.recent_menu, files))
+    file.addSeparator()
+    add(file, "&Save", files.save, Key.Save)
+    add(file, "Save &As…", files.save_as, "Ctrl+Shift+S")
+    file.addSeparator()
+    table = add(file, "&Import a Table…", lambda: window.import_dialog.offer(), "Ctrl+I")
+    report = add(file, "Make a Re&port…", window.make_report, "Ctrl+R")
+    file.addSeparator()
+    add(file, "&Quit", window.close, "Ctrl+Q")
+
+    undo, redo = history.createUndoAction(window, "&Undo"), history.createRedoAction(window, "&Redo")
+    undo.setShortcut(Key.Undo)
+    redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+    edit.addActions([undo, redo])
+    edit.addSeparator()
+    add(edit, "&Copy the Answer", lambda: window.panel.answer.copy(), "Ctrl+Shift+C")
+    pin = add(edit, "&Pin as a Scenario…", window.pin, "Ctrl+D")
+    for name, action in (("Pin", pin), ("Import", table), ("Report", report)):
+        window.modes.add_command(name.lower(), f"{name}…", action)
+
+    view.addActions(window.modes.group.actions())
+    view.addSeparator()
+    add(view, "&Full View of Plots", lambda: window.panel.reset_plots(), "Ctrl+0")
+    add(view, "C&ancel Computing", window.runner.cancel_all, "Ctrl+.")
+    add(view, "&Resume Computing", window.status.resume_wanted.emit, "F5")
+
+    add(assistance, "&Manual", lambda: window.manual.show(), "F1")
+    add(assistance, "Run the &Self-Test", partial(_self_test, window))
+    add(assistance, "Third-Party &Licences", partial(show_licences, window))
+    add(assistance, "&About Holdfast", partial(show_about, window))
+
+
+def _self_test(window: "Window") -> None:
+    from gui.self_test.run import SelfTestDialog  # it makes a Window itself
+
+    SelfTestDialog(window).show()
+
+
+def _list_recent(menu: QMenu, files: SessionFiles) -> None:
+    menu.clear()
+    for path in (recent := files.recent()):
+        add(menu, f"{path.name}   ({path.parent})".replace("&", "&&"), partial(files.open, path))
+    menu.addSeparator()
+    add(menu, "&Clear This List", partial(files.set_recent, [])).setEnabled(bool(recent))
