@@ -94,6 +94,10 @@ class Runner(QObject):
         """Whether any thread is still at work, if only to wind up a job that was cancelled."""
         return not all(one.done() for one in self._futures)
 
+    def forget(self, task: "Task") -> None:
+        task.set_aside()
+        self.tasks.remove(task)
+
     def cancel_all(self) -> None:
         for task in self.running:
             task.cancel()

@@ -25,7 +25,10 @@ def add(menu: QMenu, text: str, slot: Callable[[], object], keys: str | Key = ""
 
 def add_menus(window: "Window") -> None:
     files, history = window.files, window.document.history
-    file, edit, view, assistance = map(window.menuBar().addMenu, ("&File", "&Edit", "&View", "&Help"))
+    names = "&File", "&Edit", "&View", "E&xamples", "&Course", "&Help"
+    file, edit, view, examples, course, assistance = map(window.menuBar().addMenu, names)
+    _fill_when_opened(examples, lambda menu: window.guide.fill_examples(menu))
+    _fill_when_opened(course, lambda menu: window.guide.fill_course(menu))
     add(file, "&New", files.new, Key.New)
     add(file, "&Open…", files.choose_and_open, Key.Open)
     window.recent_menu = file.addMenu("Open &Recent")
@@ -55,10 +58,25 @@ def add_menus(window: "Window") -> None:
     add(view, "C&ancel Computing", window.runner.cancel_all, "Ctrl+.")
     add(view, "&Resume Computing", window.status.resume_wanted.emit, "F5")
 
-    add(assistance, "&Manual", lambda: window.manual.show(), "F1")
+    view.addSeparator()
+    window.presenting = add(view, "Presentation &Mode", window.switch_presentation, "Ctrl+Shift+P")
+    window.presenting.setCheckable(True)
+
+    add(assistance, "&Manual", window.open_manual, "F1")
+    add(assistance, "&Welcome", lambda: window.guide.welcome())
     add(assistance, "Run the &Self-Test", partial(_self_test, window))
     add(assistance, "Third-Party &Licences", partial(show_licences, window))
     add(assistance, "&About Holdfast", partial(show_about, window))
+
+
+def _fill_when_opened(menu: QMenu, fill: Callable[[QMenu], None]) -> None:
+    def refill() -> None:
+        if placeholder in menu.actions():
+            menu.removeAction(placeholder)
+            fill(menu)
+
+    placeholder = menu.addAction("…")  # macOS hides an empty menu
+    menu.aboutToShow.connect(refill)
 
 
 def _self_test(window: "Window") -> None:

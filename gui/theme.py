@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPalette, QPen
+from PySide6.QtGui import QColor, QFont, QPalette, QPen
 from PySide6.QtWidgets import QApplication
 
 from engine.base.plots import PINNED, Role, Series
@@ -55,6 +55,8 @@ for _place, _role in enumerate(PINNED):
 _STAGE_DASHES: tuple[Role, ...] = ("exact", "s", "s_hat", "rule")
 _STAGES = (("#2a2a99", "#9c2a9e", "#d9534a", "#d98a00"), ("#8f9bff", "#d67fe0", "#ff8a80", "#ffc94d"))
 _MAP = ("#fffbd9", "#c2e6b2", "#5cc0c0", "#2f93c2", "#3862ad")
+_PRESENTED_TYPE, _PRESENTED_LINES = 1.35, 1.8
+_usual_font: list[QFont] = []  # kept while presenting
 _on_paper = ContextVar("on_paper", default=False)
 
 
@@ -112,8 +114,28 @@ def background() -> QColor:
     return QColor("white") if _on_paper.get() else QApplication.palette().color(QPalette.ColorRole.Base)
 
 
+def is_presenting() -> bool:
+    return bool(_usual_font)
+
+
+def present(on: bool) -> None:
+    """Large type and thick lines, for a projector. Widgets with fixed sizes must be made anew."""
+    if on and not _usual_font:
+        _usual_font.append(QApplication.font())
+        large = QApplication.font()
+        large.setPointSizeF(large.pointSizeF() * _PRESENTED_TYPE)
+        QApplication.setFont(large)
+    elif _usual_font and not on:
+        QApplication.setFont(_usual_font.pop())
+
+
+def thickness() -> float:
+    """The factor for lines and marks."""
+    return _PRESENTED_LINES if is_presenting() and not _on_paper.get() else 1.0
+
+
 def pen(role: Role, width: float = 2.2) -> QPen:
-    line = QPen(colour(role), min(width, 1.5) if role in ("guide", "present") else width)
+    line = QPen(colour(role), thickness() * (min(width, 1.5) if role in ("guide", "present") else width))
     line.setCosmetic(True)
     line.setCapStyle(Qt.PenCapStyle.FlatCap)
     if role in _DASHES:

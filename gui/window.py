@@ -7,18 +7,19 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, QEvent, QMargins, QMimeData, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QStatusTipEvent
-from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QTabWidget
+from PySide6.QtCore import QByteArray, QEvent, QMargins, QMimeData, QObject, QSize, Qt, QTimer
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QFontMetrics, QStatusTipEvent
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QMainWindow, QMenu, QTabWidget, QVBoxLayout, QWidget
 
 from engine.base.errors import InputError
 from engine.files import load_session
 from engine.session import Display, Session
 from engine.settings import SECTIONS
 from engine.tables.read import SUFFIXES as TABLE_SUFFIXES
-from gui import messages
+from gui import messages, theme
 from gui.autosave import Autosave
 from gui.choose import user_settings
+from gui.course.banner import Banner
 from gui.document import Document
 from gui.errors import ErrorDialog
 from gui.help import Manual
@@ -38,8 +39,10 @@ from gui.tabs.panel import Panel
 from gui.tabs.single import SinglePanel
 from gui.tabs.stages import StagesPanel
 from gui.tabs.tab import Tab
+from gui.widgets.labels import Text
 
 if TYPE_CHECKING:
+    from gui.course.guide import Guide
     from gui.export.dialog import ReportDialog
     from gui.importing.dialog import ImportDialog
 
@@ -56,17 +59,31 @@ _ROOMY = QSize(1440, 860)
 
 class Window(QMainWindow):
     recent_menu: QMenu
+    presenting: QAction
 
     def __init__(self, folder: Path | None = None) -> None:
         """`folder` holds its settings and recovery copies, instead of the user's own folders."""
         super().__init__()
         self.settings = user_settings(folder)
         self.document, self.runner = Document(self), Runner(self)
-        self.files = SessionFiles(self, self.document, self.settings, self.snapshot, self._has_draft)
+        self.files = SessionFiles(self, self.document, self.settings, self.snapshot, self.has_draft)
         self.autosave = Autosave(self, self.document, self.snapshot, folder)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setAccessibleName("Questions")
-        self.setCentralWidget(self.tabs)
+        self.banner, self._beside, self._folder, self._others = (
+            Banner(),
+            QHBoxLayout(),
+            folder,
+            list[Window](),
+        )
+        self._beside.addWidget(self.tabs, 1)
+        self.setCentralWidget(middle := QWidget())
+        layout = QVBoxLayout(middle)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(2)
+        layout.addWidget(self.banner)
+        layout.addLayout(self._beside, 1)
+        self.tabs.installEventFilter(self)
         self.mode, self.modes = "plots", ModeBar()
         self.tabs.setCornerWidget(self.modes)
         self.modes.chosen.connect(self.show_mode)
@@ -110,6 +127,57 @@ class Window(QMainWindow):
             with suppress(InputError):  # it may have been moved or deleted since
                 self.document.replace(load_session(last), Path(last))
         self.autosave.offer_recovery()
+        if not self.settings.value("welcomed") and self.document.path is None and not self.document.modified:
+            self.settings.setValue("welcomed", True)
+            self.guide.welcome()
+
+    def another(self) -> "Window":
+        """A second window, with a session of its own."""
+        self._others = [
+            *(one for one in self._others if not one.runner.closed),
+            other := Window(self._folder),
+        ]
+        other.presenting.setChecked(theme.is_presenting())
+        other.show()
+        return other
+
+    def put_beside_tabs(self, pane: QWidget) -> None:
+        self._beside.addWidget(pane)
+        self._fit_beside()
+
+    def _fit_beside(self) -> None:
+        if (item := self._beside.itemAt(1)) and (pane := item.widget()):
+            pane.setFixedWidth(18 * QFontMetrics(QApplication.font()).height())
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.FontChange) and self.modes.buttons:
+            self.modes.fit_into(self.tabs.width() - self.tabs.tabBar().sizeHint().width())
+        return False
+
+    def switch_presentation(self) -> None:
+        """In every window, since the type size belongs to the whole program."""
+        windows = [
+            one for one in QApplication.topLevelWidgets() if isinstance(one, Window) and one.isVisible()
+        ]
+        if all(one.inputs_are_sound(everywhere=True) for one in windows):
+            theme.present(not theme.is_presenting())
+            for one in windows:
+                one._rebuild()
+        for one in windows:
+            one.presenting.setChecked(theme.is_presenting())
+
+    def _rebuild(self) -> None:
+        self._display = self.snapshot(list(SECTIONS)).display
+        self.panels.clear()
+        for tab in self._tabs:
+            tab.clear()
+        for label in self.findChildren(Text):
+            label.follow_font()
+        self._fit_beside()
+        self._note_tab()
+
+    def open_manual(self) -> None:
+        self.manual.open_at(self.panel.section if self.mode == "plots" else "studies")
 
     @property
     def panel(self) -> Panel:
@@ -140,7 +208,7 @@ class Window(QMainWindow):
         self.show_mode(mode)
         self.panel.studies[mode].take_input(key)
 
-    def _has_draft(self) -> bool:
+    def has_draft(self) -> bool:
         return any(panel.has_draft() for panel in self.panels.values())
 
     def snapshot(self, sections: Sequence[str] = ()) -> Session:
@@ -167,6 +235,12 @@ class Window(QMainWindow):
         return ErrorDialog(self)
 
     @cached_property
+    def guide(self) -> "Guide":
+        from gui.course.guide import Guide
+
+        return Guide(self)
+
+    @cached_property
     def manual(self) -> Manual:
         return Manual(self)
 
@@ -191,20 +265,22 @@ class Window(QMainWindow):
             self.panel.reset_plots()
         self.status.say(sentence)
 
-    def _inputs_are_sound(self) -> bool:
-        """Before they are kept or reported: what is marked on screen is not what the session holds."""
+    def inputs_are_sound(self, everywhere: bool = False) -> bool:
+        """Says so if not: what is marked on screen is not what the session holds."""
         self.files.about_to_check.emit()
-        if self.panel.has_bad_text():
+        marked = [one for one in (self.panels.values() if everywhere else [self.panel]) if one.has_bad_text()]
+        if marked:
+            self.show_section(marked[0].section)
             messages.warn(self, "An input is marked with ▲.", "Correct it first, or press Escape in it.")
-        return not self.panel.has_bad_text()
+        return not marked
 
     def pin(self) -> None:
-        if self._inputs_are_sound():
+        if self.inputs_are_sound():
             hint = "Pinned. Change the inputs to see it on the plots, or choose Compare."
             ask_to_pin(self, self.document).accepted.connect(partial(self.status.say, hint))
 
     def make_report(self) -> None:
-        if self._inputs_are_sound():
+        if self.inputs_are_sound():
             self.report_dialog.offer(self.panel.section)
 
     def open_soon(self, path: Path) -> None:
@@ -213,9 +289,11 @@ class Window(QMainWindow):
         QTimer.singleShot(200 * busy, self, partial(self.open_soon if busy else self.open_file, path))
 
     def open_file(self, path: Path) -> None:
-        """A session, or a table to import."""
+        """A session, a table to import, or a lesson."""
         if path.suffix.lower() in TABLE_SUFFIXES:
             self.import_dialog.offer(path)
+        elif path.suffix.lower() == ".toml":
+            self.guide.open_lesson(path)
         else:
             self.files.open(path)
 
@@ -235,6 +313,7 @@ class Window(QMainWindow):
 
     def _show_display(self, display: Display) -> None:
         self._display = display
+        self.banner.hide()
         for panel in self.panels.values():
             panel.start_afresh(display)
         first = next((name for name in (display.tab, *self.document.used) if name in SECTIONS), "single")

@@ -11,6 +11,7 @@ from engine.models.extinction.sheet import Moments, Years
 from gui.document import Document
 from gui.widgets.draft import DraftEditor, DraftModel, Index, Role
 from gui.widgets.form import Form
+from gui.widgets.labels import localised
 from gui.widgets.table import EditableTable
 
 _HINT = (
@@ -48,7 +49,7 @@ class _Model(DraftModel):
         )
         return (
             f"Year type {section + 1}\nmean "
-            f"{number(sum(k * p for k, p in enumerate(cells))) if cells else '…'}"
+            f"{localised(number(sum(k * p for k, p in enumerate(cells)))) if cells else '…'}"
         )
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:

@@ -14,10 +14,7 @@ REIMER = (
     "Reimer, J. (2013). Effective design of marine reserves: incorporating alongshore currents, size "
     "structure, and uncertainty. MSc thesis, University of Oxford."
 )
-FULLER = (
-    "Fuller, E., Brush, E. and Pinsky, M. (2015). Persistence of marine populations under climate and "
-    "fishing. Ecosphere 6(9):153."
-)
+FULLER = "Fuller, E., Brush, E. and Pinsky, M. (2015). Ecosphere 6(9):153."
 ALQAWASMEH = (
     "Alqawasmeh, Y. and Lutscher, F. (2019). Movement behaviour of fish, harvesting-induced habitat "
     "degradation and the optimal size of marine reserves."

@@ -56,7 +56,7 @@ class Report:
     title: str
     byline: str
     blocks: tuple[Block, ...]
-    session: Session
+    session: Session | None = None
 
 
 def report(session: Session, request: Request) -> Iterator[Update[Report | None]]:

@@ -55,14 +55,19 @@ def body(report: Report, figure: Figure) -> str:
 
 def page(report: Report, figure: Figure) -> str:
     """One file that needs no other, with the session inside it."""
-    session = base64.b64encode(json.dumps(report.session.to_dict(), indent=2).encode()).decode()
+    link = ""
+    if report.session:
+        content = base64.b64encode(json.dumps(report.session.to_dict(), indent=2).encode()).decode()
+        link = (
+            f"<p><a download='report.holdfast' href='data:application/json;base64,{content}'>"
+            "Save the session behind this report</a> to open it in Holdfast.</p>"
+        )
     return (
-        "<!DOCTYPE html>\n<html lang='en'><head><meta "
-        f"charset='utf-8'><title>{escape(report.title)}</title>\n"
+        "<!DOCTYPE html>\n<html lang='en'><head><meta charset='utf-8'>"
+        f"<title>{escape(report.title)}</title>\n"
         "<meta name='viewport' content='width=device-width, initial-scale=1'>\n"
-        f"<style>{STYLE}{_BROWSER_STYLE}</style></head>\n<body>\n{body(report, figure)}\n"
-        f"<p><a download='report.holdfast' href='data:application/json;base64,{session}'>"
-        "Save the session behind this report</a> to open it in Holdfast.</p>\n</body></html>\n"
+        f"<style>{STYLE}{_BROWSER_STYLE}</style></head>\n<body>\n"
+        f"{body(report, figure)}\n{link}</body></html>\n"
     )
 
 

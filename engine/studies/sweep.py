@@ -35,11 +35,11 @@ def sweep(settings: Settings, wanted: Sweep, pinned: Sequence[Pinned] = ()) -> I
     return overlaid(_curve, wanted, settings, pinned)
 
 
-def _result(settings: Settings, wanted: Sweep) -> Result | None:
+def result_of(settings: Settings, section: str, name: str) -> Result | None:
     """The answer is worked out only as far as this result."""
     found = None
-    for update in SECTIONS[wanted.section].answer(settings.species, settings.value(wanted.section)):
-        found = update.value.results.get(wanted.result)
+    for update in SECTIONS[section].answer(settings.species, settings.value(section)):
+        found = update.value.results.get(name)
         if found and not found.provisional:
             break
     return found
@@ -58,7 +58,7 @@ def _curve(wanted: Sweep, settings: Settings) -> Iterator[Update[Plot]]:
 
     def measure(x: float) -> tuple[float, float]:
         try:
-            found = _result(varied(settings, {wanted.key: x}), wanted)
+            found = result_of(varied(settings, {wanted.key: x}), wanted.section, wanted.result)
         except InputError as error:
             gaps.setdefault(error.problem)
             return math.nan, 0

@@ -34,7 +34,7 @@ from gui.importing.grid_model import GridModel
 from gui.importing.options import Options
 from gui.jobs import Runner, Task
 from gui.widgets.fields import Chooser
-from gui.widgets.labels import Text
+from gui.widgets.labels import Text, localised
 from gui.widgets.plot import PlotView
 from gui.widgets.scrolling import scrolling
 from gui.widgets.table import EditableTable, TableView
@@ -143,7 +143,7 @@ class ImportDialog(QDialog):
         self._say("")
 
     def _say(self, summary: str, notes: str = "", tone: str = "") -> None:
-        self.summary.setText(summary)
+        self.summary.setText(localised(summary))
         self.summary.set_tone(tone)
         self.notes.setText(notes)
         self.confirm.setEnabled(tone == "good")

@@ -22,7 +22,7 @@ class ModeBar(QWidget):
         self.group, self.buttons = QActionGroup(self), dict[str, QToolButton]()
         self._layout = QHBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 8, 2)
-        self._layout.setSpacing(0)
+        self._layout.setSpacing(2)
         for index, (name, (label, meaning)) in enumerate(MODES.items(), 1):
             action = self.group.addAction(f"&{label}")
             action.setCheckable(True)
@@ -30,13 +30,17 @@ class ModeBar(QWidget):
             action.setShortcut(QKeySequence(f"Ctrl+{index}"))
             action.setToolTip(tooltip(meaning))
             self._add(name, action)
-        self._layout.addSpacing(12)
         self.group.triggered.connect(lambda action: self.chosen.emit(action.data()))
 
     def add_command(self, name: str, label: str, action: QAction) -> None:
         action.setIconText(label)
-        self._layout.addSpacing(3)
         self._add(name, action)
+
+    def fit_into(self, room: int) -> None:
+        """Short of room, the commands give way, and then the modes. The menus have them all."""
+        widths = {name: button.sizeHint().width() + 2 for name, button in self.buttons.items()}
+        for name, button in self.buttons.items():
+            button.setVisible(sum(map(widths.__getitem__, MODES if name in MODES else widths)) + 10 <= room)
 
     def _add(self, name: str, action: QAction) -> None:
         self.buttons[name] = button = QToolButton()

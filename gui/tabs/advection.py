@@ -8,7 +8,7 @@ from gui.document import Document
 from gui.jobs import Runner
 from gui.tabs.panel import Panel
 from gui.widgets.form import Form
-from gui.widgets.labels import Text
+from gui.widgets.labels import Text, localised
 
 
 class AdvectionPanel(Panel):
@@ -35,7 +35,7 @@ class AdvectionPanel(Panel):
 
     def _show_current(self) -> None:
         self.helper.show_inputs(self._current)
-        self.use_drift.setText(f"Use a drift of {number(self._current.drift)} km")
+        self.use_drift.setText(localised(f"Use a drift of {number(self._current.drift)} km"))
         self.use_drift.setEnabled(not self.helper.has_bad_text())
 
     def _use_drift(self) -> None:

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QVBoxLayout, QWidget
 
 from engine.base.errors import InputError
 from engine.models.sketch import kernel_sketch
@@ -26,6 +26,7 @@ from gui.widgets.facets import FacetView
 from gui.widgets.form import Form
 from gui.widgets.labels import Text
 from gui.widgets.pane import Pane
+from gui.widgets.pane_pair import PanePair
 from gui.widgets.plot import PlotView
 from gui.widgets.result_view import ResultView
 from gui.widgets.scrolling import scrolling
@@ -108,14 +109,11 @@ class Panel(QWidget):
             self.fontMetrics().horizontalAdvance("Offspring per adult (r0) per km") + 8 * em
         )
 
-        splitter = QSplitter(childrenCollapsible=False)
-        for pane in self.panes:
-            splitter.addWidget(pane)
-        splitter.setSizes([9000, 10000])
+        self.pair = PanePair(self.panes)
         self._plots_page, results = QWidget(), QVBoxLayout()
         self.above_plots = QVBoxLayout(self._plots_page)
         self.above_plots.setContentsMargins(0, 0, 0, 0)
-        self.above_plots.addWidget(splitter, 1)
+        self.above_plots.addWidget(self.pair, 1)
         results.setContentsMargins(0, 8, 8, 0)
         results.setSpacing(8)
         results.addWidget(self.answer)
@@ -146,7 +144,8 @@ class Panel(QWidget):
 
     def show_view(self, name: str) -> None:
         for pane in self.panes:
-            pane.show_page(name)
+            if pane.show_page(name):
+                self.pair.bring_forward(pane)
 
     def show_mode(self, mode: str) -> None:
         """The plots, or one of the studies."""
@@ -213,6 +212,13 @@ class Panel(QWidget):
             *(one.live for one in self.studies.values()),
         ]
 
+    def retire(self) -> None:
+        """Before it is deleted."""
+        self.hide()
+        self.document.changed.disconnect(self._follow_if_seen)
+        for live in self._lives():
+            self._runner.forget(live.task)
+
     def reset_plots(self) -> None:
         for plot in self.plots.values():
             plot.reset_view()
@@ -225,7 +231,8 @@ class Panel(QWidget):
         names = under(f"{self.section}.")
         for pane in self.panes:
             pane.show_first()
-        for name in sorted(names):
+        self.pair.bring_forward(self.panes[1])
+        for name in (name.removeprefix(f"{self.section}.") for name in display.shown):
             self.show_view(name)
         for name, plot in self.plots.items():
             plot.set_overlays(under(f"{self.section}.{name}."))

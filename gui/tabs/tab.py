@@ -32,6 +32,14 @@ class Tab(QStackedWidget):
         self.setCurrentWidget(self._panels[self.section])
         return self._panels[self.section]
 
+    def clear(self) -> None:
+        for panel in self._panels.values():
+            panel.retire()
+        for panel in self._panels.values():
+            self.removeWidget(panel)
+            panel.deleteLater()
+        self._panels, self.choosers = {}, {}
+
     def _add_chooser(self, panel: Panel) -> None:
         chooser = self.choosers[panel.section] = QComboBox()
         chooser.addItems([SECTIONS[section].title for section in self.kinds])

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout
 from engine.base.plots import Table
 from engine.base.results import ERRORS_NOTE, Answer
 from gui import theme
-from gui.widgets.labels import Text
+from gui.widgets.labels import Text, localised
 from gui.widgets.result_view import ResultView
 from gui.widgets.table import TableView
 
@@ -54,9 +54,9 @@ class AnswerView(ResultView):
 
     def redraw(self) -> None:
         if self.result:
-            self.headline.setText(self.result.headline)
-            self.detail.setText(self.result.detail)
-            self.cautions.setText("\n".join(self.result.cautions))
+            self.headline.setText(localised(self.result.headline))
+            self.detail.setText(localised(self.result.detail))
+            self.cautions.setText(localised("\n".join(self.result.cautions)))
             self.cautions.setVisible(bool(self.result.cautions))
             self.update()
 
@@ -93,8 +93,8 @@ class NumbersView(TableView):
             (
                 html.escape(one.label)
                 + f"<br><i style='color:{grey}'>{html.escape(one.note)}</i>" * bool(one.note),
-                f"<nobr>{html.escape(one.text())}</nobr>",
-                one.error_text(),
+                f"<nobr>{html.escape(localised(one.text()))}</nobr>",
+                localised(one.error_text()),
             )
             for one in self.result.results.values()
         )

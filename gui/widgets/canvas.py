@@ -14,6 +14,7 @@ from engine.base import Array
 from engine.base.plots import Axis, Plot, Series
 from engine.base.text import rounded
 from gui import theme
+from gui.widgets.labels import localised
 from gui.widgets.plot_items import (
     PlainAxis,
     Shading,
@@ -178,7 +179,7 @@ class Canvas(pg.PlotWidget):
         item.setVisible(axis is not None)
         if axis:
             item.logMode = axis.log
-            item.setTicks([list(enumerate(axis.categories))] if axis.categories else None)
+            item.setTicks([list(enumerate(map(localised, axis.categories)))] if axis.categories else None)
             item.setLabel(html.escape(axis.title))
             item.showLabel(bool(axis.title) and not axis.bare)
         if axis and side == "left":

@@ -118,6 +118,7 @@ class DraftEditor(QWidget):
     def __init__(self, model: DraftModel) -> None:
         super().__init__()
         self._drafts = model
+        model.setParent(self)
         self.message, self.take_back = Text(), QPushButton("Take back")
         self.message.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 2)
         self.message.setAlignment(Qt.AlignmentFlag.AlignTop)

@@ -10,7 +10,7 @@ from engine.base.plots import Facets
 from engine.base.read_out import read_out
 from gui.export.menu import ExportButton
 from gui.widgets.canvas import Canvas
-from gui.widgets.labels import Text
+from gui.widgets.labels import Text, localised
 from gui.widgets.legend import Legend
 from gui.widgets.result_view import ResultView
 
@@ -51,7 +51,7 @@ class FacetView(ResultView):
                 replace(plot, x=replace(plot.x, bare=True), y=replace(plot.y, bare=True)), list(plot.series)
             )
         self.legend.set_entries([*filter(None, [plots[0].field]), *plots[0].series])
-        self.caption.setText(self.result.caption)
+        self.caption.setText(localised(self.result.caption))
 
     def restyle(self) -> None:
         self.reading.setText(self.stale)
@@ -75,4 +75,4 @@ class FacetView(ResultView):
     def _read(self, point: tuple[float, float] | None) -> None:
         canvas = self.sender()
         if point and not self.stale and isinstance(canvas, Canvas) and canvas.shown:
-            self.reading.setText(read_out(canvas.shown, [], *point))
+            self.reading.setText(localised(read_out(canvas.shown, [], *point)))

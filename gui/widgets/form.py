@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QToolButton, QVBoxLayout, QWidget
 from engine.base.errors import InputError
 from engine.base.parameters import Choice, Flag, Inputs, Number, Parameter
 from gui.widgets.fields import ChoiceField, FlagField, LogSlider, NumberField
-from gui.widgets.labels import Text, tooltip
+from gui.widgets.labels import Text, localised, tooltip
 
 Edit = Callable[[str, object, object], None]  # key, value and gesture; raises InputError
 
@@ -93,7 +93,7 @@ class Row(QWidget):
         elif isinstance(self.editor, FlagField):
             self.editor.setChecked(bool(value))
         for widget in (self, self.editor):
-            widget.setToolTip(tooltip(parameter.help, more))
+            widget.setToolTip(tooltip(localised(parameter.help), localised(more)))
         self._accept()
 
     def forget(self) -> None:
@@ -126,7 +126,7 @@ class Row(QWidget):
 
     def _show_complaint(self) -> None:
         problem = self.typing_problem or self._engine_problem
-        self.complaint.setText(f"▲ {problem}" if problem else "")
+        self.complaint.setText(localised(f"▲ {problem}") if problem else "")
         self.complaint.setVisible(bool(problem))
         self.editor.setAccessibleDescription(problem or (self._shown[0].help if self._shown else ""))
 

@@ -8,9 +8,10 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter, QPaintEvent, QResizeEvent, QTransform
 from PySide6.QtWidgets import QWidget
 
-from engine.base.plots import Field, Marker, Series
+from engine.base.plots import PINNED, Field, Marker, Series
 from engine.base.text import number
 from gui import theme
+from gui.widgets.labels import localised
 from gui.widgets.plot_items import mark_of
 
 Entry = Series | Marker | Field
@@ -55,7 +56,10 @@ def named(entries: list[Entry]) -> dict[str, Entry]:
             found[f"{entry.name} ({entry.unit})" if entry.unit else entry.name] = entry
             found[entry.mask_name] = replace(entry, name="")
         elif isinstance(entry, Marker) or not entry.stage or _is_listed(*entry.stage):
-            found.setdefault(entry.name, entry)
+            # A scenario's or a stage's name is the user's, and comes first.
+            is_users = entry.role in PINNED or (isinstance(entry, Series) and entry.stage)
+            own, colon, rest = entry.name.partition(": ") if is_users else ("", "", entry.name)
+            found.setdefault(own + colon + localised(rest), entry)
     return found
 
 
@@ -69,7 +73,7 @@ def _key(entry: Entry, metrics: QFontMetricsF) -> tuple[list[str], float]:
     if not (isinstance(entry, Field) and entry.name):
         return [""], _SAMPLE
     low, high = entry.colour_span
-    values = [number(low + (high - low) * step / (_KEY_STEPS - 1)) for step in range(_KEY_STEPS)]
+    values = [localised(number(low + (high - low) * step / (_KEY_STEPS - 1))) for step in range(_KEY_STEPS)]
     return values, max(map(metrics.horizontalAdvance, values)) + 10
 
 

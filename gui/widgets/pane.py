@@ -38,9 +38,12 @@ class Pane(QTabWidget):
         pages = (page for page, _ in self._pages.values() if page.isAncestorOf(widget))
         return next((self.tabText(self.indexOf(page)) for page in pages), "")
 
-    def show_page(self, name: str) -> None:
+    def show_page(self, name: str) -> bool:
+        """Returns whether it has that page."""
         if name in self._pages and self.isTabVisible(index := self.indexOf(self._pages[name][0])):
             self.setCurrentIndex(index)
+            return True
+        return False
 
     def show_first(self) -> None:
         self.setCurrentIndex(next(index for index in range(self.count()) if self.isTabVisible(index)))

@@ -19,7 +19,7 @@ from engine.base.plots import Plot, Series
 from engine.base.read_out import read_out
 from gui.export.menu import ExportButton
 from gui.widgets.canvas import Canvas
-from gui.widgets.labels import Text, tooltip
+from gui.widgets.labels import Text, localised, tooltip
 from gui.widgets.legend import Legend
 from gui.widgets.player import Player
 from gui.widgets.result_view import ResultView
@@ -134,7 +134,7 @@ class PlotView(ResultView):
             self.canvas.hideAxis("left")
             return
         self.legend.set_entries([*filter(None, [plot.field]), *self.switched_on(), *plot.markers])
-        self.caption.setText(plot.caption)
+        self.caption.setText(localised(plot.caption))
         for series in plot.series:
             if series.overlay:
                 self._overlay_box(series).setChecked(series.overlay in self.overlays_on)
@@ -168,7 +168,7 @@ class PlotView(ResultView):
         if point is None or self.result is None or self.stale:
             self.reading.hide()
             return
-        self.reading.setText(read_out(self.result, self.switched_on(), *point, self.player.frame))
+        self.reading.setText(localised(read_out(self.result, self.switched_on(), *point, self.player.frame)))
         self.reading.adjustSize()
         # In the top corner away from the pointer.
         area = self.canvas.box.sceneBoundingRect()

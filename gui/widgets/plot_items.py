@@ -15,6 +15,7 @@ from engine.base.plots import PINNED, Axis, Field, Plot, Series
 from engine.base.text import exact, rounded
 from engine.models.sweeps import round_up
 from gui import theme
+from gui.widgets.labels import localised
 
 
 def to_view(axis: Axis, values: Any) -> Any:
@@ -55,13 +56,13 @@ class PlainAxis(pg.AxisItem):
         super().__init__(side, maxTickLength=4)
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, tickAlpha=255, tickTextOffset=4, hideOverlappingLabels=40)
-        self.setTickDensity(1.25)
+        self.setTickDensity(1.25 / theme.thickness() ** 0.5)
 
     def logTickValues(
         self, low: float, high: float, size: float, even: Any
     ) -> list[tuple[float, list[float]]]:
         powers = range(math.floor(max(low, -300)), math.ceil(min(high, 300)) + 1)
-        room = size / (55 if self.orientation == "bottom" else 28)
+        room = size / (55 if self.orientation == "bottom" else 28) / theme.thickness() ** 0.5
         for steps in ((1, 1.5, 2, 3, 4, 5, 7), (1, 2, 5), (1, 3), (1,)):
             ticks = [at for p in powers for step in steps if low <= (at := p + math.log10(step)) <= high]
             if len(ticks) <= room:
@@ -73,12 +74,13 @@ class PlainAxis(pg.AxisItem):
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         numbers = [10**value if self.logMode else value * scale for value in values]
-        return [
+        texts = [
             np.format_float_scientific(n, 6, trim="-", exp_digits=1).replace("+", "")
             if n and (abs(n) if self.logMode else max(map(abs, numbers))) >= 1e6
             else _plain(n, spacing)
             for n in numbers
         ]
+        return list(map(localised, texts))
 
 
 def _plain(value: float, spacing: float) -> str:
@@ -171,7 +173,7 @@ def series_item(series: Series, x: Array, y: Array, y_low: Array | None, in_rows
     """The coordinates are the plot's own. `in_rows` says that y counts categories."""
     colour, pen = theme.colour(series.role), theme.series_pen(series)
     if series.style == "dots":
-        dot = QPen(theme.colour(series.role, 0.75), 2 if len(x) > 3000 else 3)
+        dot = QPen(theme.colour(series.role, 0.75), theme.thickness() * (2 if len(x) > 3000 else 3))
         dot.setCosmetic(True)
         return Dots(x, y, dot)
     known = np.isfinite(x) & np.isfinite(y)
@@ -187,7 +189,7 @@ def series_item(series: Series, x: Array, y: Array, y_low: Array | None, in_rows
             x[known],
             y[known],
             symbol=symbol,
-            size=size,
+            size=size * theme.thickness() ** 0.6,
             brush=colour,
             pen=pg.mkPen(theme.background()) if len(x) == 1 else None,
             antialias=True,
@@ -214,7 +216,7 @@ def series_item(series: Series, x: Array, y: Array, y_low: Array | None, in_rows
     if series.style == "thin":
         pen = pg.mkPen(theme.colour(series.role, 0.6))
     if series.style == "area":  # wide antialiased outlines are slow to play
-        pen = QPen(colour, 2.2 if len(x) <= 600 else 1)
+        pen = QPen(colour, 2.2 * theme.thickness() if len(x) <= 600 else 1)
         pen.setCosmetic(True)
     area = {"fillLevel": 0, "brush": theme.colour(series.role, 0.25)} if series.style == "area" else {}
     return pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=True, **area)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHeaderView, QTableView, QTextBrowser, QVBoxLayout
 
 from engine.base.plots import Table
 from gui.export.menu import ExportButton
-from gui.widgets.labels import Text
+from gui.widgets.labels import Text, localised
 from gui.widgets.result_view import ResultView
 
 
@@ -57,7 +57,13 @@ class TableView(ResultView):
     def redraw(self) -> None:
         table: Table = self.result
         self.show_cells(
-            table.title, table.headings, (map(html.escape, row) for row in table.rows), table.caption
+            table.title,
+            table.headings,
+            (
+                [html.escape(row[0]), *(html.escape(localised(cell)) for cell in row[1:])]
+                for row in table.rows
+            ),
+            table.caption,
         )
 
     def show_cells(
@@ -76,7 +82,7 @@ class TableView(ResultView):
             lines.append(f"<tr>{cells}</tr>" if index % 2 else f"<tr bgcolor={stripe}>{cells}</tr>")
         self.page.setAccessibleName(title)
         self.page.setHtml(f"<table width=100% cellspacing=0 cellpadding=4>{''.join(lines)}</table>")
-        self.caption.setText(caption)
+        self.caption.setText(localised(caption))
         self.page.verticalScrollBar().setValue(position)
 
     def restyle(self) -> None:

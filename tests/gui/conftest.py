@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QListView, QMessageBox
 
 from gui.window import Window
 
@@ -16,8 +16,8 @@ PATIENCE = 60_000  # ms; a limit on hanging, not a measure of speed
 class User:
     """Works a real window by mouse and keyboard."""
 
-    def __init__(self, qtbot):
-        self.qtbot, self.window = qtbot, Window()
+    def __init__(self, qtbot, window=None):
+        self.qtbot, self.window = qtbot, window or Window()
         self.document = self.window.document
         self.window.showNormal()
         self.window.resize(1366, 740)
@@ -85,6 +85,16 @@ class User:
         action = next(one for one in menu.actions() if re.search(pattern, one.text().replace("&", "")))
         self.qtbot.mouseClick(menu, Qt.MouseButton.LeftButton, pos=menu.actionGeometry(action).center())
 
+    def menu(self, *path):
+        """Choose from the menu bar, by the start of each label."""
+        holder = self.window.menuBar()
+        for label in path:
+            action = next(one for one in holder.actions() if one.text().replace("&", "").startswith(label))
+            holder = action.menu()
+            if holder:
+                holder.aboutToShow.emit()
+        action.trigger()
+
     def tick(self, listing, row):
         self.qtbot.wait(20)
         box = listing.visualItemRect(listing.item(row))
@@ -136,6 +146,8 @@ class User:
             if isinstance(dialog, QFileDialog):
                 seen.append(dialog.windowTitle())
                 if pending and pending[0] != "Cancel":
+                    for listing in dialog.findChildren(QListView):
+                        listing.clearSelection()  # as typing a name does
                     dialog.findChild(QLineEdit, "fileNameEdit").setText(str(pending.pop(0)))
                     dialog.accept()
                     return
@@ -174,8 +186,8 @@ def launch(qtbot):
     users, threads = [], set(threading.enumerate())
     gc.disable()  # as in the app: never on a worker thread
 
-    def open_window():
-        users.append(User(qtbot))
+    def open_window(window=None):
+        users.append(User(qtbot, window))
         return users[-1]
 
     yield open_window

@@ -67,6 +67,8 @@ def limits(species: Species, harvest: Harvest) -> Iterator[Update[Plot]]:
     ]
     formulas = FORMULAS.get(type(fishery.kernel), ())
 
+    managed = bool(fishery.reserves or fishery.threshold)
+
     def measure(km: float) -> list[float]:
         moving = replace(fishery, speed=km / problem.distance, law=fishery.law._replace(r0=1.0))
         exact = [
@@ -75,7 +77,9 @@ def limits(species: Species, harvest: Harvest) -> Iterator[Update[Plot]]:
         near = [
             r0 * formula(fishery.length, abs(moving.speed - fishery.kernel.drift)) for *_, formula in formulas
         ]
-        return list(map(_bearable, exact + near))
+        most = critical_harvest(replace(fishery, speed=moving.speed, harvest=0.0), ROUGH) if managed else None
+        own = 1.0 if most is None else most.value if most.error < 0.03 else math.nan
+        return [*map(_bearable, exact + near), own]
 
     def draw(x: Array, rows: Array) -> Plot:
         curves = [Series(name, x, y, role) for name, role, y in zip(names, rivals, rows, strict=False)]
@@ -92,14 +96,15 @@ def limits(species: Species, harvest: Harvest) -> Iterator[Update[Plot]]:
             for (name, label, _), role, y in zip(formulas, roles, rows[len(rivals) :], strict=False)
             if np.isfinite(y).any()
         ]
+        curves += [Series("With your management", x, rows[-1], "best")] * managed
         return Plot(
             title="Critical harvest against climate speed",
             x=axis,
             y=Axis("Harvest that ends it", span=(-0.02, 1.02)),
             series=(*curves, here(harvest)),
             pick=Pick(SPEED_KEY, y_key=HARVEST_KEY),
-            caption="With no reserves or threshold, a stock persists below its curve. "
-            "The others change one trait. Click to try a point.",
+            caption="A stock persists below its curve. The others change one trait of the unmanaged stock. "
+            "Click to try a point.",
         )
 
     yield from sweep(steps_along(axis, 49), measure, draw)

@@ -1,0 +1,1 @@
+"""Worked examples and lessons: reading their files, marking answers, and the handout."""

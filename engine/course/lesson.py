@@ -1,0 +1,99 @@
+"""A lesson file. The manual's page on workshops describes the format."""
+
+import os
+from importlib import resources
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from engine.base.disk import read_file
+from engine.base.errors import InputError
+from engine.base.parameters import Choice, Flag, Inputs, Number, Option, Words, at_most
+from engine.course.toml_files import Changes, flattened, parse, with_changes
+from engine.session import Display, Session
+from engine.settings import SECTIONS
+
+SUFFIX, MOST_BYTES, MOST_STEPS = ".toml", 1_000_000, 50
+_LINE, _TEXT = (
+    Words(label="This", help="", longest=200, needed=True),
+    Words(label="This", help="", longest=4000),
+)
+_BOUND = Number(label="This", help="", low=-1e15, high=1e15, optional=True)
+_SECTION = Choice(label="The tab", help="", options=tuple(Option(name, name, "") for name in SECTIONS))
+_Table = Annotated[Changes, BeforeValidator(lambda table: tuple(flattened(table)))]
+
+
+class Step(Inputs):
+    """One predicts what `change` does to `result`, makes it, and gives a number or meets a goal."""
+
+    title: Annotated[str, _LINE] = "Step"
+    text: Annotated[str, _TEXT] = ""
+    tab: Annotated[str, _SECTION] = ""  # by default the lesson's
+    settings: _Table = ()
+    show: Annotated[tuple[Annotated[str, _LINE], ...], at_most(10)] = ()
+    predict: Annotated[str, _TEXT] = ""
+    result: Annotated[str, _LINE] = "growth_rate"
+    task: Annotated[str, _TEXT] = ""
+    change: _Table = ()
+    ask: Annotated[str, _LINE] = ""  # the result that is checked, if not `result`
+    percent: Annotated[bool, Flag(label="", help="")] = False
+    at_least: Annotated[float | None, _BOUND] = None
+    at_most: Annotated[float | None, _BOUND] = None
+    hint: Annotated[str, _TEXT] = ""
+    why: Annotated[str, _TEXT] = ""
+
+    @property
+    def is_goal(self) -> bool:
+        return self.at_least is not None or self.at_most is not None
+
+
+class Lesson(Inputs):
+    title: Annotated[str, _LINE] = "Lesson"
+    tab: Annotated[str, _SECTION] = "single"
+    minutes: Annotated[int, Number(label="This", help="", low=1, high=600, whole=True)] = 25
+    settings: _Table = ()
+    step: Annotated[tuple[Step, ...], at_most(MOST_STEPS)] = ()
+
+    @model_validator(mode="after")
+    def _can_be_followed(self) -> Self:
+        if not self.step:
+            raise InputError("A lesson needs at least one [[step]]. Add one.")
+        for number, step in enumerate(self.step, 1):
+            try:
+                if not (step.predict and step.task and step.change):
+                    raise InputError('It needs "predict", "task" and "change". Add them.')
+                self.after(step)
+            except InputError as error:
+                raise InputError(f"Step {number}: {error}") from None
+        return self
+
+    def section(self, step: Step) -> str:
+        return step.tab or self.tab
+
+    def before(self, step: Step) -> Session:
+        section = self.section(step)
+        shown = tuple(name if name.startswith("mode.") else f"{section}.{name}" for name in step.show)
+        start: dict[str, Any] = {section: {}, "display": Display(tab=section, shown=shown)}
+        return with_changes(with_changes(Session.from_dict(start), self.settings), step.settings)
+
+    def after(self, step: Step) -> Session:
+        return with_changes(self.before(step), step.change)
+
+
+def load_lesson(path: str | os.PathLike[str]) -> Lesson:
+    """Raises InputError."""
+    return Lesson.from_dict(parse(read_file(path, MOST_BYTES, "a lesson")))
+
+
+def course_files() -> list[bytes]:
+    """The built-in lessons, in order."""
+    folder = resources.files("holdfast_resources") / "lessons"
+    return [
+        file.read_bytes()
+        for file in sorted(folder.iterdir(), key=lambda file: file.name)
+        if file.name.endswith(SUFFIX)
+    ]
+
+
+def course() -> list[Lesson]:
+    return [Lesson.from_dict(parse(content)) for content in course_files()]

@@ -1,0 +1,47 @@
+"""The plain files that examples and lessons are written in."""
+
+import tomllib
+from collections.abc import Iterator
+from typing import Any
+
+from engine.base.errors import InputError
+from engine.session import Session
+
+Changes = tuple[tuple[str, Any], ...]  # new values by dotted key, in order
+
+
+def parse(content: bytes) -> dict[str, Any]:
+    try:
+        return tomllib.loads(
+            content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        )
+    except UnicodeDecodeError:
+        raise InputError("It is not text in UTF-8. Save it as that.") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"It is not valid TOML: {str(error)[:200]}. Correct that line.") from None
+
+
+def flattened(table: object, prefix: str = "", depth: int = 0) -> Iterator[tuple[str, Any]]:
+    if not isinstance(table, dict) or depth > 6:
+        raise InputError("This must be a table of inputs, such as { single.length = 30 }.")
+    for key, value in table.items():
+        if isinstance(value, dict) and prefix + key != "harvest.reserves":  # that group may be absent so far
+            yield from flattened(value, f"{prefix}{key}.", depth + 1)
+        else:
+            yield prefix + key, value
+
+
+def with_changes(session: Session, changes: Changes) -> Session:
+    """A life cycle's tables go in together, as they are valid only so."""
+    cycle = {
+        key.partition(".")[2]: value
+        for key, value in changes
+        if key.startswith("stages.") and isinstance(value, list)
+    }
+    if cycle:
+        kept = {} if "survival" in cycle and "fecundity" in cycle else dict(session.stages)
+        session = session.changed("stages", kept | cycle)
+    for key, value in changes:
+        if not (key.startswith("stages.") and isinstance(value, list)):
+            session = session.changed(key, value)
+    return session

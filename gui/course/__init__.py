@@ -1,0 +1,1 @@
+"""The welcome, the examples and the lessons in the window."""
