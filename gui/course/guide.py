@@ -32,7 +32,7 @@ class Guide(QObject):
         super().__init__(window)
         self._window, self._document = window, window.document
         self._own: Lesson | None = None  # a trainer's, while it is the one in use
-        self._is_scratch = False  # the open session holds nothing but a lesson's settings
+        self._loaded: Session | None = None  # as a step loaded it, until another session takes its place
         self._document.replaced.connect(self._note_replaced)
         window.files.saved.connect(self._note_replaced)
         self._handout, self._handout_path = Task(window.runner, "Making the handout", self), Path()
@@ -113,13 +113,22 @@ class Guide(QObject):
         if path := choose.file_to_open(self._window, "Open a lesson", f"Lessons (*{SUFFIX})"):
             self.open_lesson(path)
 
+    @property
+    def _is_scratch(self) -> bool:
+        """Whether the session holds only a step's settings and the learner's tries, and no work of their own."""
+        if self._loaded is None:
+            return False
+        tried = {"species", *self._document.used[:1]}
+        now = self._document.session
+        return all(now.value(name) == self._loaded.value(name) for name in Session.model_fields if name not in tried)
+
     def _note_replaced(self) -> None:
-        self._is_scratch = False
+        self._loaded = None
 
     def _load(self, session: Session) -> None:
         if self._is_scratch or self._window.files.may_discard():
             self._document.replace(session)
-            self._is_scratch = True
+            self._loaded = self._document.session
 
     def _present(self) -> Session | None:
         self._window.files.about_to_check.emit()

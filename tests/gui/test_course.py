@@ -78,6 +78,13 @@ def test_a_lesson_never_costs_unsaved_work(user, launch):
     assert user.document.session.species.growth.r0 == 2.25 and user.document.history.canUndo()
 
 
+def test_work_done_during_a_lesson_is_asked_about(user):
+    user.menu("Course", "1.")
+    user.document.apply(user.document.session.pinned("Mine"), "Pin")
+    user.answering(lambda: user.click(user.window.guide.pane.next), "Cancel")
+    assert user.document.session.scenarios
+
+
 def test_a_trainers_own_lesson_and_its_papers(user, tmp_path):
     (path := tmp_path / "mine.toml").write_text(OWN, "utf-8-sig")
     user.answering(lambda: user.menu("Course", "Open a Lesson"), path)

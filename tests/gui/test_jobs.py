@@ -16,7 +16,7 @@ def gate(monkeypatch):
 
     def held(*arguments):
         calls.append(threading.current_thread())
-        while len(calls) > 1 and not opened.wait(0.005):
+        while arguments[-1][0] > 1 and not opened.wait(0.005):
             checkpoint()
         return real(*arguments)
 
@@ -34,7 +34,7 @@ def half_drawn(user, qtbot):
 
 def test_a_plot_streams_and_can_be_cancelled_and_resumed(user, qtbot, gate):
     plot, status = half_drawn(user, qtbot), user.window.status
-    qtbot.waitUntil(lambda: status.activity.text().endswith("1 of 12"))
+    qtbot.waitUntil(lambda: status.activity.text().endswith("100 of 400"))
     partial = len(plot.result.series[0].x)
     user.click(status.button)
     assert (plot.note.text(), status.button.text()) == ("Cancelled: incomplete.", "Resume")
@@ -42,7 +42,7 @@ def test_a_plot_streams_and_can_be_cancelled_and_resumed(user, qtbot, gate):
     user.click(status.button)
     user.settle()
     assert (plot.stale, status.activity.text()) == ("", "Up to date.")
-    assert len(plot.result.series[0].x) > 10 * partial
+    assert len(plot.result.series[0].x) > 3 * partial
 
 
 def test_closing_mid_run_ends_the_workers(user, qtbot, gate):
