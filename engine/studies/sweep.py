@@ -79,8 +79,16 @@ def _curve(wanted: Sweep, settings: Settings) -> Iterator[Update[Plot]]:
         now, caption = settings.value(wanted.key), "The other inputs stay as they are. Click to try a value."
         return Plot(
             title=f"{example.label} against {declared.label}",
-            x=Axis(declared.title, declared.unit, (wanted.low, wanted.high), log=wanted.spread == "ratio"),
-            y=Axis(example.label, "1 is yes" if isinstance(example.value, bool) else example.unit),
+            x=Axis(
+                declared.label if declared.unit else declared.title,
+                declared.unit,
+                (wanted.low, wanted.high),
+                log=wanted.spread == "ratio",
+            ),
+            y=Axis(
+                example.label.partition(" (")[0],
+                "1 is yes" if isinstance(example.value, bool) else example.unit,
+            ),
             series=(Series(example.label, x, y, style="joined"), *margin),
             markers=() if now is None else (Marker("Now", now, "present"),),
             pick=Pick(wanted.key, whole=declared.whole),

@@ -120,7 +120,9 @@ class Guide(QObject):
             return False
         tried = {"species", *self._document.used[:1]}
         now = self._document.session
-        return all(now.value(name) == self._loaded.value(name) for name in Session.model_fields if name not in tried)
+        return all(
+            now.value(name) == self._loaded.value(name) for name in Session.model_fields if name not in tried
+        )
 
     def _note_replaced(self) -> None:
         self._loaded = None

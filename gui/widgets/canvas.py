@@ -186,11 +186,11 @@ class Canvas(pg.PlotWidget):
             self.box.invertY(bool(axis.categories))
             # A width that followed the tick labels would shift the plot sideways during a drag.
             metrics = self.fontMetrics()
-            item.setWidth(
-                None
-                if axis.categories or axis.bare
-                else metrics.horizontalAdvance("000000") + metrics.height() + 14
+            labels = axis.categories or ("000000",)
+            widest = (
+                max(map(metrics.horizontalAdvance, labels)) + 14 + metrics.height() * (not axis.categories)
             )
+            item.setWidth(None if axis.bare else widest)
 
     def _fit(self) -> None:
         plot, zoomed = self.shown, self.box.zoomed

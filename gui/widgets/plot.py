@@ -90,6 +90,7 @@ class PlotView(ResultView):
         canvas = Canvas()
         self._over_canvas.addWidget(canvas, 0, 0)
         canvas.lower()
+        canvas.show()
         canvas.restyle(bool(self.stale))
         canvas.edited.connect(self.edited)
         canvas.pointed.connect(self._read)

@@ -53,7 +53,7 @@ def _abundance_plot(
         return Plot(
             title=f"Abundance against {x.label.lower()}",
             x=x,
-            y=Axis("Long-run abundance", "adults per km of coast"),
+            y=Axis("Long-run adults", "per km of coast"),
             series=abundance_curves(xs, rows, names),
             markers=(*markers, Marker("This design", present, "present")),
             pick=Pick(key),
