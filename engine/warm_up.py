@@ -11,7 +11,7 @@ from engine.numerics.generations import Grid
 from engine.numerics.habitat import Habitat
 from engine.numerics.life_cycle import LifeCycle
 from engine.numerics.pulse import Fishery, Pulse
-from engine.numerics.retention import success
+from engine.numerics.retention import retention, success
 from engine.numerics.risk import branching_risks
 from engine.numerics.simulation import simulate, trajectory
 from engine.numerics.stage_runs import StageGrid, even_start
@@ -32,15 +32,17 @@ def warm_up() -> None:
     use_one_blas_thread()
     for name in ("special", "optimize", "fft", "ndimage", "sparse.csgraph", "sparse.linalg"):
         importlib.import_module(f"scipy.{name}")
-    for kernel in (Laplace(), Gaussian()):
-        checkpoint()
-        success(kernel, 1.0)
-        grid = Grid(kernel, Habitat.reserve(1.0), 4)
-        grid.advance([Law(1.0)], grid.filled(1.0), 1)
+    checkpoint()
+    success(Laplace(), 1.0)
+    retention(Laplace(), 1.0)
 
 
 def warm_up_the_rest() -> None:
-    """The loops that only later tabs need, so that the first answer does not wait for them."""
+    """The loops that the first verdict need not wait for."""
+    for kernel in (Laplace(), Gaussian()):
+        checkpoint()
+        grid = Grid(kernel, Habitat.reserve(1.0), 4)
+        grid.advance([Law(1.0)], grid.filled(1.0), 1)
     session = Session.from_dict({})
     checkpoint()
     cycle = LifeCycle(Laplace(), session.stages.survival, session.stages.fecundity, session.stages.movement)

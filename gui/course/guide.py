@@ -115,7 +115,7 @@ class Guide(QObject):
 
     @property
     def _is_scratch(self) -> bool:
-        """Whether the session holds only a step's settings and the learner's tries, and no work of their own."""
+        """Whether the session holds only a step's settings and tries, and no work of the learner's own."""
         if self._loaded is None:
             return False
         tried = {"species", *self._document.used[:1]}

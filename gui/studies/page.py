@@ -26,7 +26,7 @@ class Study(QWidget):
         self._controls, self._results = scrolling(self.controls), results
         self._layout = QHBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 4)
-                self._layout.addWidget(self._controls)
+        self._layout.addWidget(self._controls)
         self._layout.addWidget(results, 1)
         self.setMinimumWidth(1)
 
@@ -34,7 +34,9 @@ class Study(QWidget):
         """Short of room, the results go under the controls."""
         width, em = self.fontMetrics().horizontalAdvance("0") * 43, self.fontMetrics().height()
         beside = self.width() >= width + 19 * em
-        self._layout.setDirection(QBoxLayout.Direction.LeftToRight if beside else QBoxLayout.Direction.TopToBottom)
+        self._layout.setDirection(
+            QBoxLayout.Direction.LeftToRight if beside else QBoxLayout.Direction.TopToBottom
+        )
         self._controls.setMinimumSize(width * beside, 12 * em * (not beside))
         self._controls.setMaximumWidth(width if beside else self.maximumWidth())
         self._results.setMinimumHeight(22 * em * (not beside))
