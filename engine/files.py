@@ -9,7 +9,7 @@ from engine.base.text import quoted
 from engine.session import Session
 
 SUFFIX = ".holdfast"
-MOST_BYTES = 20_000_000
+MOST_BYTES, MOST_VALUES = 20_000_000, 500_000
 
 
 def load_session(path: str | os.PathLike[str]) -> Session:
@@ -33,6 +33,10 @@ def _parse(content: bytes) -> object:
         start = quoted(text.strip().splitlines()[0][:12])
         raise InputError(
             f"It is not a Holdfast session: it starts with {start} instead of {{. Choose a {SUFFIX} file."
+        )
+    if text.count(",") + text.count("[") / 2 > MOST_VALUES:  # counted first, as reading them takes seconds
+        raise InputError(
+            f"It holds over {MOST_VALUES} values, more than any session can. Open another copy of it."
         )
     try:
         return json.loads(text, object_pairs_hook=_without_repeats, parse_int=_whole_number)

@@ -1,7 +1,9 @@
 """Reserves or habitat from a table with a row for each stretch."""
 
+import math
 import re
 from dataclasses import replace
+from itertools import count
 
 from engine.base.errors import InputError
 from engine.base.text import number, quoted, rounded
@@ -24,6 +26,10 @@ _LENGTH = r"length|len|longueur|largo|länge", r"size|width|extent|longitud"
 _PLAIN = r"of|the|in|x|y|pos|position|edge|bound\w*|limit|point|reserve|mpa|habitat|coast\w*"
 _PLAIN += r"|(along)?shore|along|dd|ft|ha|km2"
 _OTHER = r"lon|long|longitude|date|year|depth|time|fish|body"
+
+
+class _TooMany(Exception):
+    """Ends the reading at once, even where bad rows are being skipped."""
 
 
 def _named(columns: Columns, wanted: tuple[str, str], unwanted: tuple[str, ...]) -> list[int]:
@@ -65,7 +71,9 @@ def _habitat_rows(columns: Columns) -> set[int]:
     return set()
 
 
-def _stretches(columns: Columns, choices: Choices) -> tuple[dict[int, Stretch], Imported]:
+def _stretches(
+    columns: Columns, choices: Choices, most: float = 2 * MOST_STRETCHES
+) -> tuple[dict[int, Stretch], Imported]:
     choices = guessed(columns, choices)
     first, second = choices.first, choices.second
     if first is None or second is None or first.column == second.column:
@@ -79,9 +87,11 @@ def _stretches(columns: Columns, choices: Choices) -> tuple[dict[int, Stretch], 
         not choices.second_is_length and units.count(LATITUDE) == 1
     ):
         raise InputError("One column is in degrees and the other is not. Check their units.")
-    swapped = []
+    swapped, taken = [], count(1)
 
     def read(row: int) -> Stretch:
+        if next(taken) > most:
+            raise _TooMany
         for column in (first.column, second.column):
             if is_missing(columns.grid.cell(row, column)):
                 raise columns.fault(row, column, "The value is missing. Fill it in, or leave out this row.")
@@ -105,9 +115,12 @@ def _stretches(columns: Columns, choices: Choices) -> tuple[dict[int, Stretch], 
         swapped.extend([row] * (end < start))
         return min(start, end), max(start, end)
 
-    found, account = columns.records(
-        (first.column, second.column), read, choices.filters, choices.skip_bad_rows
-    )
+    try:
+        found, account = columns.records(
+            (first.column, second.column), read, choices.filters, choices.skip_bad_rows
+        )
+    except _TooMany:
+        raise InputError(f"There can be at most {MOST_STRETCHES} stretches. Filter the rows.") from None
     if swapped and len(swapped) < len(found) and LATITUDE not in units:
         # All of them reversed is a way of writing. A few are more likely slips.
         for row in swapped:
@@ -162,7 +175,9 @@ def reserves(grid: Grid, choices: Choices) -> Imported:
         summary += f' Marked "habitat": {_counted(living, "stretch", "stretches")}'
         changes[HABITAT_KEY] = living
     elif choices.filters and not choices.keep_habitat:  # so that designs from one table share one coast
-        ends = merged(_stretches(columns, replace(choices, filters=(), skip_bad_rows=True))[0].values())
+        ends = merged(
+            _stretches(columns, replace(choices, filters=(), skip_bad_rows=True), math.inf)[0].values()
+        )
         changes[HABITAT_KEY] = [(ends[0][0], ends[-1][1])]
         imported.account.notes.append("The habitat is taken to span all the rows, before the filter.")
     elif not choices.keep_habitat:

@@ -98,12 +98,12 @@ class UncertaintyPage(Study):
         for widget in (self.add, self.problem, self.elsewhere, self.form):
             self.controls.addWidget(widget)
         self.controls.addStretch()
-        invitation, self._results = Text(_INVITATION, scale=1.15), QStackedWidget()
+        invitation, self._stack = Text(_INVITATION, scale=1.15), QStackedWidget()
         invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
         invitation.setMargin(60)
-        self._results.addWidget(invitation)
-        self._results.addWidget(self.findings)
-        self.lay_out(self._results)
+        self._stack.addWidget(invitation)
+        self._stack.addWidget(self.findings)
+        self.lay_out(self._stack)
         self.live = Live(runner, "Trying cases", study, self.findings)
         self.live.task.ended.connect(lambda: self._say(self.live.task.problem))
         self.add.activated.connect(lambda: self.take_input(self.add.currentData()))
@@ -130,7 +130,7 @@ class UncertaintyPage(Study):
             self.live.want(settings, self.section, ranged, session.others(self.section))
         else:
             self._say(None)
-        self._results.setCurrentIndex(bool(ranges))
+        self._stack.setCurrentIndex(bool(ranges))
 
     def _make_rows(self, keys: list[str]) -> None:
         old, self.rows = self.rows, {}

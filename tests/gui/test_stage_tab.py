@@ -71,7 +71,7 @@ def test_paste_a_declining_life_cycle(larvae):
     assert "declines even with no loss of larvae" in larvae.settle().headline
     QApplication.clipboard().setText("0\t1\n0\n")
     larvae.click(editor.paste)
-    assert "Row 2 of what you pasted" in editor.message.text()
+    assert "Row 2 has 1 entries" in editor.message.text()
     assert larvae.document.session.stages.fecundity == ((0, 0.5), (0, 0))
 
 

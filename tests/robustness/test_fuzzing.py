@@ -121,6 +121,15 @@ def test_tables(table):
     assert read or table.startswith(b"PK")
 
 
+def test_too_many_values_or_rows_are_refused_before_they_are_read(tmp_path):
+    (path := tmp_path / "a.holdfast").write_text('{"sweeps": [' + "," * 500_001)
+    with pytest.raises(InputError, match="over 500000 values"):
+        engine.load_session(path)
+    grid = Source("", "start,end\n" + "1,2\n" * 4001 + "x,2").grids()[0]
+    with pytest.raises(InputError, match="at most 2000"):
+        KINDS["reserves"].read(grid, Choices())
+
+
 @pytest.mark.parametrize(
     ("data", "words"),
     [
