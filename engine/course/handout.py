@@ -8,7 +8,6 @@ from engine.base.text import exact
 from engine.course.lesson import Lesson, Step
 from engine.course.marking import PREDICTIONS, shown, solution
 from engine.report.contents import Block, Bullets, Heading, Report
-from engine.settings import SECTIONS
 
 
 def handout(lessons: Sequence[Lesson], with_answers: bool) -> Iterator[Update[Report | None]]:
@@ -17,8 +16,11 @@ def handout(lessons: Sequence[Lesson], with_answers: bool) -> Iterator[Update[Re
         "Open each lesson from the Course menu. At each step, load its settings, predict, and then try."
     ]
     done, total = 0, sum(len(lesson.step) for lesson in lessons)
-    for lesson in lessons:
-        blocks += [Heading(lesson.title, 1), f"{SECTIONS[lesson.tab].title}. About {lesson.minutes} minutes."]
+    for count, lesson in enumerate(lessons, 1):
+        blocks += [
+            Heading(f"Lesson {count}. {lesson.title}", 1, new_page=count > 1),
+            f"About {lesson.minutes} minutes.",
+        ]
         for number, step in enumerate(lesson.step, 1):
             blocks.append(Heading(f"{number}. {step.title}"))
             blocks += _answers(lesson, step) if with_answers else _questions(step)
@@ -28,7 +30,7 @@ def handout(lessons: Sequence[Lesson], with_answers: bool) -> Iterator[Update[Re
 
 
 def _questions(step: Step) -> list[Block]:
-    choices = "   ".join(f"(\N{EM SPACE})\N{NO-BREAK SPACE}{one}" for one in PREDICTIONS)
+    choices = "Circle one: " + " / ".join(one.removeprefix("It ") for one in PREDICTIONS)
     line = "Your settings" if step.is_goal else "Your answer"
     return [
         step.text,
@@ -46,8 +48,9 @@ def _answers(lesson: Lesson, step: Step) -> list[Block]:
             if key in labels and isinstance(value, int | float)
         )
         answer = f"For example, {' and '.join(values)} gives "
+    old, new = (one.text(3) if step.ask else shown(step, one) for one in (known.before, known.after))
     lines = (
-        f"{step.predict} {PREDICTIONS[known.prediction]}. {known.movement()}",
+        f"{step.predict} {PREDICTIONS[known.prediction]}: from {old} to {new}.",
         f"{step.task} {answer or 'Answer: '}{shown(step, known.asked)}.",
         f"Hint: {step.hint}",
     )

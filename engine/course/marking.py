@@ -12,7 +12,8 @@ from engine.course.lesson import Lesson, Step
 from engine.settings import SECTIONS, Settings
 from engine.studies.sweep import result_of
 
-PREDICTIONS = ("It rises", "It falls", "It stays the same", "There is none any more")
+PREDICTIONS = ("It rises", "It falls", "It stays the same", "It no longer exists")
+_OWN_GOAL = "extinction.goal"  # it helps to find an answer, and changes no risk
 _CLOSE_ENOUGH = 0.03
 
 
@@ -32,9 +33,6 @@ class Solution:
             return 1  # from no length being enough, to some
         noise = (self.before.error or 0) + (self.after.error or 0) + 1e-6 * abs(old)
         return 2 if abs(new - old) <= noise else int(new < old)
-
-    def movement(self) -> str:
-        return f"{self.after.label} goes from {self.before.text(3)} to {self.after.text(3)}."
 
 
 @dataclass(frozen=True)
@@ -84,7 +82,7 @@ def mark(
         strays = [
             declared.label
             for key, declared in start.inputs_of(section).items()
-            if key not in free and not declared.beside and _differs(settings, start, key)
+            if key not in free and not declared.beside and key != _OWN_GOAL and _differs(settings, start, key)
         ]
         if strays:
             yield Update(
@@ -94,7 +92,7 @@ def mark(
         theirs = _result(settings, section, step.ask or step.result)
         right, words = (
             meets_goal(step, theirs),
-            f"With your settings, {theirs.label} is {shown(step, theirs)}.",
+            f"With your settings, {theirs.label[0].lower()}{theirs.label[1:]} is {shown(step, theirs)}.",
         )
     else:
         value = known.asked.value
@@ -108,8 +106,10 @@ def mark(
         yield Update(Mark(False, f"Not yet. {words} {step.hint}".strip()))
         return
     guess = "As you predicted" if predicted == known.prediction else "Unlike your prediction"
-    outcome = PREDICTIONS[known.prediction].lower()
-    yield Update(Mark(True, f"Right. {words} {guess}, {outcome}.\n\n{step.why}".strip()))
+    outcome = known.after.label.partition(" (")[0] + PREDICTIONS[known.prediction].removeprefix("It")
+    yield Update(
+        Mark(True, f"Right. {words} {guess}, {outcome[0].lower()}{outcome[1:]}.\n\n{step.why}".strip())
+    )
 
 
 def _differs(settings: Settings, start: Settings, key: str) -> bool:

@@ -32,6 +32,7 @@ _UNCERTAINTY_METHOD = (
 class Heading:
     text: str
     level: int = 2
+    new_page: bool = False
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,6 @@ h4 { font-size: 13px; margin-top: 12px; margin-bottom: 4px; }
 p { margin-top: 5px; margin-bottom: 7px; }
 li { margin-bottom: 3px; }
 table { border-collapse: collapse; }
-.data { margin-bottom: 10px; }
 th { background-color: #0b3954; color: white; font-size: 11px; }
 .cell { font-size: 11px; }
 .aside { color: #5f6870; font-size: 11px; }
@@ -73,7 +72,8 @@ def page(report: Report, figure: Figure) -> str:
 
 def _block(block: Block) -> str:
     if isinstance(block, Heading):
-        return f"<h{block.level + 1}>{escape(block.text)}</h{block.level + 1}>"
+        style = " style='page-break-before: always'" * block.new_page
+        return f"<h{block.level + 1}{style}>{escape(block.text)}</h{block.level + 1}>"
     if isinstance(block, Bullets):
         return f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in block.items)}</ul>" * bool(block.items)
     if isinstance(block, Answer):
@@ -111,6 +111,5 @@ def _table(table: Table) -> str:
     return (
         f"<h4>{escape(table.title)}</h4>" * bool(table.title) + "<table width='100%' cellspacing='0' "
         f"cellpadding='4'><thead><tr>{top}</tr></thead>{''.join(lines)}</table>"
-        + f"<p class='aside'>{escape(printed(table.caption))}</p>"
-        * bool(table.caption)
+        + f"<p class='aside'>{escape(printed(table.caption)) or '&nbsp;'}</p>"
     )

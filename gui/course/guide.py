@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu
 
 from engine.base.disk import write_file
@@ -31,6 +32,7 @@ class Guide(QObject):
     def __init__(self, window: "Window") -> None:
         super().__init__(window)
         self._window, self._document = window, window.document
+        self._tried: tuple[str, ...] = ()  # the groups of inputs that the present step lets the learner try
         self._own: Lesson | None = None  # a trainer's, while it is the one in use
         self._loaded: Session | None = None  # as a step loaded it, until another session takes its place
         self._document.replaced.connect(self._note_replaced)
@@ -41,11 +43,11 @@ class Guide(QObject):
 
     @cached_property
     def pane(self) -> LessonPane:
-        pane = LessonPane(self._window.runner, self._present)
-        pane.settings_wanted.connect(self._load)
+        pane = LessonPane(self._window.runner, self._present, self._load)
         pane.finished.connect(self._finish)
         pane.closed.connect(self._note_replaced)
         self._window.put_beside_tabs(pane)
+        QShortcut(QKeySequence("F6"), pane).activated.connect(self._cross_over)
         return pane
 
     @cached_property
@@ -86,6 +88,7 @@ class Guide(QObject):
                 ("Open a file", window.files.choose_and_open),
             ],
         )
+        window.banner.buttons[0].setFocus()
 
     def open_example(self, example: Example) -> None:
         if self._window.files.may_discard():
@@ -109,6 +112,13 @@ class Guide(QObject):
         except InputError as error:
             messages.warn(self._window, f"Holdfast cannot open the lesson “{path.name}”.", str(error))
 
+    def _cross_over(self) -> None:
+        """The keyboard goes from the lesson to the tab's inputs, or back."""
+        if self.pane.isAncestorOf(self._window.focusWidget()):
+            next(one for one in self._window.panel.input_chain() if one.isVisible()).setFocus()
+        else:
+            self.pane.take_focus()
+
     def _choose_lesson(self) -> None:
         if path := choose.file_to_open(self._window, "Open a lesson", f"Lessons (*{SUFFIX})"):
             self.open_lesson(path)
@@ -118,25 +128,29 @@ class Guide(QObject):
         """Whether the session holds only a step's settings and tries, and no work of the learner's own."""
         if self._loaded is None:
             return False
-        tried = {"species", *self._document.used[:1]}
         now = self._document.session
         return all(
-            now.value(name) == self._loaded.value(name) for name in Session.model_fields if name not in tried
+            now.value(name) == self._loaded.value(name)
+            for name in Session.model_fields
+            if name not in self._tried
         )
 
     def _note_replaced(self) -> None:
         self._loaded = None
 
-    def _load(self, session: Session) -> None:
+    def _load(self, session: Session) -> bool:
         if self._is_scratch or self._window.files.may_discard():
             self._document.replace(session)
-            self._loaded = self._document.session
+            self._loaded, self._tried = self._document.session, ("species", session.display.tab)
+        return self._is_scratch
 
     def _present(self) -> Session | None:
         self._window.files.about_to_check.emit()
         return None if self._window.panel.has_bad_text() else self._document.session
 
     def _finish(self) -> None:
+        if self._is_scratch:
+            self._loaded, self._tried = self._document.session, ()
         later = [] if self._own else self._course[self._course.index(self.pane.lesson) + 1 :]
         offers = [(f"Next: {lesson.title}", partial(self.begin, lesson)) for lesson in later[:1]]
         self._window.banner.say(

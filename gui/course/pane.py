@@ -37,14 +37,19 @@ class _Progress:
 
 
 class LessonPane(QWidget):
-    """`present` gives the learner's settings, or None while an input is marked."""
+    """`present` gives the learner's settings, or None while an input is marked.
 
-    settings_wanted = Signal(object)  # a Session
+    `load` opens a step's settings, unless the user would rather keep their work.
+    """
+
     finished = Signal()
     closed = Signal()
 
-    def __init__(self, runner: Runner, present: Callable[[], Session | None]) -> None:
+    def __init__(
+        self, runner: Runner, present: Callable[[], Session | None], load: Callable[[Session], bool]
+    ) -> None:
         super().__init__()
+        self._load = load
         self._present, self._steps, self.index = present, list[_Progress](), 0
         self.place, self.title, self.text = Text(tone="guide"), Text(scale=1.2, bold=True), Text()
         self.question, self.task_text, self.feedback = Text(), Text(), Text()
@@ -60,7 +65,7 @@ class LessonPane(QWidget):
         self.task.updated.connect(self._take)
         self.task.ended.connect(self._ended)
         self.choices.idToggled.connect(self._predict)
-        self.load.clicked.connect(lambda: self.settings_wanted.emit(self.lesson.before(self.step)))
+        self.load.clicked.connect(lambda: load(self.lesson.before(self.step)))
         self.check.clicked.connect(self._check)
         self.answer.returnPressed.connect(self._check)
         self.hint.clicked.connect(lambda: self._say(self.step.hint or "This step has no hint."))
@@ -108,12 +113,17 @@ class LessonPane(QWidget):
     def begin(self, lesson: Lesson) -> None:
         self.lesson, self._steps = lesson, [_Progress() for _ in lesson.step]
         self.show()
-        self._go(0)
-        self.choices.button(0).setFocus()
+        self._go(0, beginning=True)
+        self.take_focus()
 
-    def _go(self, index: int) -> None:
+    def take_focus(self) -> None:
+        next(one for one in (self.answer, self.check, self.choices.button(0)) if one.isVisible()).setFocus()
+
+    def _go(self, index: int, beginning: bool = False) -> None:
         if index == len(self._steps):
             self.finished.emit()
+            return
+        if not self._load(self.lesson.before(self.lesson.step[index])) and not beginning:
             return
         self.task.set_aside()
         self.index, done = index, self._steps[index]
@@ -133,7 +143,6 @@ class LessonPane(QWidget):
         self._trying.setVisible(done.predicted >= 0)  # the task would give the prediction away
         self._take(done.mark)
         self._page.verticalScrollBar().setValue(0)
-        self.settings_wanted.emit(self.lesson.before(self.step))
 
     def _predict(self, choice: int, chosen: bool) -> None:
         if chosen:

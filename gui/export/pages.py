@@ -124,6 +124,9 @@ def _image(block: QTextBlock) -> str:
 
 
 def _top(block: QTextBlock) -> float:
+    block.document().pageCount()  # finishes the layout: asking for a line before then crashes Qt
+    if not block.layout().lineCount():
+        return block.document().documentLayout().blockBoundingRect(block).top()
     return block.document().documentLayout().blockBoundingRect(block).top() + block.layout().lineAt(0).y()
 
 

@@ -1,6 +1,7 @@
 """The Stage structure tab's first model: drifting larvae and settled adults."""
 
 from engine.base.errors import InputError
+from engine.session import Display
 from gui.document import Document
 from gui.jobs import Runner
 from gui.life_cycle.editor import LifeCycleEditor
@@ -14,6 +15,10 @@ class StagesPanel(DraftingPanel):
         super().__init__(document, runner)
         self.editor = LifeCycleEditor(document)
         self.add_editor("life_cycle", "Life cycle", self.editor, self.editor.model)
+
+    def start_afresh(self, display: Display) -> None:
+        self.editor.pages.setCurrentIndex(0)
+        super().start_afresh(display)
 
     def show_problem(self, problem: InputError | None) -> None:
         super().show_problem(problem)

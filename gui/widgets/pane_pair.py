@@ -17,7 +17,7 @@ class PanePair(QSplitter):
         self._panes, self._front, self.switches = panes, 1, (QToolButton(), QToolButton())
         for index, (pane, switch) in enumerate(zip(panes, self.switches, strict=True)):
             self.addWidget(pane)
-            switch.setText("More ▸")
+            pane.currentChanged.connect(self._arrange)
             switch.setAccessibleName("The other views")
             switch.clicked.connect(partial(self._switch_to, 1 - index))
             pane.setCornerWidget(switch)
@@ -36,6 +36,8 @@ class PanePair(QSplitter):
         narrow = self.isVisible() and self.width() < _ROOM_FOR_BOTH * self.fontMetrics().height()
         for index, pane in enumerate(self._panes):
             pane.setVisible(not narrow or index == self._front)
+            other = self._panes[1 - index]
+            self.switches[index].setText(f"{other.tabText(other.currentIndex())}… ▸")
             self.switches[index].setVisible(narrow)
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -27,6 +27,16 @@ class EditableTable(QTableView):
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.verticalHeader().setDefaultSectionSize(round(1.5 * self.fontMetrics().height()))
 
+    def reset(self) -> None:
+        """A table that gains a row drops its editor, and the keyboard would go on to the next widget."""
+        typing, at = self.isAncestorOf(self.window().focusWidget()), self.currentIndex()
+        row, column = at.row(), at.column()
+        if typing:
+            self.setFocus()
+        super().reset()
+        if typing and self.model():
+            self.setCurrentIndex(self.model().index(row, column))
+
     def commit_typing(self) -> None:
         if editor := self.indexWidget(self.currentIndex()):
             self.commitData(editor)

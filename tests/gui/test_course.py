@@ -67,7 +67,7 @@ def test_a_goal_must_be_met_by_the_input_that_it_names(user):
     assert "Capacity is not as this step sets it" in check(user, pane)
     user.click(pane.load)
     user.type("length", "48")
-    assert "Unlike your prediction, it rises" in check(user, pane)
+    assert "Unlike your prediction, long-run abundance rises" in check(user, pane)
 
 
 def test_a_lesson_never_costs_unsaved_work(user, launch):
@@ -82,7 +82,28 @@ def test_work_done_during_a_lesson_is_asked_about(user):
     user.menu("Course", "1.")
     user.document.apply(user.document.session.pinned("Mine"), "Pin")
     user.answering(lambda: user.click(user.window.guide.pane.next), "Cancel")
-    assert user.document.session.scenarios
+    assert user.document.session.scenarios and user.window.guide.pane.index == 0
+
+
+def test_work_done_after_the_last_step_is_kept_too(user, launch):
+    user.menu("Course", "1.")
+    for _ in range(5):
+        user.click(user.window.guide.pane.next)
+    user.type("r0", "2.7")
+    user.menu("Course", "4.")
+    assert launch(user.window._others[0]).panel.section == "stages"
+    assert user.document.session.species.growth.r0 == 2.7
+
+
+def test_the_handout_and_key_of_the_whole_course(user, tmp_path):
+    for name in ("Handout", "Answer Key"):
+        user.answering(lambda name=name: user.menu("Course", f"Save the {name}"), tmp_path / name)
+        user.settle()
+        text = " ".join(
+            " ".join(page.extract_text() for page in pypdf.PdfReader(tmp_path / f"{name}.pdf").pages).split()
+        )
+        assert all(step.title in text for lesson in course() for step in lesson.step)
+        assert ("from 27.0 km to 54.0 km" in text) == (name == "Answer Key")
 
 
 def test_a_trainers_own_lesson_and_its_papers(user, tmp_path):

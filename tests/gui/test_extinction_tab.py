@@ -73,3 +73,9 @@ def test_the_seed_is_saved_and_run_repeats_the_simulation(gambler, launch, holdf
         json.loads(holdfast("run", path, "--json").stdout)["extinction"]["risk_simulated"]
         == shown["risk_simulated"]
     )
+
+
+def test_the_keyboard_stays_in_the_table_when_it_gains_a_row(gambler):
+    table = gambler.panel.editor.table
+    gambler.type_in_cell(table, table.model().rowCount() - 1, 0, "0.5")
+    assert table.hasFocus()
