@@ -1,5 +1,6 @@
 """Starting and ending the application."""
 
+import gc
 import logging
 import os
 import signal
@@ -55,12 +56,26 @@ def _run(app: Application) -> int:
     return status
 
 
+def _freeze_while_loading(window: Window) -> None:
+    """The libraries' many objects live for good, and the collector's looks at them would stall the window."""
+
+    def freeze() -> None:
+        gc.freeze()
+        if not window.runner.preparing:
+            timer.stop()
+
+    timer = QTimer(window, interval=200)
+    timer.timeout.connect(freeze)
+    timer.start()
+
+
 def run_window(path: Path | None, without_a_window: str) -> int:
     app, window = _start(without_a_window, BAD_INPUT), Window()
     sys.excepthook = lambda _kind, error, _traceback: window.runner.crashed.emit(error)  # from any thread
     app.file_wanted.connect(window.open_soon)
     window.show()
     QTimer.singleShot(0, window, partial(window.start, path))
+    _freeze_while_loading(window)
     status = _run(app)
     window.runner.close()
     window.runner.wait()

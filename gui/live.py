@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, QTimer
 
-from engine.base.progress import Update
+from engine.base.progress import Update, workers_paused
 from gui.jobs import Runner, Task
 from gui.widgets.result_view import ResultView
 
@@ -75,9 +75,10 @@ class Live(QObject):
     def _show(self, value: object) -> None:
         self._grace.stop()
         self._outdated = False
-        for view in self._views:
-            view.show_result(value)
-        self.mark()
+        with workers_paused():
+            for view in self._views:
+                view.show_result(value)
+            self.mark()
 
     def mark(self) -> None:
         if self._held:

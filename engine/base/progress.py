@@ -12,6 +12,8 @@ T_co = TypeVar("T_co", covariant=True)
 T = TypeVar("T")
 
 _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
+_free_to_run = threading.Event()
+_free_to_run.set()
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,26 @@ def stopped_by(event: threading.Event) -> Iterator[None]:
         _stop.reset(token)
 
 
+@contextmanager
+def workers_paused() -> Iterator[None]:
+    """For the window's thread. Otherwise it queues behind them for the interpreter after every call to Qt."""
+    outermost = _free_to_run.is_set()
+    _free_to_run.clear()
+    try:
+        yield
+    finally:
+        if outermost:
+            _free_to_run.set()
+
+
 def checkpoint() -> None:
     """Solvers call this in their loops, so that one hard step cannot hold up a cancel."""
     event = _stop.get()
-    if event is not None and event.is_set():
+    if event is None:
+        return
+    if not _free_to_run.is_set():
+        _free_to_run.wait(0.05)
+    if event.is_set():
         raise Cancelled
 
 

@@ -206,7 +206,7 @@ def column(fishery: Fishery, highest: float) -> Column:
     harvests, cells = HARVESTS * highest, min(fishery.cells(5, 3, 40), _MOST_MAP_CELLS)
     unfished = unfished_growth(fishery, ROUGH).value
     rates = np.full_like(harvests, unfished) if fishery.threshold else unfished * (1 - harvests)
-    if fishery.reserves and not fishery.threshold and unfished > 0.5:
+    if fishery.reserves and not fishery.threshold and unfished > 0.95:
         logs = long_run_means(fishery, harvests, cells, 1e-4, 3e8).values[0]
         rates = unfished * np.exp(logs - logs[0])  # the ratio cancels most of the grid's error
     values = np.zeros((3, len(harvests)))

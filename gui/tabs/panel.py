@@ -10,6 +10,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QVBoxLayout, QWidget
 
 from engine.base.errors import InputError
+from engine.base.progress import workers_paused
 from engine.models.sketch import kernel_sketch
 from engine.session import Display
 from engine.settings import SECTIONS
@@ -243,7 +244,8 @@ class Panel(QWidget):
     def _follow_if_seen(self) -> None:
         self._behind = not self.isVisible()
         if not self._behind:
-            self.follow()
+            with workers_paused():
+                self.follow()
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._behind:

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent
+from PySide6.QtGui import QColor, QKeyEvent, QPaintEvent
 
 from engine.base import Array
 from engine.base.plots import Axis, Plot, Series
+from engine.base.progress import workers_paused
 from engine.base.text import rounded
 from gui import theme
 from gui.widgets.labels import localised
@@ -263,6 +264,10 @@ class Canvas(pg.PlotWidget):
         """A map's edge cells reach half a step past the values that they stand for."""
         field = self.shown and self.shown.field
         return float(np.clip(y, field.y[0], field.y[-1])) if field else y
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with workers_paused():
+            super().paintEvent(event)
 
     def leaveEvent(self, event: QEvent) -> None:
         self._point_at(None)
