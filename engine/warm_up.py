@@ -11,7 +11,7 @@ from engine.numerics.generations import Grid
 from engine.numerics.habitat import Habitat
 from engine.numerics.life_cycle import LifeCycle
 from engine.numerics.pulse import Fishery, Pulse
-from engine.numerics.retention import retention, success
+from engine.numerics.retention import retention_in, success
 from engine.numerics.risk import branching_risks
 from engine.numerics.simulation import simulate, trajectory
 from engine.numerics.stage_runs import StageGrid, even_start
@@ -34,7 +34,7 @@ def warm_up() -> None:
         importlib.import_module(f"scipy.{name}")
     checkpoint()
     success(Laplace(), 1.0)
-    retention(Laplace(), 1.0)
+    retention_in(Laplace(), Habitat.reserve(1.0))
 
 
 def warm_up_the_rest() -> None:

@@ -5,13 +5,15 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from numpy.polynomial import Chebyshev, chebyshev
+import scipy
+from numpy.polynomial import chebyshev
 
 from engine.base import Array
 from engine.numerics.retention import Method, highest_retention, length_retaining, retention_by
 from engine.species.kernels import Kernel
 
 _WIDEST = 14  # the search goes from e^-14 to e^14 dispersal distances
+_POINTS = chebyshev.chebpts2(49)
 
 
 def lengths_retaining(kernel: Kernel, shares: Array, method: Method, accuracy: float) -> Array:
@@ -42,15 +44,20 @@ def _inverse(rising: Callable[[float], float], levels: Array, accuracy: float) -
     while high < _WIDEST and (gap := levels.max() - rising(high)) > 0:
         high += min(0.1 + gap / 1.5, 3)
     for degree in (6, 12, 24, 48) if low < high else ():  # each reuses the points of the last
-        x = low + (high - low) * (chebyshev.chebpts2(49)[:: 48 // degree] + 1) / 2
+        points = _POINTS[:: 48 // degree]
+        x = low + (high - low) * (points + 1) / 2
         x[-1] = high
         y = np.array([rising(at) for at in x.tolist()])
         if not (np.diff(y) > 0).all():
             break
-        curve = Chebyshev.fit(x, y, degree)
-        if np.abs(curve.coef[-2:]).sum() < accuracy * (np.diff(y) / np.diff(x)).min():
-            roots, slope = np.interp(levels, y, x), curve.deriv()
+        series = scipy.fft.dct(y[::-1], 1) / degree  # the Chebyshev series through these points
+        series[::degree] /= 2
+        if np.abs(series[-2:]).sum() < accuracy * (np.diff(y) / np.diff(x)).min():
+            roots, slope = np.interp(levels, y, points), chebyshev.chebder(series)
             for _ in range(4):
-                roots -= (curve(roots) - levels) / slope(roots)
-            return np.where((levels >= y[0]) & (levels <= y[-1]), roots, np.nan)
+                terms = chebyshev.chebvander(roots, degree)
+                roots -= (terms @ series - levels) / (terms[:, :-1] @ slope)
+            return np.where(
+                (levels >= y[0]) & (levels <= y[-1]), low + (high - low) * (roots + 1) / 2, np.nan
+            )
     return np.full_like(levels, np.nan)

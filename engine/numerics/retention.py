@@ -14,6 +14,7 @@ from engine.numerics.eigen import dominant_mode
 from engine.numerics.habitat import Habitat
 from engine.numerics.lattice import lattice_retention
 from engine.numerics.mesh import Mesh
+from engine.numerics.one_cell import one_cell_retention
 from engine.numerics.operator import is_small, refine
 from engine.numerics.periodic import PeriodicTable, wrapped
 from engine.numerics.roots import increasing_root
@@ -35,7 +36,8 @@ def promised_accuracy(kernel: Kernel) -> float:
 @lru_cache(maxsize=4096)
 def retention(kernel: Kernel, length: float, accuracy: float = FULL) -> Estimate:
     """μ for one reserve."""
-    return retention_in(kernel, Habitat.reserve(length), accuracy)
+    quick = one_cell_retention(kernel, length, accuracy)
+    return quick or retention_in(kernel, Habitat.reserve(length), accuracy)
 
 
 def retention_in(kernel: Kernel, habitat: Habitat, accuracy: float = FULL) -> Estimate:

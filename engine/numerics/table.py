@@ -1,4 +1,4 @@
-"""A kernel as a piecewise polynomial: the one quadrature that all dispersal goes through."""
+"""A kernel as a piecewise polynomial: the one quadrature that dispersal on any mesh goes through."""
 
 import math
 from dataclasses import dataclass

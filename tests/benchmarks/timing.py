@@ -2,12 +2,14 @@ import gc
 import sys
 import time
 
+CONSTANTS = ("engine.numerics.gauss", "engine.numerics.one_cell")  # their caches hold quadrature rules only
+
 
 def forget():
     """Empty every cache of results, so that the engine is timed on new inputs."""
     for name, module in list(sys.modules.items()):
         for value in vars(module).values() if name.startswith("engine.") else ():
-            if hasattr(value, "cache_clear") and name != "engine.numerics.gauss":  # those are constants
+            if hasattr(value, "cache_clear") and name not in CONSTANTS:
                 value.cache_clear()
 
 

@@ -10,11 +10,13 @@ from scipy.sparse.linalg import LinearOperator, eigs
 
 from engine.numerics.generations import Grid
 from engine.numerics.habitat import Habitat
+from engine.numerics.one_cell import one_cell_retention
 from engine.numerics.retention import (
     highest_retention,
     length_retaining,
     promised_accuracy,
     retention,
+    retention_in,
     success,
 )
 from engine.species.kernels import (
@@ -62,6 +64,17 @@ def test_cosine_matches_its_closed_form(length, drift):
     root = math.sqrt(math.sin(w * length) ** 2 - (w * length * math.sin(w * drift)) ** 2)
     expected = (w * length * math.cos(w * drift) + root) / 4
     assert retention(Cosine(drift=drift), length).value == pytest.approx(expected, rel=1e-8)
+
+
+@pytest.mark.parametrize("kernel", [*USUAL, Gamma(100), Gamma(7), Weibull(20), Weibull(5)], ids=repr)
+@pytest.mark.parametrize("accuracy", [3e-8, 1e-4])
+def test_the_one_cell_shortcut_agrees_with_the_mesh_or_declines(kernel, accuracy):
+    found = {length: one_cell_retention(kernel, length, accuracy) for length in np.geomspace(1e-3, 200, 30)}
+    assert any(found.values()) != kernel.rough
+    for length, quick in found.items():
+        if quick:
+            known = retention_in(kernel, Habitat.reserve(length))
+            assert abs(quick.value - known.value) <= quick.error + known.error + 1e-12 * known.value
 
 
 def test_a_current_scales_gaussian_retention_by_a_known_factor():
