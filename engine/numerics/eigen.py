@@ -1,5 +1,6 @@
 """The dominant eigenvalue of dispersal on a mesh."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -70,4 +71,4 @@ def dominant_mode(
 
 
 def _unit(vector: Array, root: Array) -> Array:
-    return vector / np.copysign(np.sqrt(vector @ vector), vector @ root)
+    return vector / math.copysign(math.sqrt(vector.dot(vector)), vector.dot(root))

@@ -103,7 +103,10 @@ class Grid(Stepper):
 
     def shares(self, furthest: int) -> Array:
         """The shares of a cell's larvae that move by -furthest, ..., furthest cells."""
-        offsets, period = np.arange(-furthest, furthest + 1) * self.width, self.habitat.period
+        return self._shares_at(np.arange(-furthest, furthest + 1))
+
+    def _shares_at(self, moves: np.ndarray) -> Array:
+        offsets, period = moves * self.width, self.habitat.period
         table = (
             wrapped(self.kernel, period) if period else tabulate(self.kernel, self.habitat.length, self._tilt)
         )
@@ -119,12 +122,15 @@ class Grid(Stepper):
         return np.ascontiguousarray(scipy.linalg.toeplitz(shares[last:], shares[last::-1]))
 
     @cached_property
-    def _recursion_terms(self) -> Array | None:
-        if self.kernel.decay_rates is None or self.habitat.period:
-            return None
-        left, stay, right = self.shares(1)
-        left_decay, right_decay = np.exp(-np.array(self.kernel.decay_rates) * self.width)
-        return np.array([stay, right, right_decay, left, left_decay])
+    def recursion_terms(self) -> Array:
+        """What disperses a kernel of two exponentials in linear time. Empty for any other."""
+        peak = math.floor(self.kernel.centre / self.width)
+        if self.kernel.decay_rates is None or self.habitat.period or abs(peak) + 2 >= self.cells:
+            return np.empty(0)
+        rates = np.add(self.kernel.decay_rates, (self._tilt, -self._tilt))
+        if rates.min() < 0:  # tilted so far that a sweep could overflow
+            return np.empty(0)
+        return np.concatenate([[peak], self._shares_at(peak + np.arange(-1, 3)), np.exp(-rates * self.width)])
 
     @cached_property
     def _transform(self) -> tuple[int, np.ndarray]:
@@ -132,7 +138,7 @@ class Grid(Stepper):
         return size, scipy.fft.rfft(self.shares(self.cells - 1), size)[:, None]
 
     def _run(self, laws: Array, state: Array, totals: Array) -> None:
-        if (terms := self._recursion_terms) is not None:
+        if self.kernel.centre == 0 and len(terms := self.recursion_terms):
             compiled.stepping.run_recursions(
                 terms, self.cover, self.harvest, self._measures, laws, state, totals
             )

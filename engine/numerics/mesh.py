@@ -29,7 +29,7 @@ class Mesh:
     def cut(cls, habitat: Habitat, cuts: Array) -> "Mesh":
         """The habitat's pieces, divided at these points."""
         starts, ends, protected = habitat.columns
-        edges = np.union1d(np.r_[starts, ends], cuts)
+        edges = np.union1d(np.append(starts, ends), cuts)
         piece = np.searchsorted(starts, edges[:-1], side="right") - 1
         inside = (piece >= 0) & (edges[:-1] < ends[piece])
         return cls(habitat, edges[:-1][inside], edges[1:][inside], protected[piece[inside]])

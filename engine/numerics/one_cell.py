@@ -27,7 +27,7 @@ def _rule() -> tuple[Array, Array, Array]:
     distances, weights = (one[0] for one in gauss.panels(np.zeros(1), np.ones(1), _NODES))
     y, inner = gauss.panels(np.zeros(_NODES), 1 - distances, 2 * _MODES)
 
-    def modes(x: Array) -> Array:
+    def modes(x: Array) -> np.ndarray:
         return legvander(2 * x - 1, 2 * _MODES - 2)[..., ::2] * np.sqrt(4 * np.arange(_MODES) + 1)
 
     overlaps = np.einsum("q,qi,qim,qin->mnq", weights, inner, modes(y + distances[:, None]), modes(y))

@@ -138,12 +138,12 @@ class Pulse:
         totals, loops = np.empty((generations, 2, len(self._harvests))), compiled.stepping
         model = self._law, self._rules, self._harvests, self._places
         chunk = max(300_000 // self.state.size, 1)
+        terms = self.grid.recursion_terms
         for first in range(0, generations, chunk):
             checkpoint()
-            if self.grid.is_small:
-                loops.run_pulse(
-                    self.grid.matrix, *model, self._rare, self.state, totals[first : first + chunk]
-                )
+            if len(terms) or self.grid.is_small:
+                matrix = np.empty((0, 0)) if len(terms) else self.grid.matrix
+                loops.run_pulse(matrix, terms, *model, self._rare, self.state, totals[first : first + chunk])
                 continue
             larvae = np.empty_like(self.state)
             for total in totals[first : first + chunk]:

@@ -84,7 +84,9 @@ def _first_edges(kernel: Kernel, reach: float) -> Array:
         return np.empty(0)
     first = math.floor(math.log2(min(reach, 1))) - _OCTAVES if kernel.rough else 0
     steps = 2.0 ** np.arange(first, max(first, math.log2(max(-low, high))) + 1)
-    return np.unique(np.clip(np.r_[low, -steps, 0, -kernel.centre, kernel.kinks, steps, high], low, high))
+    return np.unique(
+        np.concatenate([(low, 0, -kernel.centre, *kernel.kinks, high), -steps, steps]).clip(low, high)
+    )
 
 
 def _log_values(kernel: Kernel, left: Array, right: Array, tilt: float) -> Array:
@@ -123,15 +125,15 @@ def tabulate(kernel: Kernel, reach: float, tilt: float = 0.0, negligible: float 
         split &= right - left > 1e-9 * np.abs(middle)
         if not split.any() or len(left) > _MOST_PANELS:
             break
-        new_left, new_right = np.r_[left[split], middle[split]], np.r_[middle[split], right[split]]
+        new_left, new_right = np.append(left[split], middle[split]), np.append(middle[split], right[split])
         logs = np.vstack([logs[~split], _log_values(kernel, new_left, new_right, tilt)])
-        left, right = np.r_[left[~split], new_left], np.r_[right[~split], new_right]
+        left, right = np.append(left[~split], new_left), np.append(right[~split], new_right)
     order = np.argsort(left)
     matters = np.flatnonzero(shares[order] > negligible)
     kept = order[matters[0] : matters[-1] + 1]
     total = float(shares[kept].sum())
     return Table(
-        kernel, np.r_[left[kept], right[kept[-1]]], values[kept] / total, top + math.log(total), tilt
+        kernel, np.append(left[kept], right[kept[-1]]), values[kept] / total, top + math.log(total), tilt
     )
 
 
@@ -148,7 +150,10 @@ def balanced(kernel: Kernel, reach: float) -> Table | None:
     # A strong tilt moves the mass to z = 0, far into the tail, so the search needs fine panels there.
     edges, steps = _first_edges(kernel, reach), 2.0 ** np.arange(-12, 12)
     edges = np.union1d(
-        edges, np.clip(np.r_[plain.edges, np.r_[-steps, steps] - kernel.centre], edges[0], edges[-1])
+        edges,
+        np.concatenate([plain.edges, -steps - kernel.centre, steps - kernel.centre]).clip(
+            edges[0], edges[-1]
+        ),
     )
     t, weights = gauss.panels(edges[:-1], edges[1:], NODES)
     logs = (_log_values(kernel, edges[:-1], edges[1:], 0.0) + np.log(weights)).ravel()

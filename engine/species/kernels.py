@@ -377,6 +377,10 @@ class _Moved(Kernel):
     def light_tailed(self) -> bool:
         return self.whole.light_tailed
 
+    @property
+    def decay_rates(self) -> tuple[float, float] | None:
+        return self.whole.decay_rates
+
     def log_density(self, t: Array) -> Array:
         return self.whole.log_density(t)
 

@@ -77,11 +77,10 @@ def run_recursions(
 ) -> None:
     """The same for a kernel of two exponentials, in linear time: one sweep each way.
 
-    `terms` holds the share that stays in its cell, then for each of right and left
-    the share that reaches the next cell and the decay per further cell.
+    `terms` are as for `_sweep`, with the peak at 0. Written out for that case, it is half as fast again.
     """
     cells, lanes = state.shape
-    stay, right, right_decay, left, left_decay = terms[0], terms[1], terms[2], terms[3], terms[4]
+    left, stay, right, left_decay, right_decay = terms[1], terms[2], terms[3], terms[5], terms[6]
     larvae, carried = np.empty_like(state), np.empty(lanes)
     for step in range(len(totals)):
         breed(state, laws, cover, harvest, larvae)
@@ -96,6 +95,38 @@ def run_recursions(
                 state[i, lane] += left * carried[lane]
                 carried[lane] = left_decay * carried[lane] + larvae[i, lane]
         _total(state, measures, totals[step])
+
+
+@jit
+def _sweep(terms: Array, larvae: Array, state: Array) -> None:
+    """Dispersal by a kernel of two exponentials that meet anywhere.
+
+    `terms` holds m, the whole cells to the kernel's peak; the shares that move by m - 1 to m + 2 cells;
+    and the decay per further cell, to the left and to the right.
+    """
+    cells, lanes = state.shape
+    peak, left_decay, right_decay = int(terms[0]), terms[5], terms[6]
+    far_left, left, right, far_right = terms[1], terms[2], terms[3], terms[4]
+    carried = np.zeros(lanes)
+    for source in range(-peak - 1):  # those whose peak lies off the grid
+        for lane in range(lanes):
+            carried[lane] = right_decay * carried[lane] + larvae[source, lane]
+    for i in range(cells):
+        source, weight = min(max(i - peak - 1, 0), cells - 1), 1.0 if 0 <= i - peak - 1 < cells else 0.0
+        for lane in range(lanes):
+            born = weight * larvae[source, lane]
+            state[i, lane] = right * born + far_right * carried[lane]
+            carried[lane] = right_decay * carried[lane] + born
+    carried[:] = 0.0
+    for source in range(cells - 1, cells - 1 - peak, -1):
+        for lane in range(lanes):
+            carried[lane] = left_decay * carried[lane] + larvae[source, lane]
+    for i in range(cells - 1, -1, -1):
+        source, weight = min(max(i - peak, 0), cells - 1), 1.0 if 0 <= i - peak < cells else 0.0
+        for lane in range(lanes):
+            born = weight * larvae[source, lane]
+            state[i, lane] += left * born + far_left * carried[lane]
+            carried[lane] = left_decay * carried[lane] + born
 
 
 @jit
@@ -221,6 +252,7 @@ def rescale(state: Array, cell: float, totals: Array) -> None:
 @jit
 def run_pulse(
     matrix: Array,
+    terms: Array,
     law: Array,
     rules: Array,
     harvests: Array,
@@ -229,11 +261,16 @@ def run_pulse(
     state: Array,
     totals: Array,
 ) -> None:
-    """Generations of `fish` and dispersal. A `rare` population is rescaled, and its growth recorded."""
+    """Generations of `fish` and dispersal, by `terms` if there are any and otherwise by `matrix`.
+
+    A `rare` population is rescaled, and its growth recorded.
+    """
     larvae = np.empty_like(state)
     for step in range(len(totals)):
         fish(state, law, rules, harvests, places, larvae, totals[step])
-        if state.shape[1] == 1:
+        if len(terms):
+            _sweep(terms, larvae, state)
+        elif state.shape[1] == 1:
             np.dot(matrix, larvae.reshape(-1), state.reshape(-1))
         else:
             np.dot(matrix, larvae, state)
