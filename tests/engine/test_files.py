@@ -43,18 +43,21 @@ def test_every_session_survives_a_round_trip(path, session):
     assert os.listdir(path.parent) == [path.name]  # noqa: PTH208
 
 
-def test_a_file_saved_in_format_1_opens_whole(root):
-    saved = root / "tests" / "saved" / "format-1.holdfast"
-    opened = load_session(saved).to_dict()
+@pytest.mark.parametrize("name", ["format-1", "format-1-studies"])
+def test_a_file_saved_in_format_1_opens_whole(root, name):
+    saved = root / "tests" / "saved" / f"{name}.holdfast"
 
     def check(written, read):
-        for key, value in written.items():
-            if isinstance(value, dict):
-                check(value, read[key])
-            elif key != "format":
-                assert read[key] == value
+        if isinstance(written, dict):
+            for key in written.keys() - {"format"}:
+                check(written[key], read[key])
+        elif isinstance(written, list):
+            for pair in zip(written, read, strict=True):
+                check(*pair)
+        else:
+            assert read == written
 
-    check(json.loads(saved.read_text("utf-8")), opened)
+    check(json.loads(saved.read_text("utf-8")), load_session(saved).to_dict())
 
 
 @pytest.mark.parametrize(
