@@ -19,7 +19,7 @@ from engine.numerics.matrices import perron_vectors, radius
 from engine.numerics.mesh import CHECK_ORDER, Mesh
 from engine.numerics.operator import NotSettled, Operator, refine
 from engine.numerics.retention import FULL, SEARCH_RANGE, Method, length_retaining, retention_by
-from engine.numerics.roots import increasing_root
+from engine.numerics.roots import increasing_root, odds_over
 from engine.numerics.table import Table, balanced, tabulate
 from engine.species.kernels import Kernel
 
@@ -284,14 +284,11 @@ def critical_length(cycle: LifeCycle, method: Method, accuracy: float = FULL) ->
     if not cycle.distances:
         return length_retaining(cycle.kernel, 1 / cycle.lifetime_offspring, method, accuracy)
 
-    def odds(rate: float) -> float:
-        return math.log(max(rate - floor, 1e-300)) - math.log(max(ceiling - rate, 1e-16))
-
     def excess(log_length: float) -> Estimate:
         found = growth_rate(cycle, math.exp(log_length), method, accuracy)
         if math.isnan(found.value):
             raise NotSettled
-        return Estimate(odds(found.value) - odds(1), odds(found.value + found.error) - odds(found.value))
+        return odds_over(found, 1, floor, ceiling)
 
     easier = critical_length(cycle, "s_hat", accuracy) if method == "exact" else None
     try:

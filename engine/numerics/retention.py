@@ -17,7 +17,7 @@ from engine.numerics.mesh import Mesh
 from engine.numerics.one_cell import one_cell_retention
 from engine.numerics.operator import is_small, refine
 from engine.numerics.periodic import PeriodicTable, wrapped
-from engine.numerics.roots import increasing_root
+from engine.numerics.roots import increasing_root, odds_over
 from engine.numerics.table import Table, balanced, tabulate
 from engine.species.kernels import Kernel
 
@@ -140,14 +140,8 @@ def length_retaining(kernel: Kernel, share: float, method: Method, accuracy: flo
         return None
     measure = retention_by(method, kernel, accuracy)
 
-    def odds(value: float) -> float:
-        # Log odds against log length is nearly a straight line, so the search is short.
-        return math.log(max(value, 1e-300)) - math.log(max(ceiling - value, 1e-17 * ceiling))
-
     def excess(log_length: float) -> Estimate:
-        found = measure(math.exp(log_length))
-        level = odds(found.value)
-        return Estimate(level - odds(share), odds(found.value + found.error) - level)
+        return odds_over(measure(math.exp(log_length)), share, 0.0, ceiling)
 
     easier = None if method == "s" else length_retaining(kernel, share, "s" if method == "s_hat" else "s_hat")
     guess = easier.value if easier else 1 + abs(kernel.drift)

@@ -1,5 +1,6 @@
 """Roots of functions that are costly and carry their own error."""
 
+import math
 from collections.abc import Callable
 from functools import cache
 
@@ -7,6 +8,20 @@ import scipy
 
 from engine.base.progress import checkpoint
 from engine.base.results import Estimate
+
+
+def odds_over(found: Estimate, target: float, floor: float = 0.0, ceiling: float = 1.0) -> Estimate:
+    """How far a value is above the target, in log odds between its floor and ceiling.
+
+    Against the logarithm of a length that is nearly a straight line, so a search on it is short.
+    """
+
+    def odds(value: float) -> float:
+        above, below = max(value - floor, 1e-300 + 1e-17 * floor), max(ceiling - value, 1e-17 * ceiling)
+        return math.log(above) - math.log(below)
+
+    level = odds(found.value)
+    return Estimate(level - odds(target), odds(found.value + found.error) - level)
 
 
 def increasing_root(

@@ -15,7 +15,7 @@ from engine.numerics.mesh import Mesh, Profile
 from engine.numerics.operator import Operator, refine
 from engine.numerics.periodic import wrapped
 from engine.numerics.retention import FULL, ROUGH, retention_alone, retention_in, success
-from engine.numerics.roots import increasing_root
+from engine.numerics.roots import increasing_root, odds_over
 from engine.numerics.table import tabulate
 from engine.species.kernels import Kernel
 
@@ -72,15 +72,6 @@ def periodic_retention(
     return success_in(kernel, habitat.breeding(), accuracy)[way == "s_hat"]
 
 
-def _odds_over(found: Estimate, share: float, floor: float) -> Estimate:
-    """How far retention is above `share`, in log odds between its floor and 1."""
-
-    def odds(value: float) -> float:
-        return math.log(max(value - floor, 1e-300 + 1e-17 * floor)) - math.log(max(1 - value, 1e-17))
-
-    return Estimate(odds(found.value) - odds(share), odds(found.value + found.error) - odds(found.value))
-
-
 @lru_cache(maxsize=2048)
 def critical_width(
     kernel: Kernel, period: float, harvest: float, r0: float, way: Way, accuracy: float = FULL
@@ -95,7 +86,7 @@ def critical_width(
 
     def excess(log_width: float) -> Estimate:
         width = min(math.exp(log_width), period)
-        return _odds_over(
+        return odds_over(
             periodic_retention(kernel, width, period, harvest, way, accuracy), 1 / r0, 1 - harvest
         )
 
@@ -126,7 +117,7 @@ def critical_period(
 
     def shortfall(log_period: float, tolerance: float = accuracy) -> Estimate:
         found = periodic_retention(kernel, width, max(math.exp(log_period), width), harvest, way, tolerance)
-        return _odds_over(found, 1 / r0, 1 - harvest) * -1
+        return odds_over(found, 1 / r0, 1 - harvest) * -1
 
     def quick(log_period: float) -> float:
         found = shortfall(log_period, ROUGH)

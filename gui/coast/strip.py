@@ -13,6 +13,7 @@ from engine.models.network.inputs import RESERVES_KEY
 from engine.models.network.stretches import Stretch
 from gui import theme
 from gui.coast.lanes import DECLARED, Lanes
+from gui.widgets.labels import localised
 
 Part = Literal["start", "end", "body", "new"]
 _GRIP = 5  # pixels
@@ -148,7 +149,7 @@ class Strip(QWidget):
 
     def _describe(self, key: str, index: int) -> str:
         start, end = self._lanes.stretches[key][index]
-        return f"{DECLARED[key].item} {index + 1}: {exact(start)} to {exact(end)} km"
+        return localised(f"{DECLARED[key].item} {index + 1}: {exact(start)} to {exact(end)} km")
 
     def _zoom_to(self, start: float, end: float) -> None:
         whole = self._lanes.extent[1] - self._lanes.extent[0]
@@ -253,5 +254,5 @@ class Strip(QWidget):
             painter.drawText(
                 QRectF(x - 50, top, 100, self._em),
                 Qt.AlignmentFlag.AlignHCenter,
-                exact(rounded(count * step, 12)),
+                localised(exact(rounded(count * step, 12))),
             )

@@ -12,7 +12,7 @@ from engine.base.text import exact, number, parse_number, percent
 from engine.models.network.inputs import RESERVES_KEY
 from gui import theme
 from gui.coast.lanes import DECLARED, Lanes
-from gui.widgets.labels import Text, tooltip
+from gui.widgets.labels import Text, localised, tooltip
 from gui.widgets.result_view import ResultView
 from gui.widgets.table import EditableTable
 
@@ -97,10 +97,8 @@ class _Model(QAbstractTableModel):
         result = self._results.get(stretch, {}).get(name)
         if role in (Role.DisplayRole, Role.EditRole):
             if column < 2:
-                return self._drafts.get(
-                    (row, column), exact(stretch[column]).replace(".", QLocale().decimalPoint())
-                )
-            return _text(name, result) if name else number(stretch[1] - stretch[0])
+                return self._drafts.get((row, column), localised(exact(stretch[column])))
+            return localised(_text(name, result) if name else number(stretch[1] - stretch[0]))
         if role == Role.BackgroundRole and (row, column) in self._drafts:
             return theme.colour("bad", 0.25)
         if role == Role.ForegroundRole and name and self._faded:

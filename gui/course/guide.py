@@ -35,7 +35,9 @@ class Guide(QObject):
         self._tried: tuple[str, ...] = ()  # the groups of inputs that the present step lets the learner try
         self._own: Lesson | None = None  # a trainer's, while it is the one in use
         self._loaded: Session | None = None  # as a step loaded it, until another session takes its place
+        self._example: tuple[Example, Session] | None = None  # the last one, as it was opened
         self._document.replaced.connect(self._note_replaced)
+        self._document.changed.connect(self._qualify_source)
         window.files.saved.connect(self._note_replaced)
         self._handout, self._handout_path = Task(window.runner, "Making the handout", self), Path()
         self._handout.updated.connect(self._write_handout)
@@ -93,7 +95,22 @@ class Guide(QObject):
     def open_example(self, example: Example) -> None:
         if self._window.files.may_discard():
             self._document.replace(example.session())
-            self._window.banner.say(f"{example.title}: {example.shows}.", example.source)
+            self._window.banner.say("", example.source)
+            self._example = example, self._document.session
+            self._qualify_source()
+
+    def _qualify_source(self) -> None:
+        """The user's own values must not pass for published ones."""
+        if self._example and self._window.banner.text.text() == self._example[0].source:
+            example, opened = self._example
+            same = all(
+                self._document.session.value(key) == opened.value(key) for key in ("species", *SECTIONS)
+            )
+            self._window.banner.title.setText(
+                f"{example.title}: {example.shows}."
+                if same
+                else f"{example.title}, with your changes. The note below is about the original."
+            )
 
     def begin(self, lesson: Lesson) -> None:
         """Unsaved work stays as it is in this window, and the lesson gets another."""

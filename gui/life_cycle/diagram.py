@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 from engine.base.text import rounded
 from engine.models.stages.inputs import Stages
 from gui import theme
+from gui.widgets.labels import localised
 
 _MOST_ARROWS, _MOST_LABELLED = 400, 60
 
@@ -53,7 +54,9 @@ class Diagram(QWidget):
             shown = sorted(self.arrows, key=lambda arrow: -arrow[3])[:_MOST_ARROWS]
             for offspring, origin, to, rate in shown:
                 few = len(shown) <= max(_MOST_LABELLED, 3 * len(self._names))
-                self._paint_arrow(painter, offspring, origin, to, f"{rounded(rate):g}" if few else "")
+                self._paint_arrow(
+                    painter, offspring, origin, to, localised(f"{rounded(rate):g}") if few else ""
+                )
             for stage, name in enumerate(self._names):
                 box, colour = self._box(stage), theme.stage_colour(stage, len(self._names))
                 painter.setPen(QPen(colour, 2))

@@ -14,6 +14,7 @@ from gui.coast.table import StretchTable
 from gui.document import Document
 from gui.jobs import Runner
 from gui.tabs.panel import Panel
+from gui.widgets.labels import localised
 
 
 def _coast(network: Network) -> bool:
@@ -49,9 +50,11 @@ class NetworkPanel(Panel):
         super().follow(afresh)
         if network.is_coast:
             length, count = design_plots.trial_length(network), network.trial_count
-            self.apply.setText(f"Use {count} reserve{'s' * (count > 1)}\nof {number(length / count)} km")
+            self.apply.setText(
+                f"Use {count} reserve{'s' * (count > 1)}\nof {localised(number(length / count))} km"
+            )
             if length >= total(merged(network.living)):
-                self.apply.setText(f"Protect all\n{number(length)} km")
+                self.apply.setText(f"Protect all\n{localised(number(length))} km")
             self.apply.setEnabled(length > 0)
 
     def start_afresh(self, display: Display) -> None:

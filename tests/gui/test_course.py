@@ -149,6 +149,16 @@ def test_every_example_opens_with_its_source(user):
         assert engine.run(one.session())[user.panel.section].results["growth_rate"].converged
 
 
+def test_a_changed_example_no_longer_claims_its_source(user):
+    one = examples()[0]
+    user.menu("Examples", one.group, one.title)
+    user.tab("single")
+    user.type("r0", "7.7")
+    assert "with your changes" in user.window.banner.title.text()
+    user.press("Ctrl+Z")
+    assert user.window.banner.title.text() == f"{one.title}: {one.shows}."
+
+
 def test_the_welcome_comes_once(user):
     user.window.start()
     banner = user.window.banner
@@ -207,5 +217,10 @@ def test_answers_and_plots_use_the_decimal_comma(launch):
         user.settle()
         assert "needs 27,0 km" in user.panel.answer.detail.text()
         assert "Exact: needs 27,0 km" in user.panel.pages["abundance"].legend.entries
+        user.tab("network")
+        user.choose("layout", "My coast")
+        user.settle()
+        table = user.panel.tables["network.reserves"].model
+        assert table.index(0, 2).data() == "24,0"
     finally:
         QLocale.setDefault(QLocale.c())
