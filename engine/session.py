@@ -107,6 +107,10 @@ class Session(Settings):
         groups = {group: self.value(group) for group in ("species", *self.sections, "origins")}
         return self.changed("scenarios", (*self.scenarios, {"name": name, "note": note, **groups}))
 
+    def with_sweep(self, sweep: Sweep) -> "Session":
+        """In place of any other for its section."""
+        return self.changed("sweeps", [*(one for one in self.sweeps if one.section != sweep.section), sweep])
+
     def others(self, section: str, view: str = "", all_of_them: bool = False) -> tuple[Pinned, ...]:
         """The scenarios to draw on one view: those that are switched on and differ from the present."""
         now = self.question(section, view)

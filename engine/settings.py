@@ -32,6 +32,7 @@ SECTIONS: dict[str, Model] = {
 }
 
 
+SECTION = Choice(label="The section", help="", options=tuple(Option(name, name, "") for name in SECTIONS))
 ORIGIN_KEYS = ("network.reserves", "network.habitat", "stages.survival", "species.dispersal")
 
 

@@ -1,9 +1,14 @@
 """Message boxes. Their text is always plain, since it can hold file names and users' words."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtGui import QStatusTipEvent
+from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
+
+from engine.base.disk import write_file
+from engine.base.errors import InputError
 
 Role = QMessageBox.ButtonRole
 
@@ -18,6 +23,16 @@ def warn(parent: QWidget, text: str, detail: str) -> None:
     box = _box(parent, QMessageBox.Icon.Warning, text, detail)
     box.exec()
     box.deleteLater()
+
+
+def save_and_say(parent: QWidget, path: Path, content: Callable[[], bytes]) -> None:
+    """Making the content may raise InputError too."""
+    try:
+        write_file(path, content())
+    except InputError as error:
+        warn(parent, f"Holdfast could not save “{path.name}”.", str(error))
+    else:
+        QApplication.sendEvent(parent, QStatusTipEvent(f"Saved “{path.name}”."))
 
 
 def ask(parent: QWidget, text: str, detail: str, choices: Sequence[str]) -> Role:

@@ -217,12 +217,8 @@ class Window(QMainWindow):
         shown = tuple(name for section in used for name in self._shown_on(section))
         shown += (f"mode.{self.mode}",) * (self.mode != "plots")
         session, page = self.document.session, self.panel.studies.get(self.mode)
-        if (
-            isinstance(page, SweepPage) and page.chosen not in session.sweeps
-        ):  # on screen, though never edited
-            session = session.changed(
-                "sweeps", [*(one for one in session.sweeps if one.section != page.section), page.chosen]
-            )
+        if isinstance(page, SweepPage) and page.chosen not in session.sweeps:
+            session = session.with_sweep(page.chosen)  # on screen, though never edited
         return session.only(used, Display(tab=self.panel.section, shown=shown))
 
     def _shown_on(self, section: str) -> list[str]:

@@ -26,10 +26,13 @@ def parse_number(text: str, decimal_mark: str = ".") -> float:
     return float(typed)
 
 
+ZERO_CELLS = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
+
+
 def parse_cell(text: str, decimal_mark: str) -> float:
     """As spreadsheets show numbers: an empty cell or a dash is 0, and 45% is 0.45."""
     text = text.strip()
-    if text in ("", "-", "\N{EN DASH}", "\N{EM DASH}"):
+    if text in ZERO_CELLS:
         return 0.0
     return (
         parse_number(text[:-1], decimal_mark) / 100

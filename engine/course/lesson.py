@@ -1,6 +1,7 @@
 """A lesson file. The manual's page on workshops describes the format."""
 
 import os
+from dataclasses import replace
 from importlib import resources
 from typing import Annotated, Any, Self
 
@@ -8,10 +9,10 @@ from pydantic import BeforeValidator, model_validator
 
 from engine.base.disk import read_file
 from engine.base.errors import InputError
-from engine.base.parameters import Choice, Flag, Inputs, Number, Option, Words, at_most
+from engine.base.parameters import Flag, Inputs, Number, Words, at_most
 from engine.course.toml_files import Changes, flattened, parse, with_changes
 from engine.session import Display, Session
-from engine.settings import SECTIONS
+from engine.settings import SECTION
 
 SUFFIX, MOST_BYTES, MOST_STEPS = ".toml", 1_000_000, 50
 _LINE, _TEXT = (
@@ -19,7 +20,7 @@ _LINE, _TEXT = (
     Words(label="This", help="", longest=4000),
 )
 _BOUND = Number(label="This", help="", low=-1e15, high=1e15, optional=True)
-_SECTION = Choice(label="The tab", help="", options=tuple(Option(name, name, "") for name in SECTIONS))
+_SECTION = replace(SECTION, label="The tab")
 _Table = Annotated[Changes, BeforeValidator(lambda table: tuple(flattened(table)))]
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.base.errors import InputError
-from engine.base.text import number, quoted, rounded
+from engine.base.text import ZERO_CELLS, number, quoted, rounded
 from engine.imports.choices import Choices, Imported
 from engine.models.stages.inputs import FERTILITY_KEY, FEWEST_STAGES, MOST_STAGES, Stages
 from engine.tables.columns import Account
@@ -12,7 +12,6 @@ from engine.tables.numbers import decimal_mark, read_number
 from engine.tables.square import Square, find_square
 
 OFFSPRING, SURVIVAL = "offspring", "survival"
-_ZEROS = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
 
 
 def kinds(square: Square, choices: Choices) -> dict[tuple[int | None, int], str]:
@@ -100,7 +99,7 @@ def life_cycle(grid: Grid, choices: Choices) -> Imported:
 
 
 def _rate(cell: str, mark: str) -> float:
-    if cell in _ZEROS:
+    if cell in ZERO_CELLS:
         return 0.0
     rate = rounded(read_number(cell[:-1], mark) / 100, 14) if cell.endswith("%") else read_number(cell, mark)
     if rate < 0:

@@ -8,6 +8,7 @@ from engine.base.plots import Axis
 from engine.base.results import Estimate
 from engine.models.model import Outcome, Target
 from engine.models.sweeps import plotted
+from engine.numerics.retention import ROUGH
 from engine.species.inputs import Species
 
 REIMER = (
@@ -36,7 +37,13 @@ def or_infinite(found: Estimate | None) -> float:
     return math.inf if found is None else plotted(found)
 
 
-def length_target(section: str, solve: Callable[[Species, Any], Outcome]) -> Target:
+def length_target(section: str, problem_of: Callable[[Species, Any], Any]) -> Target:
+    """For a section with a `length`, whose problem has a `critical_km`."""
+
+    def solve(species: Species, inputs: Any) -> Outcome:
+        needed = or_infinite(problem_of(species, inputs).critical_km("exact", ROUGH))
+        return Outcome(needed, inputs.length > needed)
+
     return Target(
         name="critical_length",
         axis=Axis("Length needed", "km"),

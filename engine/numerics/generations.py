@@ -82,9 +82,14 @@ class Stepper:
         )
 
 
+def steepening(kernel: Kernel) -> float:
+    """How many times the cells it takes, where a current steepens the upstream side."""
+    return 1 + min(abs(kernel.drift), 4) / 2
+
+
 def cells_needed(kernel: Kernel, length: float, per_distance: float) -> int:
-    """Cells for this many per dispersal distance, and more where a current steepens the upstream side."""
-    return math.ceil(length * per_distance * (1 + min(abs(kernel.drift), 4) / 2))
+    """Cells for this many per dispersal distance in still water."""
+    return math.ceil(length * per_distance * steepening(kernel))
 
 
 class Grid(Stepper):
@@ -125,7 +130,7 @@ class Grid(Stepper):
     def recursion_terms(self) -> Array:
         """What disperses a kernel of two exponentials in linear time. Empty for any other."""
         peak = math.floor(self.kernel.centre / self.width)
-        if self.kernel.decay_rates is None or self.habitat.period or abs(peak) + 2 >= self.cells:
+        if self.kernel.decay_rates is None or self.habitat.period or not 2 - self.cells < peak <= 0:
             return np.empty(0)
         rates = np.add(self.kernel.decay_rates, (self._tilt, -self._tilt))
         if rates.min() < 0:  # tilted so far that a sweep could overflow

@@ -1,7 +1,7 @@
 """μ for a short reserve in still water, without a table or a mesh.
 
 If one polynomial fits the kernel over the whole reserve, the Galerkin matrix is a fixed linear function
-of the kernel's values. That is some twenty times quicker than the general method, and is the usual case.
+of the kernel's values. That is over ten times quicker than the general method, and is the usual case.
 """
 
 from functools import cache

@@ -9,7 +9,7 @@ import numpy as np
 from engine.base import Array
 from engine.base.progress import checkpoint
 from engine.numerics import compiled
-from engine.numerics.generations import Grid
+from engine.numerics.generations import Grid, steepening
 from engine.numerics.habitat import Habitat
 from engine.numerics.table import balanced
 from engine.species.growth import Law
@@ -99,7 +99,7 @@ class Fishery:
             if self.reserves
             else math.inf
         )
-        steep = 1 + min(abs(self.moving.drift), 4) / 2
+        steep = steepening(self.moving)
         return max(math.ceil(self.length * max(per_distance * steep, per_reserve / narrowest)), fewest)
 
 

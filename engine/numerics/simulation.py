@@ -62,6 +62,11 @@ class Tally:
         return self.extinct / self.runs
 
     @property
+    def reads_low(self) -> bool:
+        """Whether enough runs are undecided to matter."""
+        return self.undecided > 0.01 * self.runs
+
+    @property
     def band(self) -> tuple[Array, Array]:
         """Wilson's 95% interval, widened upward as if every undecided run had died out."""
         z, risk = 1.96**2 / self.runs, self.curve

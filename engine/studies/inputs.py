@@ -13,7 +13,7 @@ from engine.base import Array
 from engine.base.errors import InputError
 from engine.base.parameters import Choice, Inputs, Number, Option, Words, at_most, suggestion
 from engine.base.text import exact, quoted, rounded
-from engine.settings import SECTIONS, Settings
+from engine.settings import SECTION, Settings
 
 MOST_RANGES = 40
 SPREAD = Choice(
@@ -159,8 +159,5 @@ class Uncertainty(Inputs):
 class Sweep(Range):
     """One section's `result`, followed over a range of one input."""
 
-    section: Annotated[
-        str,
-        Choice(label="The section", help="", options=tuple(Option(name, name, "") for name in SECTIONS)),
-    ] = "single"
+    section: Annotated[str, SECTION] = "single"
     result: Annotated[str, _KEY] = "growth_rate"

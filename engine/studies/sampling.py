@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import scipy
@@ -44,6 +44,7 @@ class Sample:
         ordered = np.sort(self.values)[:: 1 if self.target.low_is_good else -1]
         return float(ordered[math.ceil(share * len(ordered) - 1e-9) - 1])
 
+    @cached_property
     def influences(self) -> Array | None:
         """Each input's share of the variance of the answer's rank, from a sum of cubics.
 

@@ -104,7 +104,7 @@ def in_words(found: Sample, uncertainty: Uncertainty) -> Answer:
         headline = _claim(found, share)
         if hopeless:
             sentences.append(f"In {percent(hopeless)} {target.hopeless}, and those are counted.")
-    influences = found.influences()
+    influences = found.influences
     if influences is not None and not influences.any():
         sentences.append(f"{target.axis.label} is the same in every case.")
     elif influences is not None and len(influences) > 1:
@@ -185,7 +185,7 @@ def _histogram(found: Sample, chances: Plot) -> Plot:
 
 
 def _influence(found: Sample) -> Plot:
-    influences = found.influences()
+    influences = found.influences
     caption = "A longer bar means that knowing this input better would narrow the answer more."
     if influences is None:
         influences, caption = (

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from engine.base.errors import InputError
 
@@ -21,7 +22,7 @@ class Grid:
     separator: str = ""  # none in a workbook
     code_page: str = ""  # if the text is not Unicode
 
-    @property
+    @cached_property
     def width(self) -> int:
         return max(map(len, self.rows), default=0)
 

@@ -1,6 +1,5 @@
 """The Examples and Course menus, the welcome, and what they do."""
 
-from collections.abc import Callable
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,7 +8,6 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu
 
-from engine.base.disk import write_file
 from engine.base.errors import InputError
 from engine.course.examples import Example, examples
 from engine.course.handout import handout
@@ -174,17 +172,9 @@ class Guide(QObject):
             "That is the end of this lesson.", "Try the same steps on a species of your own.", offers
         )
 
-    def _save(self, path: Path, content: Callable[[], bytes]) -> None:
-        try:
-            write_file(path, content())
-        except InputError as error:
-            messages.warn(self._window, f"Holdfast could not save “{path.name}”.", str(error))
-        else:
-            self._window.status.say(f"Saved “{path.name}”.")
-
     def _save_template(self) -> None:
         if path := choose.file_to_save(self._window, "Save a lesson to edit", "My lesson", SUFFIX, "Lessons"):
-            self._save(path, lambda: course_files()[0])
+            messages.save_and_say(self._window, path, lambda: course_files()[0])
 
     def _make_handout(self, with_answers: bool) -> None:
         """For a trainer's own lesson while that is open, and otherwise for the whole course."""
@@ -196,7 +186,7 @@ class Guide(QObject):
 
     def _write_handout(self, whole: Report | None) -> None:
         if whole:
-            self._save(self._handout_path, partial(report_file, whole, ".pdf"))
+            messages.save_and_say(self._window, self._handout_path, partial(report_file, whole, ".pdf"))
 
     def _handout_ended(self) -> None:
         problem = self._handout.problem

@@ -23,7 +23,7 @@ _WRAP = Qt.TextFlag.TextWordWrap.value
 _CENTRE, _RIGHT = Qt.AlignmentFlag.AlignCenter, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
-def _font(pixels: int = 12, bold: bool = False) -> QFont:
+def paper_font(pixels: int = 12, bold: bool = False) -> QFont:
     font = QFont(QApplication.font().family())
     font.setPixelSize(pixels)
     font.setBold(bold)
@@ -51,20 +51,20 @@ class Figure:
         self.title, self._caption = prefix + drawing.title, printed(drawing.caption) * with_caption
         first = self._plots[0]
         entries = legend.named([*filter(None, [first.field]), *first.series, *first.markers])
-        self._legend = list(legend.places(entries, QFontMetricsF(_font()), WIDTH - 2 * _EDGE))
-        self._top = _EDGE + _height(self.title, _font(13, bold=True)) + 4
+        self._legend = list(legend.places(entries, QFontMetricsF(paper_font()), WIDTH - 2 * _EDGE))
+        self._top = _EDGE + _height(self.title, paper_font(13, bold=True)) + 4
         self._each = max(_PLOT_HEIGHT * (not first.y.categories), 22 * len(first.y.categories) + 70)
         self._each = self._each if len(self._plots) == 1 else _FACET_HEIGHT
         self._under = self._top + self._each * -(-len(self._plots) // _ACROSS) + 4
         self._foot = self._under + max((place.bottom() for *_, place in self._legend), default=0) + 4
-        self.size = QSizeF(WIDTH, round(self._foot + _height(self._caption, _font()) + _EDGE))
+        self.size = QSizeF(WIDTH, round(self._foot + _height(self._caption, paper_font()) + _EDGE))
 
     def paint(self, painter: QPainter) -> None:
         with theme.on_paper():
             painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
             painter.fillRect(QRectF(QPointF(), self.size), theme.background())
             painter.setPen(theme.colour("present"))
-            painter.setFont(_font(13, bold=True))
+            painter.setFont(paper_font(13, bold=True))
             painter.drawText(QRectF(_EDGE, _EDGE, WIDTH - 2 * _EDGE, self._top), _WRAP, self.title)
             across = min(len(self._plots), _ACROSS)
             for index, plot in enumerate(self._plots):
@@ -74,11 +74,11 @@ class Figure:
                 )
                 if across > 1:
                     painter.setPen(theme.colour("present"))
-                    painter.setFont(_font(bold=True))
+                    painter.setFont(paper_font(bold=True))
                     painter.drawText(QRectF(box.x(), box.y(), box.width(), 18), _CENTRE, plot.title)
                     plot = replace(plot, x=replace(plot.x, bare=True), y=replace(plot.y, bare=True))
                     box.adjust(0, 14, 0, 0)
-                painter.setFont(_font())
+                painter.setFont(paper_font())
                 _paint_plot(painter, plot, box)
             for name, entry, place in self._legend:
                 legend.draw_entry(painter, name, entry, place.translated(_EDGE, self._under), on_paper=True)

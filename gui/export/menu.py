@@ -6,8 +6,6 @@ from PySide6.QtCore import QLocale, QPoint, Qt
 from PySide6.QtGui import QStatusTipEvent
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QMenu, QToolButton, QWidget
 
-from engine.base.disk import write_file
-from engine.base.errors import InputError
 from engine.base.plots import Drawing, Table
 from engine.tables.write import as_text, cells_of
 from gui import choose, messages
@@ -63,9 +61,4 @@ class ExportButton(QToolButton):
 
     def _save(self, drawing: Drawing, suffix: str) -> None:
         if path := choose.file_to_save(self._view, "Export", drawing.title, suffix, suffix[1:].upper()):
-            try:
-                write_file(path, as_file(drawing, suffix))
-            except InputError as error:
-                messages.warn(self._view, f"Holdfast could not save “{path.name}”.", str(error))
-            else:
-                QApplication.sendEvent(self._view, QStatusTipEvent(f"Saved “{path.name}”."))
+            messages.save_and_say(self._view, path, partial(as_file, drawing, suffix))

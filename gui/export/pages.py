@@ -8,7 +8,6 @@ from PySide6.QtCore import QLocale, QPointF, QRectF, QSizeF, Qt, QUrl
 from PySide6.QtGui import (
     QAbstractTextDocumentLayout,
     QColor,
-    QFont,
     QFontDatabase,
     QImage,
     QPageSize,
@@ -19,13 +18,12 @@ from PySide6.QtGui import (
     QTextFormat,
     QTextTable,
 )
-from PySide6.QtWidgets import QApplication
 
 from engine.base.errors import InputError
 from engine.base.plots import Facets, Plot, printed
 from engine.report import markup
 from engine.report.contents import Report
-from gui.export.figure import Figure
+from gui.export.figure import Figure, paper_font
 from gui.export.formats import SCREEN_DPI, pdf_pages, svg
 
 _SIDE, _TOP, _BOTTOM = 70, 64, 76  # margins, in screen pixels
@@ -64,10 +62,7 @@ def _pdf(report: Report) -> bytes:
 
     document, clear = QTextDocument(), QImage(1, 1, QImage.Format.Format_RGB32)
     clear.fill("white")
-    font = QFont(QApplication.font().family())
-    font.setPixelSize(13)
-    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
-    document.setDefaultFont(font)
+    document.setDefaultFont(paper_font(13))
     document.setUseDesignMetrics(True)
     document.setDocumentMargin(0)
     document.setIndentWidth(20)
@@ -82,8 +77,7 @@ def _pdf(report: Report) -> bytes:
             if page:
                 writer.newPage()
             _paint_page(painter, document, page, gaps)
-            font.setPixelSize(10)
-            painter.setFont(font)
+            painter.setFont(paper_font(10))
             painter.setPen(QColor("#5f6870"))
             foot = QRectF(_SIDE, _TOP + room.height() + 24, room.width(), 16)
             title = painter.fontMetrics().elidedText(report.title, Qt.TextElideMode.ElideRight, 480)

@@ -33,7 +33,8 @@ class Options(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._choices, self._columns = Choices(), list[Columns]()
+        self._choices = Choices()
+        self._columns: Columns | None = None
         self.sheet, self.encoding, self.decimal, self.kernel = map(
             Chooser, ("Sheet", "Alphabet", "Decimal mark", "Pattern")
         )
@@ -105,7 +106,7 @@ class Options(QWidget):
         self._set(**{one: replace(measure, unit=unit) for one in names if (measure := getattr(choices, one))})
 
     def forget(self) -> None:
-        self._columns = []
+        self._columns = None
         self.filter.setCurrentIndex(-1)
 
     def show_preview(self, preview: Preview) -> None:
@@ -161,7 +162,7 @@ class Options(QWidget):
         self.heading_row.setRange(0, len(preview.grid.rows))
         self.heading_row.setValue(columns.top + 1)
         self.heading_row.blockSignals(False)
-        self._columns = [columns]
+        self._columns = columns
 
     def _list_values(self) -> None:
         column = self.filter.currentData()
@@ -169,7 +170,7 @@ class Options(QWidget):
         self.values.clear()
         if column and self._columns:
             kept = dict(self._choices.filters).get(int(column), frozenset())
-            for key, text in sorted(self._columns[0].values(int(column)).items())[:_MOST_VALUES]:
+            for key, text in sorted(self._columns.values(int(column)).items())[:_MOST_VALUES]:
                 item = QListWidgetItem(text[:80] or "(empty)", self.values)
                 item.setData(Qt.ItemDataRole.UserRole, key)
                 item.setCheckState(Qt.CheckState.Checked if key in kept else Qt.CheckState.Unchecked)

@@ -75,8 +75,8 @@ class SweepPage(Study):
             self._store(Sweep.from_dict(dict(self.chosen) | dict(around)))
 
     def _store(self, new: Range, gesture: object = None) -> None:
-        others = [one for one in self.document.session.sweeps if one.section != self.section]
-        self.document.edit(sweep.SWEEPS_KEY, [*others, new], gesture, "Sweep")
+        assert isinstance(new, Sweep)
+        self.document.apply(self.document.session.with_sweep(new), "Sweep", gesture)
 
     def commit_typing(self) -> None:
         self.fields.commit_typing()

@@ -3,18 +3,18 @@
 from PySide6.QtWidgets import QWidget
 
 from gui.tabs.panel import Panel
-from gui.widgets.draft import DraftEditor, DraftModel
+from gui.widgets.draft import DraftEditor
 
 
 class DraftingPanel(Panel):
-    def add_editor(self, name: str, label: str, editor: DraftEditor, model: DraftModel) -> None:
-        self._editor, self._drafts = editor, model
+    def add_editor(self, name: str, label: str, editor: DraftEditor) -> None:
+        self._editor = editor
         self.panes[0].add_page(name, label, editor, at=0)
         editor.complaint_changed.connect(self.hold_for_bad_text)
 
     def follow(self, afresh: bool = False) -> None:
         if afresh:
-            self._drafts.drop_draft()
+            self._editor.drafts.drop_draft()
         super().follow(afresh)
 
     def commit_typing(self) -> None:
@@ -22,7 +22,7 @@ class DraftingPanel(Panel):
         self._editor.commit_typing()
 
     def has_draft(self) -> bool:
-        return self._drafts.fault is not None
+        return self._editor.drafts.fault is not None
 
     def bad_inputs(self) -> list[QWidget]:
         return [*super().bad_inputs(), *([self._editor] if self.has_draft() else [])]

@@ -12,5 +12,5 @@ class ExtinctionPanel(DraftingPanel):
     def __init__(self, document: Document, runner: Runner) -> None:
         super().__init__(document, runner)
         self.editor = YearsEditor(document)
-        self.add_editor("years", "Offspring", self.editor, self.editor.model)
+        self.add_editor("years", "Offspring", self.editor)
         self.add_form_under("individuals", "individuals")

@@ -5,7 +5,8 @@ from PySide6.QtWidgets import QPushButton, QWidget
 from engine.base.errors import InputError
 from engine.base.text import number
 from engine.models.network import design_plots
-from engine.models.network.inputs import HABITAT_KEY, RESERVES_KEY, Network
+from engine.models.network.inputs import HABITAT_KEY, RESERVES_KEY
+from engine.models.network.model import is_coast
 from engine.models.network.stretches import merged, total
 from engine.session import Display
 from gui.coast.editor import CoastEditor
@@ -15,10 +16,6 @@ from gui.document import Document
 from gui.jobs import Runner
 from gui.tabs.panel import Panel
 from gui.widgets.labels import localised
-
-
-def _coast(network: Network) -> bool:
-    return network.is_coast
 
 
 class NetworkPanel(Panel):
@@ -32,7 +29,7 @@ class NetworkPanel(Panel):
         self.tables = {key: StretchTable(self.lanes, key) for key in DECLARED}
         for at, (key, table) in enumerate(self.tables.items()):
             self.panes[1].add_page(
-                key.split(".")[1], DECLARED[key].label, table, DECLARED[key].help, _coast, at
+                key.split(".")[1], DECLARED[key].label, table, DECLARED[key].help, is_coast, at
             )
             table.complaint_changed.connect(self.hold_for_bad_text)
         self.live_answer.add_view(self.tables[RESERVES_KEY])

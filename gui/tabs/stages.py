@@ -14,7 +14,7 @@ class StagesPanel(DraftingPanel):
     def __init__(self, document: Document, runner: Runner) -> None:
         super().__init__(document, runner)
         self.editor = LifeCycleEditor(document)
-        self.add_editor("life_cycle", "Life cycle", self.editor, self.editor.model)
+        self.add_editor("life_cycle", "Life cycle", self.editor)
 
     def start_afresh(self, display: Display) -> None:
         self.editor.pages.setCurrentIndex(0)

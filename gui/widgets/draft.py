@@ -117,7 +117,7 @@ class DraftEditor(QWidget):
 
     def __init__(self, model: DraftModel) -> None:
         super().__init__()
-        self._drafts = model
+        self.drafts = model
         model.setParent(self)
         self.message, self.take_back = Text(), QPushButton("Take back")
         self.message.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 2)
@@ -127,7 +127,7 @@ class DraftEditor(QWidget):
         model.fault_changed.connect(self.refresh)
 
     def refresh(self) -> None:
-        self.take_back.setVisible(self._drafts.fault is not None)
+        self.take_back.setVisible(self.drafts.fault is not None)
         self.complaint_changed.emit()
 
     def commit_typing(self) -> None:
@@ -140,7 +140,7 @@ class DraftEditor(QWidget):
     def attempt(self, label: str, change: Change) -> None:
         self.commit_typing()
         try:
-            if notice := self._drafts.edit(label, change):
+            if notice := self.drafts.edit(label, change):
                 self.say(notice, "present")
         except InputError as error:
             self.say(f"▲ {error.problem}", "bad")
@@ -148,10 +148,10 @@ class DraftEditor(QWidget):
     def takes_back(self, event: QKeyEvent) -> bool:
         """A draft is not in the undo history, so Undo must take it back before anything that is."""
         wanted = event.key() == Qt.Key.Key_Escape or event.matches(QKeySequence.StandardKey.Undo)
-        if not (wanted and self._drafts.fault):
+        if not (wanted and self.drafts.fault):
             return False
         if event.type() == QEvent.Type.KeyPress:
-            self._drafts.drop_draft()
+            self.drafts.drop_draft()
         event.accept()
         return True
 

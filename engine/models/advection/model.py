@@ -5,12 +5,13 @@ from engine.models.advection import answer, plots
 from engine.models.model import Model, View
 from engine.models.single import bifurcations, population
 from engine.models.single import model as single
+from engine.models.single.inputs import Problem
 
 MODEL = Model(
     title="Advection",
     question="How much longer must a reserve be in a current, and what current washes the species out?",
     answer=answer.answer,
-    target=lambda _: shared.length_target("advection", single.outcome),
+    target=lambda _: shared.length_target("advection", Problem.of),
     key_results=("persists", "critical_length", "growth_rate", "abundance", "washout_drift"),
     left=(
         View("profile", "Along the coast", "Population along the coast", plots.profile),

@@ -130,7 +130,7 @@ def _simulated(tally: Tally) -> dict[str, Result]:
         tally.final.value,
         "",
         tally.final.error,
-        tally.undecided <= 0.01 * tally.runs,
+        not tally.reads_low,
         note,
         sampled=True,
     )

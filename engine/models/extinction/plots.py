@@ -64,7 +64,7 @@ def risk_over_time(species: Species, inputs: Extinction) -> Iterator[Update[Plot
     ]
     for tally in simulate(colony, inputs.replicates):
         low, high = tally.band
-        if tally.undecided > 0.01 * tally.runs:
+        if tally.reads_low:
             caption = f"{UNFINISHED} Its band allows for them."
         name = f"Simulated: {tally.runs} runs"
         band = replace(_curve(name, high, "present"), style="band", y_low=100 * low)

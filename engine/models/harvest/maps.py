@@ -78,15 +78,21 @@ class _Map:
         x, y = np.array(sorted(points, key=lambda point: point[0])).reshape(-1, 2).T
         return Series("Dies out beyond", x, y, "best")
 
-    def plot(self, kind: str, harvest: Harvest, title: str, caption: str = "") -> Plot:
+    def plot(self, harvest: Harvest, title: str, caption: str = "") -> Plot:
         half_x, half_y = self._speeds[1] / 2, self._harvests[1] / 2
-        values, gone = self._shown(kind) * self._problem.adults, self._values("growth") <= 1
+        values, gone = self._shown(harvest.map) * self._problem.adults, self._values("growth") <= 1
         return Plot(
             title=title,
             x=replace(self._axis, span=(-half_x, self._speeds[-1] + half_x)),
             y=Axis("Harvest", span=(-half_y, self._highest + half_y)),
             field=Field(
-                MAP.option(kind).label, "adults", self._speeds, self._harvests, values, gone, "Stock gone"
+                MAP.option(harvest.map).label,
+                "adults",
+                self._speeds,
+                self._harvests,
+                values,
+                gone,
+                "Stock gone",
             ),
             series=(self._extinction_line(), here(harvest)),
             pick=Pick(SPEED_KEY, y_key=HARVEST_KEY),
@@ -117,9 +123,7 @@ def stress_map(species: Species, harvest: Harvest) -> Iterator[Update[Plot]]:
     found, option = _Map(problem, problem.fishery, _highest(problem)), MAP.option(harvest.map)
     for done in found.columns():
         title = f"{option.label} against climate speed and harvest"
-        yield Update(
-            found.plot(harvest.map, harvest, title, f"{option.help} Click to try a point."), done, _SPEEDS
-        )
+        yield Update(found.plot(harvest, title, f"{option.help} Click to try a point."), done, _SPEEDS)
 
 
 def _strategies(problem: Problem, harvest: Harvest) -> tuple[dict[str, Fishery], str]:
@@ -146,7 +150,7 @@ def management_maps(species: Species, harvest: Harvest) -> Iterator[Update[Facet
     strategies, meaning = _strategies(problem, harvest)
     maps = {name: _Map(problem, fishery, _highest(problem)) for name, fishery in strategies.items()}
     for done, *_ in zip(*(one.columns() for one in maps.values()), strict=True):
-        plots = tuple(one.plot(harvest.map, harvest, name) for name, one in maps.items())
+        plots = tuple(one.plot(harvest, name) for name, one in maps.items())
         yield Update(
             Facets(
                 "Management compared",

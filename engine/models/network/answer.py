@@ -28,7 +28,7 @@ def answer(species: Species, network: Network) -> Iterator[Update[Answer]]:
         return
     each = "" if network.is_coast else " per reserve"
     layout = coast if network.is_coast else periodic
-    first = results | layout.results(design, network, tolerance, False)
+    first = results | layout.results(design, network, tolerance)
 
     def in_words(results: dict[str, Result], fate: LongRun | None) -> Answer:
         sentences = [*layout.sentences(network, results), f"When rare the species {wording.trend(growth)}."]

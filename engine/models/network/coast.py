@@ -27,7 +27,7 @@ def protected_length(network: Network) -> float:
     return sum(total(overlaps(reserve, living)) for reserve in merged(network.reserves))
 
 
-def results(design: Design, network: Network, tolerance: float, _shortcuts: bool) -> dict[str, Result]:
+def results(design: Design, network: Network, tolerance: float) -> dict[str, Result]:
     r0, protected = design.law.r0, protected_length(network)
     # Opening or closing the whole coast only scales the operator.
     living = merged(network.living)

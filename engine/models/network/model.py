@@ -10,7 +10,7 @@ from engine.numerics.retention import ROUGH, retention_in
 from engine.species.inputs import Species
 
 
-def _coast(network: Network) -> bool:
+def is_coast(network: Network) -> bool:
     return network.is_coast
 
 
@@ -76,7 +76,7 @@ MODEL = Model(
             "Large or small",
             "One large reserve or several small",
             design_plots.large_or_small,
-            _coast,
+            is_coast,
         ),
         View("species", "Which species", "Which species this design protects", design_plots.species_map),
     ),

@@ -46,7 +46,7 @@ def widest_spacing(design: Design, width: float, way: Way) -> Estimate | None:
     return found and found * design.distance
 
 
-def results(design: Design, network: Network, tolerance: float, shortcuts: bool) -> dict[str, Result]:
+def results(design: Design, network: Network, tolerance: float, shortcuts: bool = False) -> dict[str, Result]:
     widths, periods, shares = {}, {}, {}
     for way, by in list(_BY.items())[: None if shortcuts else 1]:
         suffix, applies = "" if way == "exact" else f"_{way}", way in ways(network)

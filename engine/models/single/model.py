@@ -1,23 +1,15 @@
 """The single-reserve model."""
 
 from engine.models import shared
-from engine.models.model import Model, Outcome, View
+from engine.models.model import Model, View
 from engine.models.single import answer, bifurcations, comparisons, population
-from engine.models.single.inputs import OneReserve, Problem
-from engine.numerics.retention import ROUGH
-from engine.species.inputs import Species
-
-
-def outcome(species: Species, single: OneReserve) -> Outcome:
-    needed = shared.or_infinite(Problem.of(species, single).critical_km("exact", ROUGH))
-    return Outcome(needed, single.length > needed)
-
+from engine.models.single.inputs import Problem
 
 MODEL = Model(
     title="Single reserve",
     question="How long must one reserve be, and how many adults will it hold?",
     answer=answer.answer,
-    target=lambda _: shared.length_target("single", outcome),
+    target=lambda _: shared.length_target("single", Problem.of),
     key_results=("persists", "critical_length", "growth_rate", "abundance", "success"),
     left=(
         View("profile", "Along the coast", "Population along the coast", population.profile),

@@ -1,23 +1,16 @@
 """The model of drifting larvae and settled adults."""
 
 from engine.models import shared
-from engine.models.model import Model, Outcome, View
+from engine.models.model import Model, View
 from engine.models.stages import answer, plots
-from engine.models.stages.inputs import Problem, Stages
-from engine.numerics.retention import ROUGH
-from engine.species.inputs import R0_KEY, Species
-
-
-def _outcome(species: Species, stages: Stages) -> Outcome:
-    needed = shared.or_infinite(Problem.of(species, stages).critical_km("exact", ROUGH))
-    return Outcome(needed, stages.length > needed)
-
+from engine.models.stages.inputs import Problem
+from engine.species.inputs import R0_KEY
 
 MODEL = Model(
     title="Drifting larvae, settled adults",
     question="How long must a reserve be for a species with several life stages?",
     answer=answer.answer,
-    target=lambda _: shared.length_target("stages", _outcome),
+    target=lambda _: shared.length_target("stages", Problem.of),
     key_results=("persists", "critical_length", "growth_rate", "nonspatial_growth_rate", "abundance"),
     unused=(R0_KEY,),
     left=(),

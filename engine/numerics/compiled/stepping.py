@@ -99,7 +99,7 @@ def run_recursions(
 
 @jit
 def _sweep(terms: Array, larvae: Array, state: Array) -> None:
-    """Dispersal by a kernel of two exponentials that meet anywhere.
+    """Dispersal by a kernel of two exponentials that meet at or to the left of the parent.
 
     `terms` holds m, the whole cells to the kernel's peak; the shares that move by m - 1 to m + 2 cells;
     and the decay per further cell, to the left and to the right.
@@ -118,9 +118,6 @@ def _sweep(terms: Array, larvae: Array, state: Array) -> None:
             state[i, lane] = right * born + far_right * carried[lane]
             carried[lane] = right_decay * carried[lane] + born
     carried[:] = 0.0
-    for source in range(cells - 1, cells - 1 - peak, -1):
-        for lane in range(lanes):
-            carried[lane] = left_decay * carried[lane] + larvae[source, lane]
     for i in range(cells - 1, -1, -1):
         source, weight = min(max(i - peak, 0), cells - 1), 1.0 if 0 <= i - peak < cells else 0.0
         for lane in range(lanes):
