@@ -163,7 +163,9 @@ class Session(Settings):
     def _showing_as(self, other: "Session") -> "Session":
         """With the same species and colours on its map, so that their plots can be overlaid."""
         shown = shown_after(other.seascape, self.seascape)
-        seascape = self.seascape.model_copy(update={"shown": shown, "colour": other.seascape.colour})
+        seascape = self.seascape.model_copy(
+            update={"shown": shown, "colour": other.seascape.colour, "monitored": other.seascape.monitored}
+        )
         return self.model_copy(update={"seascape": seascape})
 
     def restored(self, scenario: Scenario) -> "Session":

@@ -3,11 +3,12 @@
 All is in km, east and north.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from engine.base import Array
 from engine.base.arrays import Rings
+from engine.base.film import Film
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,24 @@ class Outline(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class RangeEdges:
+    """Where a species' range ends.
+
+    Each is a line of points from west to east, and runs on level beyond them.
+    """
+
+    south: Array
+    north: Array
+
+
+class Frame(NamedTuple):
+    """What changes on a map from one year of a film to the next."""
+
+    values: Array
+    edges: RangeEdges | None
+
+
+@dataclass(frozen=True, eq=False)
 class Map:
     title: str
     chart: Chart
@@ -50,3 +69,16 @@ class Map:
     hint: str = ""
     ids: tuple[int | str, ...] = ()  # of the sites, if they are not 1, 2, 3…
     window: tuple[float, float, float, float] | None = None  # west, south, east and north, if it shows a part
+    is_harm: bool = False  # high values are bad, so they get colours of their own
+    edges: RangeEdges | None = None
+    film: Film | None = None
+    frames: tuple[Frame, ...] = ()  # of the film, as far as it has come
+
+    def still(self, frame: int) -> "Map":
+        """One frame of a film, or its latest."""
+        if not self.film:
+            return self
+        frame = min(frame, len(self.frames) - 1)
+        values, edges = self.frames[frame]
+        title = f"{self.title}, {self.film.unit.lower()} {frame * self.film.step:.6g}"
+        return replace(self, title=title, values=values, edges=edges, film=None, frames=())

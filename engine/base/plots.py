@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from engine.base import Array
 from engine.base.charts import Map
+from engine.base.film import Film
 
 # What a line means. Each role has one colour and one dash pattern on every tab.
 Role = Literal[
@@ -112,18 +113,6 @@ class Reserve:
 
     length: float
     key: str
-
-
-@dataclass(frozen=True, eq=False)
-class Film:
-    """One run through time. Its partial plots all carry the same Film object."""
-
-    generations: int
-    swings: bool = False  # play it slowly, or it would flash
-    unit: str = "Generation"
-    step: float = 1  # units from one frame to the next
-    pan: Array | None = None  # by frame, how far the view has moved along x
-    acts: tuple[str, ...] = ()  # by frame, what is going on
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,17 +1,24 @@
 """A seascape's sites and reserves as features: shapes, with a column for each result."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.base import Array
 from engine.base.errors import InputError
-from engine.base.progress import checkpoint
+from engine.base.progress import checkpoint, finished
 from engine.maps.coordinates import mended
 from engine.maps.projection import Plane
 from engine.maps.shapes import enclosed, polygons_of
+from engine.models.seascape.climate import climate_rows
+from engine.models.seascape.future import Future, future_of
+from engine.models.seascape.future_maps import biomass_at_horizon, local_risk
+from engine.models.seascape.future_results import Risks
 from engine.models.seascape.geography import chart_of, outlines_of, plane_of, sites_of
+from engine.models.seascape.monitoring import monitoring_rows
 from engine.models.seascape.reserve_results import MOST_OPENED, loss_if_opened, reserve_rows
 from engine.models.seascape.site_maps import layer
 from engine.models.seascape.stocks import Solved
@@ -23,6 +30,13 @@ _RESERVE_RESULTS = {  # with names for a shapefile
     "local_retention": ("local_retention", "retention"),
     "catch_supplied": ("catch_supplied", "catch_sup"),
     "biomass_loss": ("biomass_loss", "biom_loss"),
+}
+_MONITORING = {"ratio_at_horizon": "ratio", "year_detectable": "detectable"}
+_CLIMATE = {
+    "in_range_now": "range_now",
+    "in_range_at_horizon": "range_then",
+    "year_reached": "reached",
+    "year_left_behind": "left",
 }
 _LONGEST_EDGE = 10.0  # km: a longer one would not stay straight in degrees
 
@@ -64,6 +78,8 @@ def site_features(found: Solved) -> Features:
     inputs["closed"] = np.bincount(pieces.site, pieces.share * pieces.protection, len(sites))
     columns += [Column(name, name, values) for name, values in inputs.items()]
     columns += _results(found)
+    if seascape.years is not None:
+        columns += _years_ahead(future_of(found))
     shapes = _site_shapes(found, plane, centres) if centres is not None else None
     return Features("sites", columns, shapes, plane is not None)
 
@@ -75,11 +91,9 @@ def _results(found: Solved) -> list[Column]:
     ]
     columns = [Column(name, colour, layer(found, colour).values) for colour, name in _RESULTS.items()]
     columns.append(Column("marginal_biomass", "marginal", np.mean(marginals, axis=0)))
-    names = [stock.name for stock in found.stocks]
+    names = _distinct_names(found)
     for shown, (name, stock) in enumerate(zip(names, found.seascape.stocks, strict=False), 1):
         checkpoint()
-        if [one.casefold() for one in names].count(name.casefold()) > 1:
-            name = f"{name} {shown}"
         if stock.habitat is not None:
             columns.append(Column(f"habitat {name}", f"habitat_{shown}", stock.habitat.array))
         if len(names) > 1:
@@ -89,6 +103,45 @@ def _results(found: Solved) -> list[Column]:
                 )
             columns.append(Column(f"marginal_biomass {name}", f"margin_{shown}", marginals[shown - 1]))
     return columns
+
+
+def _distinct_names(found: Solved) -> list[str]:
+    folded = [stock.name.casefold() for stock in found.stocks]
+    return [
+        f"{stock.name} {shown}" if folded.count(stock.name.casefold()) > 1 else stock.name
+        for shown, stock in enumerate(found.stocks, 1)
+    ]
+
+
+def _years_ahead(future: Future) -> Iterator[Column]:
+    """For all the species, and then for each if there are several."""
+    seascape, names = future.found.seascape, _distinct_names(future.found)
+    for shown, name in enumerate(["", *names] if len(names) > 1 else [""]):
+        stocks, number = seascape.stocks_numbered(shown), f"_{shown}" if shown else ""
+        yield Column(
+            f"horizon_biomass_pct {name}".strip(), f"horizon{number}", biomass_at_horizon(future, stocks)
+        )
+        if seascape.chance:
+            risks = finished(future.ensemble().follow(partial(local_risk, future, stocks)))
+            yield Column(f"local_risk_pct {name}".strip(), f"risk{number}", risks)
+
+
+def _reserves_ahead(future: Future) -> Iterator[Column]:
+    seascape = future.found.seascape
+    monitoring = (
+        finished(future.ensemble().follow(partial(Risks.of, future))).monitoring
+        if seascape.chance
+        else monitoring_rows(future)
+    )
+    tables = [
+        (monitoring or [], _MONITORING),
+        *([(climate_rows(future), _CLIMATE)] if seascape.range else []),
+    ]
+    for rows, wanted in tables:
+        for name, short in wanted.items():
+            values = np.full(len(future.names), np.nan)
+            values[future.protected] = [row[name].value for row in rows]
+            yield Column(name, short, values[: len(seascape.reserves)])
 
 
 def _site_shapes(found: Solved, plane: Plane | None, centres: Array) -> np.ndarray:
@@ -124,6 +177,8 @@ def reserve_features(found: Solved) -> Features:
             for key, names in _RESERVE_RESULTS.items()
         ),
     ]
+    if found.seascape.years is not None:
+        columns += _reserves_ahead(future_of(found))
     plane = plane_of(found.seascape)
     shapes = np.array([enclosed(one.rings) for one in outlines], object)
     return Features("reserves", columns, _on_earth(shapes, plane), plane is not None)

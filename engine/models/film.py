@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.base import Array
-from engine.base.plots import Film
+from engine.base.film import Film
 from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.dynamics.long_run import space_free
 from engine.numerics.dynamics.time_stepping import EvenCells, cells_needed

@@ -19,6 +19,7 @@ class View:
     applies: Callable[[Any], bool] | None = None  # from the section's inputs
     kind: Literal["plot", "table", "facets", "map"] = "plot"
     uses: str = ""  # the view whose own inputs it shares, if not just its own
+    topic: str = ""  # views with one are placed by their tab, and all go in a report, under this heading
     # How much of it is the papers' approximations. If they are optional, `compute` also takes `shortcuts`.
     shortcuts: Literal["none", "optional", "only"] = "none"
 
@@ -79,6 +80,11 @@ class Model:
     unused: tuple[str, ...] = ()  # species inputs that this model replaces
     # From its inputs, the most cases to try across the ranges after every edit, if they can be costly.
     affordable_cases: Callable[[Any], int] | None = None
+    # From its inputs, the key results that it has only with some of them.
+    further_key_results: Callable[[Any], tuple[str, ...]] = lambda _inputs: ()
+    key_table: str = ""  # a table of the answer that can stand in place of some key results
+    # A table whose rows a comparison sets out one by one, with the names of the results to give for each.
+    compared_rows: tuple[str, tuple[str, ...]] = ("", ())
     # For a comparison: from several scenarios' inputs, what each has in its tables, by title.
     differences: Callable[[Sequence[Any]], list[dict[str, str]]] | None = None
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from engine.base.about import VERSION
+from engine.base.charts import Map
 from engine.base.errors import InputError
 from engine.base.plots import Drawing, Plot, Table
 from engine.base.progress import Update, finished
@@ -132,35 +133,58 @@ def _species_keys(session: Session, section: str) -> set[str]:
 
 def _seeds(session: Session, request: Request) -> str:
     seeds = [f"{session.extinction.seed} for extinction"] if "extinction" in request.sections else []
+    if "seascape" in request.sections and session.seascape.chance:
+        seeds.append(f"{session.seascape.chance.seed} for the seascape's years")
     if any(session.uncertainty.within(session, section).ranges for section in request.sections):
         seeds.append(f"{session.uncertainty.seed} for the uncertainty")
     return f"Random seed: {', and '.join(seeds)}." if seeds else "No result here depends on a random seed."
 
 
 def _views(session: Session, section: str, every: bool) -> Iterator[View]:
-    """From each pane, the view that was open, or else its first."""
+    """From each pane, the view that was open, or else its first. Those with a topic are left for later."""
     model = SECTIONS[section]
     for pane in (model.left, model.right):
-        views = [view for view in pane if view.is_offered(session.value(section), session.display.shortcuts)]
+        views = [view for view in pane if not view.topic and _is_offered(session, section, view)]
         shown = [view for view in views if f"{section}.{view.name}" in session.display.shown]
         yield from views if every else (shown or views)[:1]
+
+
+def _is_offered(session: Session, section: str, view: View) -> bool:
+    return view.is_offered(session.value(section), session.display.shortcuts)
+
+
+def _figure(session: Session, section: str, view: View) -> Drawing:
+    """A film is shown at its end."""
+    uses = view.uses or view.name
+    pinned = session.others(section, uses)
+    question = session.question(section, uses)
+    drawing = finished(overlay.view(question, section, view.name, pinned, session.display.shortcuts))
+    if isinstance(drawing, Map):
+        return drawing.still(len(drawing.frames))
+    overlays = [name.removeprefix(f"{section}.{view.name}.") for name in session.display.shown]
+    return drawing.still(drawing.frames, overlays) if isinstance(drawing, Plot) else drawing
+
+
+def _topics(session: Session, section: str, answer: Answer) -> Iterator[Block]:
+    model = SECTIONS[section]
+    views = [
+        view for view in (*model.right, *model.left) if view.topic and _is_offered(session, section, view)
+    ]
+    for topic in dict.fromkeys(view.topic for view in views):
+        yield Heading(topic)
+        yield from (_figure(session, section, view) for view in views if view.topic == topic)
+        yield from seascape.findings_on(topic, answer)
 
 
 def _chapter(session: Session, section: str, answer: Answer, all_figures: bool) -> Iterator[Block]:
     model = SECTIONS[section]
     settings = session.question(section, named=True)
     yield from (Heading(model.title, 1), model.question, answer)
-    for view in _views(session, section, all_figures):
-        uses = view.uses or view.name
-        prefix = f"{section}.{view.name}."
-        pinned = session.others(section, uses)
-        question = session.question(section, uses)
-        drawing = finished(overlay.view(question, section, view.name, pinned, session.display.shortcuts))
-        overlays = [name.removeprefix(prefix) for name in session.display.shown]
-        yield drawing.still(drawing.frames, overlays) if isinstance(drawing, Plot) else drawing
+    yield from (_figure(session, section, view) for view in _views(session, section, all_figures))
     is_map = section == "seascape"
     if is_map:
         yield from seascape.findings(session, answer)
+        yield from _topics(session, section, answer)
         if notes := session.seascape.notes:
             yield from (
                 Heading("Where the map came from, and what it assumes"),

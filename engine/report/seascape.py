@@ -6,7 +6,8 @@ from dataclasses import replace
 from engine.base.plots import Table
 from engine.base.results import Answer
 from engine.models.seascape.inputs import NEVER_USED, Stock
-from engine.models.seascape.result_tables import reserves_table, species_table
+from engine.models.seascape.model import FUTURE
+from engine.models.seascape.result_tables import future_tables, reserves_table, species_table
 from engine.seascape_edits import ranges_of_species, species_names
 from engine.session import Session
 from engine.settings import Settings
@@ -22,6 +23,12 @@ def findings(session: Session, answer: Answer) -> Iterator[Table]:
         yield species_table(answer)
     if answer.tables.get("reserves"):
         yield reserves_table(session.seascape, answer)
+
+
+def findings_on(topic: str, answer: Answer) -> Iterator[Table]:
+    """The tables that follow a topic's figures."""
+    if topic == FUTURE:
+        yield from future_tables(answer)
 
 
 def _own_species(session: Session) -> Iterator[tuple[int, Species, set[str]]]:

@@ -48,7 +48,7 @@ def comparison(
     yield table(0)
     for index, one in enumerate(columns):
         try:
-            results[index] = _results(key_answer(one.settings, section), section)
+            results[index] = _results(one.settings, section)
         except InputError as error:
             results[index] = {}
             spread[index] = {}
@@ -69,27 +69,27 @@ def comparison(
 
 def key_answer(settings: Settings, section: str) -> Answer:
     """The answer, worked out no further than its key results need."""
-    model = SECTIONS[section]
-    for update in model.answer(settings.species, settings.value(section)):
-        # Unevenly spaced reserves have a table in place of some key results.
-        is_uneven = model.along_a_coast and update.value.tables.get("reserves")
-        if update.value.results.keys() >= set(model.key_results) or is_uneven:
+    model, inputs = SECTIONS[section], settings.value(section)
+    for update in model.answer(settings.species, inputs):
+        results = update.value.results
+        further = (results.get(name) for name in model.further_key_results(inputs))
+        has_the_usual = results.keys() >= set(model.key_results) or update.value.tables.get(model.key_table)
+        if has_the_usual and all(one and not one.provisional for one in further):
             break
     return update.value
 
 
-def _results(answer: Answer, section: str) -> dict[str, str]:
-    found = [
-        answer.results[name].as_read() for name in SECTIONS[section].key_results if name in answer.results
-    ]
-    stocks = answer.tables.get("stocks", [])
-    if len(stocks) > 1:  # their mean would hide one that is lost
+def _results(settings: Settings, section: str) -> dict[str, str]:
+    model, answer = SECTIONS[section], key_answer(settings, section)
+    names = (*model.key_results, *model.further_key_results(settings.value(section)))
+    found = [answer.results[name].as_read() for name in names if name in answer.results]
+    table, by_row = model.compared_rows
+    if len(rows := answer.tables.get(table, [])) > 1:
         found += [
-            replace(
-                stock[name].as_read(), label=f"{stock['name'].text()}: {uncapitalised(stock[name].label)}"
-            )
-            for name in ("biomass", "catch")
-            for stock in stocks
+            replace(row[name].as_read(), label=f"{row['name'].text()}: {uncapitalised(row[name].label)}")
+            for name in by_row
+            for row in rows
+            if name in names
         ]
     return {"Answer": answer.headline} | {_with_unit(one): replace(one, unit="").text(4) for one in found}
 

@@ -35,6 +35,7 @@ def emptied(base: Seascape) -> Seascape:
     tied = {
         "reserves": base.reserves,
         "ocean model": any(map(base.matrices_of, base.all_stocks)),
+        "moving range": base.range and base.sites,
         "species' own habitats": any(stock.habitat is not None for stock in base.stocks),
     }
     gone = [name for name, present in tied.items() if present]
@@ -46,6 +47,8 @@ def emptied(base: Seascape) -> Seascape:
             "name": "",
             "notes": [note] if gone else [],
             "reserves": (),
+            "range": base.range if base.sites is None else None,
+            "monitored": 0,
             "connectivity_years": (),
             "stocks": [Stock(species=stock.species, harvest=stock.harvest) for stock in base.stocks],
             "calibration": "seascape" if base.calibration == "none" else base.calibration,

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from engine.base import Array
-from engine.base.plots import Axis, Film, Marker, Plot, Series
+from engine.base.film import Film
+from engine.base.plots import Axis, Marker, Plot, Series
 from engine.base.progress import Update
 from engine.models.film import new_film
 from engine.models.harvest.inputs import Harvest, Problem

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from engine.base import Array
-from engine.base.plots import Axis, Film, Marker, Pick, Plot, Role, Series
+from engine.base.film import Film
+from engine.base.plots import Axis, Marker, Pick, Plot, Role, Series
 from engine.base.progress import Update
 from engine.base.text import number, number_beside
 from engine.models.mobile.answer import indicators

@@ -53,6 +53,7 @@ MODEL = Model(
     question="How wide and how close must reserves be, and what does each one add?",
     answer=answer.answer,
     target=lambda network: _GROWTH if network.is_coast else _WIDTH,
+    key_table="reserves",  # unevenly spaced ones have no critical width or spacing
     key_results=(
         "persists",
         "growth_rate",

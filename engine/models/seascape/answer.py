@@ -2,37 +2,43 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from engine.base.progress import Update
 from engine.base.results import Answer, Estimate, Result
 from engine.models import wording
-from engine.models.seascape import verdict
+from engine.models.seascape import future_results, verdict
+from engine.models.seascape.climate import climate_rows
 from engine.models.seascape.coarser import coarser, is_grid
+from engine.models.seascape.future import Future, future_of
 from engine.models.seascape.geography import sites_of
 from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.monitoring import monitoring_rows
+from engine.models.seascape.recovery import Recovery
 from engine.models.seascape.reserve_results import MOST_OPENED, loss_if_opened, reserve_rows
+from engine.models.seascape.stock_results import (
+    ACCURACY,
+    LABELS,
+    Results,
+    catch_results,
+    combined,
+    growth_results,
+    share_result,
+    with_and_without,
+)
 from engine.models.seascape.stocks import Solved, StockAtSea, solved, stocks_at_sea
 from engine.numerics.seascape.fished_state import Fished
 from engine.numerics.tools.settling import NotSettled
 from engine.species.inputs import Species
 
-Results = dict[str, Result]
-
-_ACCURACY = 1e-6
-_NOTHING = 1e-9  # a share whose error never matters
 _GRID_ACCURACY = 0.02  # in a share: a coarser grid that changes it by more has not converged
-_STEPS = 5  # updates before the reserves are opened one by one
+_STEPS = 6  # updates, apart from those for the random runs and for opening the reserves one by one
+_STEPS_OF_CHANCE = 50
 _UPDATE_EVERY = 0.3  # seconds
-_NO_UNFISHED = "There is no unfished population to compare with."
-_LABELS = {
-    "growth_rate": "Growth rate when rare",
-    "biomass": "Biomass, of unfished",
-    "catch": "Catch, of the best",
-}
 
 
 def answer(species: Species, seascape: Seascape) -> Iterator[Update[Answer]]:
@@ -40,75 +46,8 @@ def answer(species: Species, seascape: Seascape) -> Iterator[Update[Answer]]:
         yield from _answers(species, solved(species, seascape))
     except NotSettled:
         unknown = Estimate(math.nan, math.nan)
-        shares = {name: _share(_LABELS[name], unknown) for name in ("biomass", "catch")}
-        yield Update(wording.unsolved(wording.growth_results(unknown, _ACCURACY) | shares))
-
-
-def _share(label: str, share: Estimate, note: str = "") -> Result:
-    return replace(Result.of(label, share, "", _ACCURACY, note, _NOTHING), as_percent=True)
-
-
-def _both(name: str, stock: StockAtSea, now: Fished, bare: Fished) -> Results:
-    """One result with the reserves, and with none."""
-    found = {}
-    for key, label, state in (
-        (name, _LABELS[name], now),
-        (f"{name}_no_reserves", f"{_LABELS[name]}, no reserves", bare),
-    ):
-        if name == "growth_rate":
-            found[key] = wording.rate_result(label, _growth(state), _ACCURACY)
-        else:
-            found[key] = _share(label, getattr(state, name), "" if stock.unfished.eggs else _NO_UNFISHED)
-    return found
-
-
-def _growth(state: Fished) -> Estimate:
-    """The biomass and the catch do not rest on it, so they stand even if it cannot be found."""
-    try:
-        return Estimate(state.growth.value, state.growth.error)
-    except NotSettled:
-        return Estimate(math.nan, math.nan)
-
-
-def _growth_results(stock: StockAtSea, now: Fished, bare: Fished) -> Results:
-    persists = wording.growth_results(_growth(now), _ACCURACY)["persists"]
-    if stock.species.growth.r0 <= 1:
-        persists = replace(persists, value=False, converged=True)
-    return _both("growth_rate", stock, now, bare) | {"persists": persists}
-
-
-def _catch_results(stock: StockAtSea, now: Fished, bare: Fished) -> Results:
-    best, _ = stock.unfished.best_catch
-    collapse = stock.unfished.collapse_harvest
-    label = "Share caught that ends it"
-    return _both("catch", stock, now, bare) | {
-        "best_harvest": Result.of("Share caught for the best catch", Estimate(best, 1e-5), "", 1, floor=1e-4),
-        "collapse_harvest": Result(label, None, note="Enough breed before they can be caught.")
-        if collapse is None
-        else Result.of(label, Estimate(collapse, _NOTHING), "", 1, floor=1e-4),
-    }
-
-
-def _combined(stocks: Sequence[Results]) -> Results:
-    """The lowest growth rates and harvests, whether all persist, and the means of the rest."""
-    found = {}
-    for name in (name for name in stocks[0] if name != "name"):
-        results = [one[name] for one in stocks]
-        known = [one for one in results if one.value is not None]
-        if not all(one.converged or one.value is not None for one in results) or not known:
-            found[name] = next(one for one in results if one.value is None)
-        elif name.startswith(("biomass", "catch")):
-            value = float(np.mean([one.value or 0 for one in results]))
-            error = float(np.mean([one.error or 0 for one in results]))
-            found[name] = replace(min(results, key=lambda one: one.converged), value=value, error=error)
-        else:
-            found[name] = min(known, key=lambda one: one.value or 0)
-        if len(stocks) > 1:
-            kind = (
-                "mean" if name.startswith(("biomass", "catch")) else "all" if name == "persists" else "lowest"
-            )
-            found[name] = replace(found[name], label=f"{found[name].label}, {kind} of the species")
-    return found
+        shares = {name: share_result(LABELS[name], unknown) for name in ("biomass", "catch")}
+        yield Update(wording.unsolved(wording.growth_results(unknown, ACCURACY) | shares))
 
 
 def protected_share(found: Solved) -> float:
@@ -125,7 +64,9 @@ class _Draft:
         self.stocks: list[Results] = [
             {"name": Result("Species", None, text_value=stock.name)} for stock in found.stocks
         ]
-        self.own: Results = {"protected_share": _share("Habitat protected", Estimate(protected_share(found)))}
+        self.own: Results = {
+            "protected_share": share_result("Habitat protected", Estimate(protected_share(found)))
+        }
         self.tables: dict[str, list[Results]] = {}
         self.cautions: list[str] = []
 
@@ -133,49 +74,98 @@ class _Draft:
         return zip(self.stocks, self.found.stocks, self.found.now, self.found.bare, strict=True)
 
     def answer(self) -> Answer:
-        results = _combined(self.stocks) | self.own
+        results = combined(self.stocks, apart_from=self.own) | self.own
         shares = [results[name].value or 0.0 for name in ("catch", "catch_no_reserves") if name in results]
         sign, headline = verdict.headline(self.found)
         detail = verdict.detail(
             self.found, results["protected_share"].value or 0.0, (shares[0], shares[1]) if shares else None
         )
+        if self.found.seascape.range and "biomass_at_horizon" in results:
+            sign, headline, sentence = future_results.with_the_horizon(future_of(self.found), sign, headline)
+            detail += f" {sentence}"
+        if risk := results.get("risk"):
+            detail += f" {future_results.risk_in_words(future_of(self.found), results)}"
+            if sign == "good" and not risk.provisional and (risk.value or 0) > future_results.HIGH_RISK:
+                sign, headline = "unsure", f"{headline.removesuffix('.')}, but bad years are a risk."
         tables = {"stocks": [dict(one) for one in self.stocks]} | self.tables
         return Answer(sign, headline, detail, tuple(self.cautions), results, tables, long_tables=("sites",))
 
 
 def _answers(species: Species, found: Solved) -> Iterator[Update[Answer]]:
     seascape = found.seascape
-    opened = range(len(seascape.reserves) if len(seascape.reserves) <= MOST_OPENED else 0)
-    total = _STEPS + len(opened)
     draft = _Draft(found)
+    opened = range(len(seascape.reserves) if len(seascape.reserves) <= MOST_OPENED else 0)
+    total = _STEPS + (_STEPS_OF_CHANCE if seascape.chance else 0) + len(opened)
+    future = None if seascape.years is None else future_of(found)
     for results, stock, now, bare in draft.each_stock():
-        results |= _both("biomass", stock, now, bare)
+        results |= with_and_without("biomass", stock, now, bare)
     draft.cautions += [*verdict.cautions(found), *verdict.past_collapse(found)]
+    if future and seascape.range:  # the verdict must speak of the horizon from the first
+        _add_horizon(draft, future)
     yield Update(draft.answer(), 1, total)
 
     for results, stock, now, bare in draft.each_stock():
-        results |= _catch_results(stock, now, bare)
+        results |= catch_results(stock, now, bare)
     draft.tables["reserves"] = reserve_rows(found)
     yield Update(draft.answer(), 2, total)
 
     for results, stock, now, bare in draft.each_stock():
-        results |= _growth_results(stock, now, bare)
+        results |= growth_results(stock, now, bare)
     yield Update(draft.answer(), 3, total)
+
+    if future:
+        _add_recovery(draft, future)
+        yield Update(draft.answer(), 4, total)
 
     _add_calibrations(draft, species)
     if is_grid(seascape):
         _add_grid_errors(draft, species)
-    yield Update(draft.answer(), 4, total)
+    yield Update(draft.answer(), 5, total)
+
+    if future and seascape.chance:
+        for share_done in _adding_risks(draft, future):
+            yield Update(draft.answer(), _STEPS - 1 + int(share_done * _STEPS_OF_CHANCE), total)
 
     shown = time.monotonic()
     for place in opened:
         rows = draft.tables["reserves"] = list(draft.tables["reserves"])
         rows[place] = rows[place] | {"biomass_loss": loss_if_opened(found, place)}
         if time.monotonic() > shown + _UPDATE_EVERY:
-            yield Update(draft.answer(), _STEPS + place, total)
+            yield Update(draft.answer(), total - len(opened) + place, total)
             shown = time.monotonic()
     draft.tables["sites"] = _site_rows(found)
     yield Update(draft.answer(), total, total)
+
+
+def _add_horizon(draft: _Draft, future: Future) -> None:
+    for results, biomass in zip(draft.stocks, future.biomass, strict=True):
+        results |= future_results.at_horizon("biomass", biomass)
+
+
+def _add_recovery(draft: _Draft, future: Future) -> None:
+    seascape = future.found.seascape
+    _add_horizon(draft, future)
+    for place, results in enumerate(draft.stocks):
+        results |= future_results.at_horizon("catch", future.catch[place])
+        results |= Recovery.of(future, slice(place, place + 1)).results()
+    draft.own |= Recovery.of(future, slice(None)).results()
+    draft.cautions += future_results.cautions(future)
+    if not seascape.chance:  # or else it waits for the runs
+        draft.tables["monitoring"] = monitoring_rows(future)
+    if seascape.range:
+        draft.tables["climate"] = climate_rows(future)
+
+
+def _adding_risks(draft: _Draft, future: Future) -> Iterator[float]:
+    """Gives the share of the runs that is done, each time that the draft has more."""
+    for update in future.ensemble().follow(partial(future_results.Risks.of, future)):
+        risks = update.value
+        for results, theirs in zip(draft.stocks, risks.stocks, strict=True):
+            results |= theirs
+        draft.own |= risks.whole
+        if risks.monitoring is not None:
+            draft.tables["monitoring"] = risks.monitoring
+        yield update.done / update.total
 
 
 def _add_calibrations(draft: _Draft, species: Species) -> None:
@@ -186,8 +176,8 @@ def _add_calibrations(draft: _Draft, species: Species) -> None:
         if calibration != seascape.calibration:
             stocks = stocks_at_sea(species, seascape.model_copy(update={"calibration": calibration}))
             states = [stock.fished(found.pieces) for stock in stocks]
-        mean = _combined(
-            [{"biomass": _share(f"Biomass, if r0 is for {label}", state.biomass)} for state in states]
+        mean = combined(
+            [{"biomass": share_result(f"Biomass, if r0 is for {label}", state.biomass)} for state in states]
         )
         draft.own[f"biomass_{calibration}"] = mean["biomass"]
         if seascape.calibration != "none":
@@ -199,22 +189,30 @@ def _add_calibrations(draft: _Draft, species: Species) -> None:
 def _add_grid_errors(draft: _Draft, species: Species) -> None:
     """The change from a grid with cells twice as wide becomes each result's error."""
     coarse = _Draft(Solved.of(species, coarser(draft.found.seascape)))
+    for results, stock, now, bare in coarse.each_stock():
+        for name in LABELS:
+            results |= with_and_without(name, stock, now, bare)
+    if draft.found.seascape.years is not None:
+        future = Future(coarse.found)
+        for results, biomass, catch in zip(coarse.stocks, future.biomass, future.catch, strict=True):
+            results |= future_results.at_horizon("biomass", biomass) | future_results.at_horizon(
+                "catch", catch
+            )
     largest = 0.0
-    for own, (_, stock, now, bare) in zip(draft.stocks, coarse.each_stock(), strict=True):
-        for name in _LABELS:
-            for key, theirs in _both(name, stock, now, bare).items():
-                value = own[key].value
-                if value is not None and theirs.value is not None:
-                    change = abs(value - theirs.value)
-                    within = change <= _GRID_ACCURACY * max(value, 1)
-                    note = own[key].note if within else "A coarser grid changes it by its error."
-                    own[key] = replace(
-                        own[key],
-                        error=(own[key].error or 0) + change,
-                        converged=own[key].converged and within,
-                        note=note,
-                    )
-                    largest = max(largest, change if key == "biomass" else 0)
+    for own, coarse_results in zip(draft.stocks, coarse.stocks, strict=True):
+        for key, theirs in coarse_results.items():
+            value = own[key].value
+            if value is not None and theirs.value is not None:
+                change = abs(value - theirs.value)
+                within = change <= _GRID_ACCURACY * max(value, 1)
+                note = own[key].note if within else "A coarser grid changes it by its error."
+                own[key] = replace(
+                    own[key],
+                    error=(own[key].error or 0) + change,
+                    converged=own[key].converged and within,
+                    note=note,
+                )
+                largest = max(largest, change if key in ("biomass", "biomass_at_horizon") else 0)
     if largest > _GRID_ACCURACY:
         draft.cautions.append(
             f"Cells twice as wide change the biomass by {100 * largest:.0f} points, so these may be too "

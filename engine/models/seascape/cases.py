@@ -4,14 +4,17 @@ import math
 
 from engine.models.model import Outcome
 from engine.models.seascape.coarser import coarser, is_grid
+from engine.models.seascape.future import Future
 from engine.models.seascape.geography import sites_of
 from engine.models.seascape.inputs import MOST_CELLS_FOR_CASES, Seascape
 from engine.models.seascape.stocks import Solved
+from engine.numerics.seascape.projection import WITH
 from engine.numerics.tools.settling import NotSettled
 from engine.species.inputs import Species
 
 _LINKS_AFFORDED = 40e6  # over all the cases that are tried after an edit: a few seconds' work
 _LINKS_PER_SITE = 100  # what a site costs a sparse solver, counted as links
+_YEARS_PER_SOLVE = 100  # of following the population, that cost as much as its steady state
 _LINKS_PER_STOCK = 40_000  # the same, for setting up even the smallest
 
 
@@ -23,14 +26,18 @@ def affordable_cases(seascape: Seascape) -> int:
     for stock in seascape.all_stocks:
         given = sum(len(one.shares) for one in seascape.matrices_of(stock))
         links += (given or sites**2) + _LINKS_PER_SITE * sites + _LINKS_PER_STOCK
-    return int(_LINKS_AFFORDED / links)
+    years = (seascape.years or 0) if seascape.range else 0
+    return int(_LINKS_AFFORDED / links / (1 + years / _YEARS_PER_SOLVE))
 
 
 def outcome(species: Species, seascape: Seascape) -> Outcome:
     if is_grid(seascape) and len(sites_of(seascape)) > MOST_CELLS_FOR_CASES:
         seascape = coarser(seascape)
     try:
-        weakest = min(state.biomass.value for state in Solved.of(species, seascape).now)
+        found = Solved.of(species, seascape)
+        weakest = min(state.biomass.value for state in found.now)
+        if seascape.range and seascape.years is not None:
+            weakest = min(weakest, float(Future(found).biomass[:, -1, WITH].min()))
     except NotSettled:
         return Outcome(math.nan, False)
     return Outcome(weakest, weakest > 0 and weakest >= seascape.floor)

@@ -12,6 +12,7 @@ from engine.base.map_parameters import Matrix, Outlines
 from engine.base.parameters import Choice, Flag, Inputs, Number, Option, Parameter, Words, at_most
 from engine.base.plots import Table
 from engine.base.text import exact, number
+from engine.models.seascape.future_inputs import SURVEY_ERROR, YEARS, Chance, MovingRange
 from engine.models.seascape.sites import HABITAT, PROTECTION, Sites, Zone
 from engine.species.inputs import LONGEST, Species
 
@@ -24,6 +25,7 @@ MOST_YEARS = 200  # of connectivity
 MOST_SITES_BY_DISTANCE = 10_000
 MOST_CELLS_FOR_CASES = 1200  # each case may need its own matrix, whose cost goes with the square of this
 _MOST_VARIED = 50  # reserves whose protection can be given a range
+_OF_VIEWS = ("colour", "shown", "monitored")
 SITES_KEY = "seascape.sites"
 RESERVES_KEY = "seascape.reserves"
 STOCKS_KEY = "seascape.stocks"
@@ -143,6 +145,10 @@ class Seascape(Inputs):
             setting=True,
         ),
     ] = 0.4
+    years: Annotated[int | None, YEARS] = None
+    range: MovingRange | None = None
+    chance: Chance | None = None
+    survey_error: Annotated[float, SURVEY_ERROR] = 0.25
     colour: Annotated[
         str,
         Choice(
@@ -169,6 +175,18 @@ class Seascape(Inputs):
             help="Its place in the list, or 0 for the mean of all.",
             low=0,
             high=MOST_STOCKS,
+            whole=True,
+            beside="map",
+        ),
+    ] = 0
+
+    monitored: Annotated[
+        int,
+        Number(
+            label="Reserve monitored",
+            help="Its place in the list, or 0 for the one with the most habitat.",
+            low=0,
+            high=MOST_RESERVES + 1,  # the last stands for the protected sites outside them all
             whole=True,
             beside="map",
         ),
@@ -212,9 +230,24 @@ class Seascape(Inputs):
             )
         return self
 
+    @model_validator(mode="after")
+    def _chance_has_years(self) -> Self:
+        if self.chance and self.years is None:
+            raise InputError("Chance needs a number of years ahead. Give one, or do without chance.", "years")
+        return self
+
     @property
     def all_stocks(self) -> tuple[Stock, ...]:
         return self.stocks or (Stock(),)
+
+    @property
+    def stocks_shown(self) -> slice:
+        """The one that `shown` names, or all."""
+        return self.stocks_numbered(self.shown)
+
+    def stocks_numbered(self, number: int) -> slice:
+        """They count from 1, and any other number stands for all."""
+        return slice(number - 1, number) if 0 < number <= len(self.all_stocks) else slice(None)
 
     def matrices_of(self, stock: Stock) -> tuple[Links, ...]:
         """Their mean is the stock's connectivity. There are none if its larvae go by distance."""
@@ -233,7 +266,7 @@ class Seascape(Inputs):
         return (*NEVER_USED, "species.dispersal.") if all(map(self.matrices_of, sharing)) else NEVER_USED
 
     def declarations(self) -> Iterator[tuple[str, Parameter]]:
-        for name in ("harvest", "displaced", "drift", "calibration", "floor", "goal", "colour", "shown"):
+        for name in ("harvest", "displaced", "drift", "calibration", "floor", "goal"):
             if name == "harvest" and all(stock.harvest is not None for stock in self.all_stocks):
                 continue
             if declared := self.declaration(name):
@@ -241,6 +274,18 @@ class Seascape(Inputs):
             elif self.by_distance:
                 yield "drift.0", _DRIFT
                 yield "drift.1", replace(_DRIFT, label="Drift to the north")
+        yield from self._future_declarations()
+        yield from ((name, found) for name in _OF_VIEWS if (found := self.declaration(name)))
+
+    def _future_declarations(self) -> Iterator[tuple[str, Parameter]]:
+        yield "years", YEARS
+        if self.range:
+            in_degrees = self.sites is not None and self.sites.in_degrees
+            yield from ((f"range.{key}", found) for key, found in self.range.declarations_in(in_degrees))
+        if self.chance:
+            yield from ((f"chance.{key}", found) for key, found in self.chance.declarations())
+        if self.years is not None:
+            yield "survey_error", SURVEY_ERROR
 
     def cells(self) -> Iterator[tuple[str, Number]]:
         for place, stock in enumerate(self.stocks):

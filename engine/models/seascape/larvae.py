@@ -26,8 +26,15 @@ class FromMatrices:
         mean = self.years[0].sparse()
         if len(self.years) > 1:
             mean = sum((year.sparse() for year in self.years[1:]), mean) / len(self.years)
+        return self._between_living(mean)
+
+    def ocean_years(self) -> list[SiteMatrix]:
+        """Likewise for each year, if there are several."""
+        return [self._between_living(year.sparse()) for year in self.years] if len(self.years) > 1 else []
+
+    def _between_living(self, matrix: SiteMatrix) -> SiteMatrix:
         living = np.flatnonzero(self.habitat.array)
-        return mean if len(living) == len(self.habitat) else mean[living][:, living]
+        return matrix if len(living) == len(self.habitat) else matrix[living][:, living]
 
 
 @dataclass(frozen=True)
@@ -41,6 +48,9 @@ class ByDistance:
         kernel = self.dispersal.in_current(0.0, "seascape.drift")
         amounts = self.habitat[self.habitat.array > 0]
         return connectivity_by_distance(self.layout, amounts, kernel, self.dispersal.distance, self.drift)
+
+    def ocean_years(self) -> list[SiteMatrix]:
+        return []
 
 
 Larvae = FromMatrices | ByDistance

@@ -1,13 +1,16 @@
 """Keeping large results for reuse, within a budget of memory."""
 
+import math
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from functools import wraps
 from typing import Any, TypeVar
 
 from engine.base.progress import checkpoint
 
 T = TypeVar("T")
+Owner = TypeVar("Owner")
 _POLL = 0.02  # seconds between looks at whether the waiting work has been cancelled
 
 
@@ -51,3 +54,14 @@ class Kept:
     def cache_clear(self) -> None:
         with self._lock:
             self._entries.clear()
+
+
+def once(method: Callable[[Owner], T]) -> Callable[[Owner], T]:
+    """Like `cached_property`, for a slow method that several threads want: they wait for the first."""
+
+    @wraps(method)
+    def remembered(self: Owner) -> T:
+        kept: Kept = vars(self).setdefault("_kept", Kept(math.inf))
+        return kept.get(method, lambda: method(self), lambda _: 0)
+
+    return remembered

@@ -1,5 +1,6 @@
 """The results of each reserve and each species, as people read them."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from engine.base.plots import Table
@@ -33,12 +34,59 @@ _SPECIES_COLUMNS = {
     "best_harvest": "Share caught for the best catch",
     "collapse_harvest": "Share caught that ends it",
 }
+_FUTURE_COLUMNS = {
+    "biomass_at_horizon": "Biomass at the horizon (%)",
+    "biomass_at_horizon_no_reserves": "with no reserves",
+    "catch_dip": "Dip in the catch (%)",
+    "catch_back_year": "Year it is back",
+    "half_gain_year": "Year of half the gain",
+    "most_gain_year": "of 90%",
+    "risk": "Risk (%)",
+    "risk_no_reserves": "with no reserves",
+}
+_MONITORING_COLUMNS = {
+    "species": "Species that shows it soonest",
+    "ratio_at_horizon": "Density inside over outside, at the horizon",
+    "year_detectable": "Year in which it stands out",
+}
+_CLIMATE_COLUMNS = {
+    "in_range_now": "In range in year 0 (%)",
+    "in_range_at_horizon": "at the horizon",
+    "year_reached": "Year reached",
+    "year_left_behind": "Year left behind",
+    "biomass_held": "Biomass held at the horizon (%)",
+    "biomass_held_if_still": "if the range stood still",
+}
+_FUTURE_TABLES = (
+    (
+        "stocks",
+        "The species through time",
+        "Species",
+        _FUTURE_COLUMNS,
+        "A dash is a year that does not come by the horizon.",
+    ),
+    (
+        "monitoring",
+        "What monitoring should expect",
+        "Reserve",
+        _MONITORING_COLUMNS,
+        "A reserve stands out when 80% of surveys find a higher ratio than 95% would with no reserves.",
+    ),
+    (
+        "climate",
+        "The reserves under the moving range",
+        "Reserve",
+        _CLIMATE_COLUMNS,
+        "A reserve is in the range while over half its habitat is. What it holds is a share of the "
+        "whole sea's unfished biomass.",
+    ),
+)
 
 
 def cell_text(result: Result | None) -> str:
     """Shares are in %, and the unit is left to the heading."""
     if result is None or result.value is None:
-        return NO_VALUE
+        return (result and result.text_value) or NO_VALUE
     read = replace(result.as_read(), unit="")
     if result.value == 0:
         return "0"
@@ -74,3 +122,11 @@ def species_table(answer: Answer) -> Table:
         "columns are for even fishing with no reserves."
     )
     return Table("The species", ("Species", *_SPECIES_COLUMNS.values()), rows, caption)
+
+
+def future_tables(answer: Answer) -> Iterator[Table]:
+    for name, title, subject, wanted, caption in _FUTURE_TABLES:
+        if given := answer.tables.get(name):
+            columns = {key: heading for key, heading in wanted.items() if key in given[0]}
+            rows = tuple((row["name"].text(), *(cell_text(row[key]) for key in columns)) for row in given)
+            yield Table(title, (subject, *columns.values()), rows, caption)

@@ -11,6 +11,7 @@ from engine.base.errors import InputError
 from engine.base.progress import Update
 from engine.models.seascape.geography import chart_of, outlines_of, sites_of
 from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.moving_range import edges_on_chart
 from engine.models.seascape.stocks import Solved, StockAtSea, solved
 from engine.numerics.seascape.fished_state import Fished
 from engine.numerics.tools.settling import NotSettled
@@ -41,7 +42,7 @@ def _relative(stock: StockAtSea, amounts: Array, whole: float) -> Array:
     return amounts / habitat * (habitat.sum() / whole if whole else 0.0)
 
 
-def _mean(stocks: list[StockAtSea], values: list[Array]) -> Array:
+def mean_over_stocks(stocks: list[StockAtSea], values: list[Array]) -> Array:
     """Over the stocks that live at each site."""
     counts = sum(stock.on_all_sites(np.ones(len(stock.living))) for stock in stocks)
     sums = sum(stock.on_all_sites(one) for stock, one in zip(stocks, values, strict=True))
@@ -59,12 +60,12 @@ def layer(found: Solved, colour: str, shown: int = 0) -> Layer:
     """`colour` is an option of `Seascape.colour`. `shown` counts stocks from 1, and 0 is the mean of all."""
     if colour == "habitat":
         return habitat_layer(found.seascape, shown)
-    chosen = slice(shown - 1, shown) if 0 < shown <= len(found.stocks) else slice(None)
+    chosen = found.seascape.stocks_numbered(shown)
     stocks = list(found.stocks[chosen])
     pairs = list(zip(stocks, found.now[chosen], strict=True))
     if colour == "biomass":
         caption = "Spawning biomass, as a share of what the same site holds with no fishing."
-        biomass = _mean(stocks, [_of_unfished(*pair) for pair in pairs])
+        biomass = mean_over_stocks(stocks, [_of_unfished(*pair) for pair in pairs])
         return Layer("Biomass", "% of unfished", biomass, caption, least_top=50.0)
     if colour == "gain":
         gains = [
@@ -72,7 +73,10 @@ def layer(found: Solved, colour: str, shown: int = 0) -> Layer:
             for (stock, now), bare in zip(pairs, found.bare[chosen], strict=True)
         ]
         return Layer(
-            "Gain", "% of unfished", _mean(stocks, gains), "Biomass with the reserves, less that with none."
+            "Gain",
+            "% of unfished",
+            mean_over_stocks(stocks, gains),
+            "Biomass with the reserves, less that with none.",
         )
     if colour == "catch":
         catches = [
@@ -82,18 +86,18 @@ def layer(found: Solved, colour: str, shown: int = 0) -> Layer:
         caption = (
             "The catch from each unit of habitat. 100% is the mean under the best harvest with no reserves."
         )
-        return Layer("Catch", "% of the best", _mean(stocks, catches), caption)
+        return Layer("Catch", "% of the best", mean_over_stocks(stocks, catches), caption)
     if any(now.biomass.value for _, now in pairs):
         worth = [_relative(stock, now.marginal_biomass, 1.0) for stock, now in pairs]
         caption = (
             "The points of biomass gained for each 1% of the habitat protected here, or lost if it is opened."
         )
-        return Layer("Worth protecting", "points per 1%", _mean(stocks, worth), caption)
+        return Layer("Worth protecting", "points per 1%", mean_over_stocks(stocks, worth), caption)
     worth = [_relative(stock, now.marginal_growth, 100.0) for stock, now in pairs]
     caption = (
         "Nothing survives, so this is the rise in the growth rate for each 1% of the habitat protected here."
     )
-    return Layer("Worth protecting", "growth per 1%", _mean(stocks, worth), caption)
+    return Layer("Worth protecting", "growth per 1%", mean_over_stocks(stocks, worth), caption)
 
 
 def as_map(seascape: Seascape, shown: Layer) -> Map:
@@ -112,6 +116,7 @@ def as_map(seascape: Seascape, shown: Layer) -> Map:
         protection=sites_of(seascape).column("protection"),
         caption=shown.caption,
         ids=sites_of(seascape).id or (),
+        edges=edges_on_chart(seascape, 0),
     )
 
 
@@ -134,7 +139,7 @@ class Flows(NamedTuple):
 
 def larval_flows(found: Solved, site: int, shown: int = 0) -> Flows:
     """The mean over the stocks shown that live at this site. It is quick once they are solved."""
-    chosen = slice(shown - 1, shown) if 0 < shown <= len(found.stocks) else slice(None)
+    chosen = found.seascape.stocks_numbered(shown)
     flows = np.zeros((2, found.stocks[0].site_count))
     for stock, state in zip(found.stocks[chosen], found.now[chosen], strict=True):
         here = (stock.living == site).astype(float)

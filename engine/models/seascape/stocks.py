@@ -6,11 +6,13 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from engine.base import Array
+from engine.base.arrays import Frozen
 from engine.base.errors import InputError
 from engine.models.seascape.geography import Pieces, pieces_of, sites_of
 from engine.models.seascape.inputs import SITES_KEY, Seascape, stock_name
 from engine.models.seascape.larvae import Larvae, larvae_of, layout_of
 from engine.models.seascape.memory import Kept
+from engine.models.seascape.moving_range import in_range, standing_at
 from engine.numerics.seascape import SiteMatrix
 from engine.numerics.seascape.connectivity import Connectivity
 from engine.numerics.seascape.fished_state import Fished, Unfished
@@ -37,7 +39,9 @@ class StockAtSea:
     harvest: float
     living: np.ndarray  # those sites
     site_count: int  # with the others
-    unfished: Unfished
+    larvae: Larvae
+    unfished: Unfished  # within the range of year 0
+    everywhere: Unfished  # if it had no range
     pressure: Array
     displaced: bool
     roaming: Roaming | None
@@ -46,6 +50,11 @@ class StockAtSea:
         whole = np.full(self.site_count, elsewhere)
         whole[self.living] = values
         return whole
+
+    @property
+    def unfished_by_site(self) -> Array:
+        """The biomass that each site could hold, wherever the range is."""
+        return self.everywhere.sites.habitat * self.everywhere.state.recruits
 
     def own_pieces(self, pieces: Pieces) -> Pieces:
         """Those on its sites, with each site counted among its own."""
@@ -93,6 +102,10 @@ class Solved:
     def bare(self) -> list[Fished]:
         return [stock.bare for stock in self.stocks]
 
+    def asking(self, seascape: Seascape) -> "Solved":
+        """For a seascape that has the same steady states."""
+        return Solved(seascape, self.stocks, self.pieces)
+
 
 def solved(species: Species, seascape: Seascape) -> Solved:
     """The answer, the map and the plots all share it. Raises InputError."""
@@ -103,7 +116,8 @@ _solved = lru_cache(maxsize=2)(Solved.of)
 
 
 def stocks_at_sea(species: Species, seascape: Seascape) -> tuple[StockAtSea, ...]:
-    return _stocks_at_sea(species, seascape.model_copy(update={"reserves": ()}))
+    unused = {"reserves": (), "years": None, "chance": None}
+    return _stocks_at_sea(species, standing_at(seascape, 0).model_copy(update=unused))
 
 
 @lru_cache(maxsize=3)  # one answer needs both calibrations, and a coarser grid
@@ -129,13 +143,17 @@ def _stock_at_sea(shared: Species, seascape: Seascape, place: int) -> StockAtSea
         roaming = _MATRICES.get(
             (layout, home_range), lambda: _roaming(layout, home_range), lambda one: _bytes(one.between)
         )
+    stock_key = seascape.calibration, species.growth.r0, species.life
+    within = in_range(seascape, 0)[living]
     return StockAtSea(
         name=name,
         species=species,
         harvest=seascape.harvest if stock.harvest is None else stock.harvest,
         living=living,
         site_count=len(sites),
-        unfished=dispersal.unfished(seascape.calibration, species.growth.r0, species.life),
+        larvae=larvae,
+        unfished=dispersal.unfished(*stock_key, None if within.all() else Frozen(within, bool)),
+        everywhere=dispersal.unfished(*stock_key, None),
         pressure=sites.column("pressure")[living],
         displaced=seascape.displaced,
         roaming=roaming,
@@ -150,10 +168,12 @@ class _Dispersal:
 
     def __init__(self, larvae: Larvae) -> None:
         self.larvae = Connectivity(larvae.connectivity(), larvae.habitat[larvae.habitat.array > 0])
-        self.unfished = lru_cache(maxsize=24)(self._unfished)
+        self.unfished = lru_cache(maxsize=64)(self._unfished)
 
-    def _unfished(self, calibration: str, r0: float, life: Life | None) -> Unfished:
-        return Unfished(Metapopulation(self.larvae, self.larvae.anchor(calibration), r0), Schedule.of(life))
+    def _unfished(self, calibration: str, r0: float, life: Life | None, within: Frozen | None) -> Unfished:
+        """No larva settles outside the range, which is applied after the calibration."""
+        anchor = self.larvae.anchor(calibration) * (1 if within is None else within.array)
+        return Unfished(Metapopulation(self.larvae, anchor, r0), Schedule.of(life))
 
 
 def _roaming(layout: Layout, home_range: float) -> Roaming:

@@ -31,7 +31,7 @@ def rating(biomass: float, seascape: Seascape) -> Verdict:
     return "good" if biomass >= seascape.goal else "unsure"
 
 
-def _count(count: int) -> str:
+def count_in_words(count: int) -> str:
     return _COUNTS[count - 1] if count <= len(_COUNTS) else str(count)
 
 
@@ -56,9 +56,9 @@ def headline(solved: Solved) -> tuple[Verdict, str]:
     if verdict == "good":
         return verdict, f"Every species keeps over {level} of its unfished biomass."
     failing = ratings.count(verdict)
-    subject = f"{_count(failing).capitalize()} of {_count(len(ratings))} species"
+    subject = f"{count_in_words(failing).capitalize()} of {count_in_words(len(ratings))} species"
     if failing == len(ratings):
-        subject = "Both species" if failing == 2 else f"All {_count(failing)} species"
+        subject = "Both species" if failing == 2 else f"All {count_in_words(failing)} species"
     if verdict == "bad":
         return verdict, f"{subject} {'stays' if failing == 1 else 'stay'} under {level} of unfished biomass."
     return verdict, f"{subject} {'falls' if failing == 1 else 'fall'} short of the goal of {level}."
@@ -102,7 +102,7 @@ def nearly_empty_share(stock: StockAtSea) -> float:
 
 def calibration_to_start_on(species: Species, seascape: Seascape) -> tuple[str, str]:
     """For a new map, and a sentence on why if that is not the usual one. Raises InputError."""
-    stocks = stocks_at_sea(species, seascape.changed("calibration", "seascape"))
+    stocks = stocks_at_sea(species, seascape.changed("calibration", "seascape").changed("range", None))
     empty = max(map(nearly_empty_share, stocks))
     if empty <= _MUCH_OF_THE_HABITAT:
         return "seascape", ""
@@ -118,8 +118,11 @@ def cautions(solved: Solved) -> Iterator[str]:
     if absent := [stock.name for stock in solved.stocks if not stock.unfished.eggs]:
         yield (
             f"{listed(absent)} cannot live here even unfished, so the shares are given as 0. Either r0 is "
-            "too low, or no larvae ever return to where their ancestors lived."
+            f"too low, {'the range holds too little, ' if seascape.range else ''}or no larvae ever "
+            "return to where their ancestors lived."
         )
+    if seascape.range and seascape.range.speed and seascape.years is None:
+        yield "This is for the range where it is now. Give a number of years ahead, to see it move."
     crowding = max(state.fishing.crowding for state in solved.now)
     if crowding > _TRIPLED:
         yield (

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from engine.base import Array
-from engine.base.plots import Axis, Film, Plot, Reserve, Role, Series
+from engine.base.film import Film
+from engine.base.plots import Axis, Plot, Reserve, Role, Series
 from engine.base.progress import Update
 from engine.models.film import FADING_HINT, fading_note, film_grid, frames, new_film
 from engine.models.single.inputs import OneReserve, Problem

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from engine.base import Array
-from engine.base.plots import Axis, Film, Marker, Pick, Plot, Reserve, Series
+from engine.base.film import Film
+from engine.base.plots import Axis, Marker, Pick, Plot, Reserve, Series
 from engine.base.progress import Update
 from engine.base.text import number, percent
 from engine.models.stages.answer import NOT_UNIQUE

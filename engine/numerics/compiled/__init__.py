@@ -13,12 +13,22 @@ if TYPE_CHECKING:
         diffusion,
         integrals,
         sea_ways,
+        sea_years,
         site_means,
         site_sweeps,
         stepping,
     )
 
-__all__ = ["chance", "diffusion", "integrals", "sea_ways", "site_means", "site_sweeps", "stepping"]
+__all__ = [
+    "chance",
+    "diffusion",
+    "integrals",
+    "sea_ways",
+    "sea_years",
+    "site_means",
+    "site_sweeps",
+    "stepping",
+]
 
 
 def __getattr__(name: str) -> ModuleType:

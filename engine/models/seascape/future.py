@@ -1,0 +1,209 @@
+"""A seascape from the year in which its reserves begin: the course without chance, and the random runs."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.base import Array
+from engine.base.errors import InputError
+from engine.models.seascape.future_inputs import CATASTROPHE_KEY, Catastrophe
+from engine.models.seascape.geography import OPEN, sites_of
+from engine.models.seascape.inputs import zone_name
+from engine.models.seascape.memory import once
+from engine.models.seascape.moving_range import standing_at, years_in_range
+from engine.models.seascape.stocks import Solved, StockAtSea
+from engine.numerics.compiled.sea_records import EARTH_RADIUS
+from engine.numerics.compiled.year_records import Ground
+from engine.numerics.seascape.ensemble import Ensemble, Member
+from engine.numerics.seascape.luck import Hazards, no_luck
+from engine.numerics.seascape.projection import WITH, Projection, Twins, currents_of
+from engine.numerics.seascape.surveys import density_ratios
+
+PROTECTED_SITES = "Protected sites"
+MOST_SURVEYED = 600  # reserves times species, under chance: each takes 100 kB
+
+
+class Course(NamedTuple):
+    """One stock's years without chance, as weights.
+
+    The last axis is the design: with reserves, and without.
+    """
+
+    biomass: Array  # [year, design]
+    landings: Array
+    by_group: Array  # [year, group, design]
+    habitat: Array  # [group]
+    last_by_site: Array  # [site, design], in the last year
+
+
+@dataclass(frozen=True, eq=False)
+class Future:
+    """The sea is recorded in groups: each named reserve, the other protected sites, and the fished sea."""
+
+    found: Solved
+
+    @property
+    def years(self) -> int:
+        return self.found.seascape.years or 0
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Of all the groups but the fished sea."""
+        reserves = self.found.seascape.reserves
+        return [*(zone_name(zone, place) for place, zone in enumerate(reserves)), PROTECTED_SITES]
+
+    def groups_of(self, stock: StockAtSea) -> np.ndarray:
+        """For each of its pieces."""
+        pieces = stock.own_pieces(self.found.pieces)
+        protected = np.where(pieces.reserve == OPEN, len(self.names) - 1, pieces.reserve)
+        return np.where(pieces.protection > 0, protected, len(self.names)).astype(np.int64)
+
+    @cached_property
+    def habitat_shares(self) -> Array:
+        """[stock, group]: of each stock's habitat."""
+        amounts = np.array(
+            [
+                np.bincount(self.groups_of(stock), state.fishing.habitat, len(self.names) + 1)
+                for stock, state in zip(self.found.stocks, self.found.now, strict=True)
+            ]
+        )
+        return np.asarray(amounts / amounts.sum(axis=1, keepdims=True))
+
+    @cached_property
+    def protected(self) -> list[int]:
+        """The groups that protect any habitat."""
+        return np.flatnonzero(self.habitat_shares[:, :-1].any(axis=0)).tolist()
+
+    @cached_property
+    def projections(self) -> list[Projection]:
+        first_year, last_year = years_in_range(self.found.seascape)
+        found = []
+        for stock, now in zip(self.found.stocks, self.found.now, strict=True):
+            sites, pieces = stock.everywhere.sites, stock.own_pieces(self.found.pieces)
+            ground = Ground(
+                habitat=np.array(sites.habitat, float),
+                anchor=sites.anchor,
+                first_year=first_year[stock.living],
+                last_year=last_year[stock.living],
+                centres=self._centres[stock.living],
+                site=pieces.site.astype(np.int64),
+                share=pieces.share,
+                group=self.groups_of(stock),
+            )
+            currents = currents_of([sites.larvae.matrix])
+            found.append(Projection(now, stock.bare, ground, currents, len(self.names) + 1))
+        return found
+
+    @cached_property
+    def _centres(self) -> Array:
+        """[site, 3], in km. Sites in degrees lie on a ball."""
+        sites = sites_of(self.found.seascape)
+        if sites.places is None:
+            return np.zeros((len(sites), 3))
+        if not sites.in_degrees:
+            return np.column_stack([sites.places, np.zeros(len(sites))])
+        east, north = np.radians(sites.places).T
+        return EARTH_RADIUS * np.column_stack(
+            [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+        )
+
+    @once
+    def courses(self) -> list[Course]:
+        found = []
+        for stock in self.projections:
+            records = Twins(stock, no_luck(self.years), self.years + 1).run_to(self.years)
+            habitat = np.bincount(stock.ground.group, stock.now.fishing.habitat, stock.groups)
+            biomass, landings, by_group, by_site = (one[..., 0, :] for one in records)
+            found.append(Course(biomass, landings, by_group, habitat, by_site))
+        return found
+
+    @cached_property
+    def biomass(self) -> Array:
+        """[stock, year, design], of unfished."""
+        pairs = zip(self.courses(), self.found.stocks, strict=True)
+        return np.array([course.biomass / (stock.unfished.eggs or math.inf) for course, stock in pairs])
+
+    @cached_property
+    def catch(self) -> Array:
+        """[stock, year, design], of the best."""
+        pairs = zip(self.courses(), self.found.stocks, strict=True)
+        return np.array(
+            [course.landings / (stock.unfished.best_catch[1] or math.inf) for course, stock in pairs]
+        )
+
+    @cached_property
+    def ratios(self) -> list[Array]:
+        """For each stock, [design, group, year]: the density in each group over that in the fished sea."""
+        return [
+            density_ratios(course.by_group.transpose(1, 2, 0), course.habitat).swapaxes(0, 1)
+            for course in self.courses()
+        ]
+
+    @cached_property
+    def if_range_stood_still(self) -> "Future":
+        return Future(self.found.asking(standing_at(self.found.seascape, 0)))
+
+    def site_years(self, place: int, years: range) -> Iterator[Array]:
+        """One stock's biomass at each of its sites, with the reserves, in each of these years in turn."""
+        twins = Twins(self.projections[place], no_luck(years[-1]), 0)
+        for year in years:
+            yield twins.run_to(year).by_site[:, 0, WITH].copy()
+
+    @cached_property
+    def surveyed(self) -> list[int]:
+        """The groups whose ratios are followed under chance: the largest, if there are too many."""
+        by_size = sorted(self.protected, key=lambda group: -self.habitat_shares[:, group].sum())
+        return sorted(by_size[: MOST_SURVEYED // len(self.found.stocks)])
+
+    @once
+    def ensemble(self) -> Ensemble:
+        """Raises InputError."""
+        chance = self.found.seascape.chance
+        assert chance
+        count = len(self.surveyed)
+        regrouped = np.full(len(self.names) + 1, count, np.int64)
+        regrouped[[*self.surveyed, -1]] = [*range(count), count + 1]
+        members = []
+        for stock, usual in zip(self.found.stocks, self.projections, strict=True):
+            ocean_years = stock.larvae.ocean_years()
+            projection = replace(
+                usual,
+                ground=usual.ground._replace(group=regrouped[usual.ground.group]),
+                currents=currents_of(ocean_years) if ocean_years else usual.currents,
+                groups=count + 2,
+            )
+            members.append(Member(projection, len(ocean_years), stock.living, stock.unfished_by_site))
+        return Ensemble(members, self._hazards(), self.years, chance.runs, chance.floor)
+
+    def _hazards(self) -> Hazards:
+        sites, chance = sites_of(self.found.seascape), self.found.seascape.chance
+        assert chance
+        event = chance.catastrophe or Catastrophe(probability=0)
+        if event.probability and sites.places is None:
+            raise InputError(
+                "A catastrophe needs the sites' coordinates. Give those, or do without it.", CATASTROPHE_KEY
+            )
+        reach = event.radius
+        if sites.in_degrees:  # the chord under that arc
+            reach = 2 * EARTH_RADIUS * math.sin(min(reach / (2 * EARTH_RADIUS), math.pi / 2))
+        habitat = sites.column("habitat")
+        if not habitat.any():  # each stock has its own
+            habitat = np.sum(
+                [one.on_all_sites(one.unfished.sites.habitat) for one in self.found.stocks], axis=0
+            )
+        return Hazards(
+            seed=chance.seed,
+            recruitment_sd=chance.recruitment_sd,
+            probability=event.probability,
+            reach=reach * (1 + 1e-12),  # a centre exactly at the radius is within it, however it is rounded
+            kill=event.kill,
+            centres=self._centres,
+            habitat=habitat,
+        )
+
+
+future_of = lru_cache(maxsize=2)(Future)  # the answer, the plots and the maps all share it

@@ -1,0 +1,93 @@
+"""Each stock's steady results, and how those of several stocks make the section's."""
+
+import math
+from collections.abc import Container, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from engine.base.results import Estimate, Result
+from engine.models import wording
+from engine.models.seascape.stocks import StockAtSea
+from engine.numerics.seascape.fished_state import Fished
+from engine.numerics.tools.settling import NotSettled
+
+Results = dict[str, Result]
+
+ACCURACY = 1e-6
+_NOTHING = 1e-9  # a share whose error never matters
+_NO_UNFISHED = "There is no unfished population to compare with."
+LABELS = {
+    "growth_rate": "Growth rate when rare",
+    "biomass": "Biomass, of unfished",
+    "catch": "Catch, of the best",
+}
+
+
+def share_result(label: str, share: Estimate, note: str = "") -> Result:
+    return replace(Result.of(label, share, "", ACCURACY, note, _NOTHING), as_percent=True)
+
+
+def with_and_without(name: str, stock: StockAtSea, now: Fished, bare: Fished) -> Results:
+    """One result with the reserves, and with none."""
+    found = {}
+    for key, label, state in (
+        (name, LABELS[name], now),
+        (f"{name}_no_reserves", f"{LABELS[name]}, no reserves", bare),
+    ):
+        if name == "growth_rate":
+            found[key] = wording.rate_result(label, _growth(state), ACCURACY)
+        else:
+            found[key] = share_result(
+                label, getattr(state, name), "" if stock.unfished.eggs else _NO_UNFISHED
+            )
+    return found
+
+
+def _growth(state: Fished) -> Estimate:
+    """The biomass and the catch do not rest on it, so they stand even if it cannot be found."""
+    try:
+        return Estimate(state.growth.value, state.growth.error)
+    except NotSettled:
+        return Estimate(math.nan, math.nan)
+
+
+def growth_results(stock: StockAtSea, now: Fished, bare: Fished) -> Results:
+    persists = wording.growth_results(_growth(now), ACCURACY)["persists"]
+    if stock.species.growth.r0 <= 1:
+        persists = replace(persists, value=False, converged=True)
+    return with_and_without("growth_rate", stock, now, bare) | {"persists": persists}
+
+
+def catch_results(stock: StockAtSea, now: Fished, bare: Fished) -> Results:
+    best, _ = stock.unfished.best_catch
+    collapse = stock.unfished.collapse_harvest
+    label = "Share caught that ends it"
+    return with_and_without("catch", stock, now, bare) | {
+        "best_harvest": Result.of("Share caught for the best catch", Estimate(best, 1e-5), "", 1, floor=1e-4),
+        "collapse_harvest": Result(label, None, note="Enough breed before they can be caught.")
+        if collapse is None
+        else Result.of(label, Estimate(collapse, _NOTHING), "", 1, floor=1e-4),
+    }
+
+
+def combined(stocks: Sequence[Results], apart_from: Container[str] = ()) -> Results:
+    """The lowest growth rates and harvests, whether all persist, and the means of the rest."""
+    found = {}
+    for name in (name for name in stocks[0] if name != "name" and name not in apart_from):
+        results = [one[name] for one in stocks]
+        known = [one for one in results if one.value is not None]
+        if not all(one.converged or one.value is not None for one in results) or not known:
+            found[name] = next(one for one in results if one.value is None)
+        elif name.startswith(("biomass", "catch")):
+            value = float(np.mean([one.value or 0 for one in results]))
+            error = float(np.mean([one.error or 0 for one in results]))
+            found[name] = replace(min(results, key=lambda one: one.converged), value=value, error=error)
+        else:
+            found[name] = min(known, key=lambda one: one.value or 0)
+        if len(stocks) > 1:
+            kind = (
+                "mean" if name.startswith(("biomass", "catch")) else "all" if name == "persists" else "lowest"
+            )
+            found[name] = replace(found[name], label=f"{found[name].label}, {kind} of the species")
+    return found

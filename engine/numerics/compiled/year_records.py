@@ -1,0 +1,64 @@
+"""The named records that the seascape's yearly loop takes. Importing them does not load numba.
+
+A lane is one run of one design. Lanes advance side by side, so that a matrix is read once for all of them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.base import Array
+
+NO_CATASTROPHE = -1  # in place of a site. The compiled loop takes any negative number for it
+
+
+class LifeTable(NamedTuple):
+    """As `engine.species.life.Schedule` has it, with the growth when rare."""
+
+    survival: float
+    weights: Array
+    eggs: Array
+    catchable: np.ndarray
+    r0: float
+
+
+class Ground(NamedTuple):
+    """One stock's sites, and the pieces into which the reserves cut them."""
+
+    habitat: Array  # [site]
+    anchor: Array  # [site]: g
+    first_year: np.ndarray  # [site]: recruits live there from this year to the last
+    last_year: np.ndarray
+    centres: Array  # [site, 3], in km
+    site: np.ndarray  # [piece]
+    share: Array  # [piece], of its site's habitat
+    group: np.ndarray  # [piece]: the reserve, or other part of the sea, under which it is recorded
+
+
+class Currents(NamedTuple):
+    """The connectivity of each ocean year, with row = from. One of its two forms is empty."""
+
+    dense: Array  # [ocean year, from, to]
+    starts: np.ndarray  # compressed rows, of all the years stacked
+    columns: np.ndarray
+    values: Array
+
+
+class Luck(NamedTuple):
+    """The first three are [year, lane]."""
+
+    recruitment: Array  # the factor on all recruits
+    ocean_year: np.ndarray
+    struck: np.ndarray  # the row of `centres` at the middle of that year's catastrophe
+    centres: Array  # [any stock's site, 3], in km
+    reach: float  # in a straight line between such centres
+    kill: float
+
+
+class Records(NamedTuple):
+    """What the loop writes. All are weights, after the catch."""
+
+    biomass: Array  # [year, lane]
+    landings: Array  # [year, lane]
+    by_group: Array  # [year, group, lane], for as many years as it has room for
+    by_site: Array  # [site, lane], in the latest year

@@ -1,0 +1,74 @@
+"""The random years of a seascape: common random numbers, so that two designs differ by design alone.
+
+Runs come in blocks, and each kind of luck in each block has a stream of its own. So a run's years do not
+depend on the reserves, the threads, the number of runs or years, or on which other kinds of luck there are.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.base import Array
+from engine.numerics.compiled.year_records import NO_CATASTROPHE, Luck
+
+BLOCK = 64  # runs
+_OCEAN, _STRIKES, _PLACES, _RECRUITMENT = range(4)
+
+
+@dataclass(frozen=True, eq=False)
+class Hazards:
+    seed: int
+    recruitment_sd: float
+    probability: float  # of a catastrophe in a year
+    reach: float
+    kill: float
+    centres: Array  # [site, 3]
+    habitat: Array  # by which a catastrophe's site is drawn
+
+    @cached_property
+    def _shares_up_to(self) -> Array:
+        sums = np.cumsum(self.habitat)
+        return np.asarray(sums / sums[-1])
+
+    def luck(self, block: int, stock: int, years: int, ocean_years: int) -> Luck:
+        """For years 0 to `years`.
+
+        All stocks share the ocean and the catastrophes, but not their recruitment.
+        """
+        shape = years + 1, BLOCK
+
+        def stream(*kind: int) -> np.random.Generator:
+            return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(block, *kind)))
+
+        luck = no_luck(years, BLOCK)._replace(centres=self.centres, reach=self.reach, kill=self.kill)
+        if sd := self.recruitment_sd:
+            luck.recruitment[:] = np.exp(sd * stream(_RECRUITMENT, stock).standard_normal(shape) - sd**2 / 2)
+        if ocean_years > 1:
+            luck.ocean_year[:] = ocean_years * stream(_OCEAN).random(shape)
+        if self.probability:
+            strikes = stream(_STRIKES).random(shape) < self.probability
+            places = stream(_PLACES).random(shape)[strikes]
+            luck.struck[strikes] = np.searchsorted(self._shares_up_to, places, side="right")
+        return luck
+
+
+def no_luck(years: int, runs: int = 1) -> Luck:
+    """Every year is the mean one."""
+    shape = years + 1, runs
+    return Luck(
+        recruitment=np.ones(shape),
+        ocean_year=np.zeros(shape, np.int64),
+        struck=np.full(shape, NO_CATASTROPHE, np.int64),
+        centres=np.zeros((1, 3)),
+        reach=0.0,
+        kill=0.0,
+    )
+
+
+def of_runs(luck: Luck, runs: slice) -> Luck:
+    return luck._replace(
+        recruitment=luck.recruitment[:, runs],
+        ocean_year=luck.ocean_year[:, runs],
+        struck=luck.struck[:, runs],
+    )

@@ -1,0 +1,147 @@
+"""One stock through time, from the year in which the reserves begin: an age-structured projection.
+
+With N the animals of each age in each piece of a site, a year is:
+
+1. A catastrophe, if there is one, kills a share of all within its reach.
+2. The share c of the catchable ages is caught, and the survivors make the eggs E.
+3. The settlers are s = g·CᵀE, and the recruits are R = ε·r0·s/(1 + (r0 - 1)·s/A) where the site is within the
+   range, and 0 elsewhere. ε is that year's luck.
+4. All age by one and survive by exp(-M). The recruits are the next year's age 1.
+
+Its steady state is that of `steady_state`. Every run has a twin with no reserves and the same luck.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy
+
+from engine.base import Array
+from engine.base.progress import checkpoint
+from engine.numerics import compiled
+from engine.numerics.compiled.year_records import Currents, Ground, LifeTable, Luck, Records
+from engine.numerics.seascape import SiteMatrix
+from engine.numerics.seascape.fished_state import Fished
+from engine.numerics.seascape.linear import compressed_rows
+
+LEAST_START = (
+    0.05  # of a site's unfished recruits: a stock that has collapsed needs something to recover from
+)
+WITH, WITHOUT = 0, 1  # the reserves: the places of the twins along a "design" axis
+_DENSE_FROM = 0.1  # of all links: BLAS is about ten times quicker for each
+_MOST_MADE_DENSE = 10_000_000  # entries, over all the ocean years
+_WORK_PER_CALL = 5e7  # multiplications between two chances to cancel: some hundredths of a second
+_FITS_CACHE = 130_000  # numbers in a batch of runs: 1 MB
+_FITS_MEMORY = 4_000_000
+_RUNS_THAT_SHARE_WELL = 16  # with fewer, reading the matrix takes longer than using it
+
+
+def currents_of(years: Sequence[SiteMatrix]) -> Currents:
+    """A dense matrix is always the only one, and is not copied."""
+    no_rows = compressed_rows(scipy.sparse.csr_array((1, 1)))
+    if not scipy.sparse.issparse(years[0]):
+        return Currents(np.require(years[0], float, "CW")[None], *no_rows)
+    entries = len(years) * years[0].shape[0] ** 2
+    if entries <= _MOST_MADE_DENSE and sum(year.nnz for year in years) > _DENSE_FROM * entries:
+        return Currents(np.array([year.toarray() for year in years], float), *no_rows)
+    stacked = years[0] if len(years) == 1 else scipy.sparse.vstack(years, format="csr")
+    return Currents(np.empty((0, 0, 0)), *compressed_rows(stacked))
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """What all runs of a stock share."""
+
+    now: Fished
+    bare: Fished  # with no reserves, so that its pieces are the sites
+    ground: Ground
+    currents: Currents
+    groups: int
+
+    @cached_property
+    def life(self) -> LifeTable:
+        unfished = self.now.unfished
+        schedule = unfished.schedule
+        return LifeTable(
+            float(schedule.survival),
+            schedule.weights,
+            schedule.eggs,
+            schedule.catchable,
+            float(unfished.sites.r0),
+        )
+
+    @cached_property
+    def caught(self) -> Array:
+        """[piece, design]."""
+        return np.column_stack([self.now.fishing.caught, self.bare.fishing.caught[self.ground.site]])
+
+    @cached_property
+    def is_topped_up(self) -> np.ndarray:
+        """For each site, whether its start is the assumed least one."""
+        return np.asarray(self.bare.state.recruits < LEAST_START * self.now.unfished.state.recruits)
+
+    @cached_property
+    def start(self) -> Array:
+        """[age, piece]: the steady state with no reserves, or its age structure on the least start."""
+        unfished = self.now.unfished
+        recruits = np.maximum(self.bare.state.recruits, LEAST_START * unfished.state.recruits)
+        seasons_fished = np.cumsum(unfished.schedule.catchable) - unfished.schedule.catchable
+        escaped = (1 - self.caught[:, WITHOUT]) ** seasons_fished[:, None]
+        by_piece = self.now.fishing.habitat * recruits[self.ground.site]
+        return np.asarray(unfished.schedule.survivorship[:, None] * escaped * by_piece)
+
+    @property
+    def runs_at_once(self) -> int:
+        each = 2 * self.start.size
+        return max(_FITS_CACHE // each, min(_RUNS_THAT_SHARE_WELL, _FITS_MEMORY // each), 1)
+
+
+class Twins:
+    """A batch of runs under way, each with the reserves and without.
+
+    `luck` has a column for each run. The results end in the axes [run, design].
+    """
+
+    def __init__(self, stock: Projection, luck: Luck, years_by_group: int) -> None:
+        years, runs = luck.recruitment.shape
+        lanes = 2 * runs
+        self._stock = stock
+        self._year = 0  # the next
+        self._numbers = np.repeat(stock.start[:, :, None], lanes, axis=2)
+        self._caught = np.tile(stock.caught, runs)
+        self._luck = luck._replace(
+            recruitment=np.repeat(luck.recruitment, 2, axis=1),
+            ocean_year=np.repeat(luck.ocean_year, 2, axis=1),
+            struck=np.repeat(luck.struck, 2, axis=1),
+        )
+        self._records = Records(
+            biomass=np.zeros((years, lanes)),
+            landings=np.zeros((years, lanes)),
+            by_group=np.zeros((min(years_by_group, years), stock.groups, lanes)),
+            by_site=np.zeros((len(stock.ground.habitat), lanes)),
+        )
+        self.records = Records(*(one.reshape(*one.shape[:-1], runs, 2) for one in self._records))
+
+    def run_to(self, last: int) -> Records:
+        """To the end of that year. The records are views, which the next call overwrites."""
+        stock = self._stock
+        links = stock.currents.dense[:1].size or len(stock.currents.values)
+        years_at_once = int(_WORK_PER_CALL / (self._numbers.size + links * self._caught.shape[1])) + 1
+        while self._year <= last:
+            checkpoint()
+            until = min(self._year + years_at_once - 1, last)
+            compiled.sea_years.run_years(
+                self._numbers,
+                self._caught,
+                stock.life,
+                stock.ground,
+                stock.currents,
+                self._luck,
+                self._records,
+                self._year,
+                until,
+            )
+            self._year = until + 1
+        return self.records
