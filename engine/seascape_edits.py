@@ -7,6 +7,14 @@ from collections.abc import Iterable, Iterator
 
 from engine.base.errors import InputError
 from engine.base.progress import Update
+from engine.models.seascape.future_inputs import (
+    CATASTROPHE_KEY,
+    CHANCE_KEY,
+    RANGE_KEY,
+    YEARS_KEY,
+    Catastrophe,
+    Chance,
+)
 from engine.models.seascape.inputs import RESERVES_KEY, STOCKS_KEY, Seascape, Stock, stock_name
 from engine.session import Scenario, Session
 from engine.species.inputs import SPECIES_NAME, Species
@@ -15,6 +23,8 @@ from engine.studies.places import Moves, closing_up, moved, moves_between, shown
 from engine.studies.sampling import RANGES_KEY
 
 SHOWN_KEY = "seascape.shown"
+USUAL_YEARS = 50
+_USUAL_UNEVENNESS = 0.6  # of recruitment: a first value for the user to correct
 _OF_A_SPECIES = "species."
 _WHY_CALIBRATED = "As the map was first set up: "  # marks the note, so that the next one can replace it
 _MATRIX_SET_ASIDE = "The ocean model's matrix was later set aside, for dispersal by distance."
@@ -28,6 +38,8 @@ def _following(session: Session, moves: Moves) -> Session:
 def without_reserve(session: Session, place: int) -> Session:
     reserves = session.seascape.reserves
     session = session.changed(RESERVES_KEY, reserves[:place] + reserves[place + 1 :])
+    monitored = closing_up(len(reserves) + 1, place).get(session.seascape.monitored - 1, -1) + 1
+    session = session.changed("seascape.monitored", monitored)
     return _following(session, {"reserves": closing_up(len(reserves), place)})
 
 
@@ -90,6 +102,26 @@ def _distinct(name: str, taken: list[str]) -> str:
     stem = name[: SPECIES_NAME.longest - len(" (99)")]
     candidates = (name, *(f"{stem} ({count})" for count in range(2, len(taken) + 3)))
     return next(one for one in candidates if one not in taken)
+
+
+def looking_ahead(session: Session) -> Session:
+    return session if session.seascape.years is not None else session.changed(YEARS_KEY, USUAL_YEARS)
+
+
+def with_moving_range(session: Session) -> Session:
+    from engine.models.seascape.moving_range import first_guess  # which loads the map code
+
+    session = looking_ahead(session)
+    return session.changed(RANGE_KEY, first_guess(session.seascape))
+
+
+def with_chance(session: Session) -> Session:
+    chance = Chance(recruitment_sd=_USUAL_UNEVENNESS, floor=session.seascape.floor)
+    return looking_ahead(session).changed(CHANCE_KEY, chance)
+
+
+def with_catastrophes(session: Session) -> Session:
+    return session.changed(CATASTROPHE_KEY, Catastrophe())
 
 
 def by_distance(seascape: Seascape) -> Seascape:

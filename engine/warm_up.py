@@ -19,7 +19,7 @@ from engine.numerics.persistence.eigenvalue import habitat_eigenvalue
 from engine.numerics.reaction_diffusion.time_stepping import StockThroughTime
 from engine.numerics.stages.life_cycle import LifeCycle
 from engine.numerics.stages.time_stepping import StageGrid, even_start
-from engine.session import Session
+from engine.session import Session, run
 from engine.species.growth import Recruitment
 from engine.species.kernels import Gaussian, Laplace
 
@@ -73,6 +73,8 @@ def _warm_up_the_seascape() -> None:
     connectivity_by_distance(one_site, np.ones(1), Laplace(), 1.0, (0.0, 0.0))
     checkpoint()
     sea.load_loops()
+    checkpoint()
+    run(Session.from_dict({"seascape": {"sites": {"habitat": [1]}, "connectivity": [[1]], "years": 1}}))
 
 
 def compiled_count() -> int:

@@ -261,7 +261,7 @@ class Inputs(BaseModel):
                 value = group.changed(rest, value)
             except InputError as error:
                 raise error.within(name) from None
-        elif (parameter := dict(self.declarations()).get(name)) and value != getattr(self, name):
+        elif (parameter := dict(self.declarations()).get(name)) and parameter.resets and value != group:
             data = {given: old for given, old in data.items() if given not in parameter.resets}
         if not rest:
             data |= self.changes_with(name, value)

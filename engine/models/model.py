@@ -19,7 +19,7 @@ class View:
     applies: Callable[[Any], bool] | None = None  # from the section's inputs
     kind: Literal["plot", "table", "facets", "map"] = "plot"
     uses: str = ""  # the view whose own inputs it shares, if not just its own
-    topic: str = ""  # views with one are placed by their tab, and all go in a report, under this heading
+    topic: str = ""  # a report has all the views with one, under this heading. On the right they share a page
     # How much of it is the papers' approximations. If they are optional, `compute` also takes `shortcuts`.
     shortcuts: Literal["none", "optional", "only"] = "none"
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.base import Array
 from engine.base.errors import InputError
-from engine.models.seascape.future_inputs import CATASTROPHE_KEY, Catastrophe
+from engine.models.seascape.future_inputs import CATASTROPHE_KEY, PROTECTED_SITES, Catastrophe
 from engine.models.seascape.geography import OPEN, sites_of
 from engine.models.seascape.inputs import zone_name
 from engine.models.seascape.memory import once
@@ -23,7 +23,6 @@ from engine.numerics.seascape.luck import Hazards, no_luck
 from engine.numerics.seascape.projection import WITH, Projection, Twins, currents_of
 from engine.numerics.seascape.surveys import density_ratios
 
-PROTECTED_SITES = "Protected sites"
 MOST_SURVEYED = 600  # reserves times species, under chance: each takes 100 kB
 
 
@@ -36,7 +35,6 @@ class Course(NamedTuple):
     biomass: Array  # [year, design]
     landings: Array
     by_group: Array  # [year, group, design]
-    habitat: Array  # [group]
     last_by_site: Array  # [site, design], in the last year
 
 
@@ -56,7 +54,7 @@ class Future:
         reserves = self.found.seascape.reserves
         return [*(zone_name(zone, place) for place, zone in enumerate(reserves)), PROTECTED_SITES]
 
-    def groups_of(self, stock: StockAtSea) -> np.ndarray:
+    def _groups_of(self, stock: StockAtSea) -> np.ndarray:
         """For each of its pieces."""
         pieces = stock.own_pieces(self.found.pieces)
         protected = np.where(pieces.reserve == OPEN, len(self.names) - 1, pieces.reserve)
@@ -65,12 +63,7 @@ class Future:
     @cached_property
     def habitat_shares(self) -> Array:
         """[stock, group]: of each stock's habitat."""
-        amounts = np.array(
-            [
-                np.bincount(self.groups_of(stock), state.fishing.habitat, len(self.names) + 1)
-                for stock, state in zip(self.found.stocks, self.found.now, strict=True)
-            ]
-        )
+        amounts = np.array([stock.habitat_by_group for stock in self.projections])
         return np.asarray(amounts / amounts.sum(axis=1, keepdims=True))
 
     @cached_property
@@ -92,7 +85,7 @@ class Future:
                 centres=self._centres[stock.living],
                 site=pieces.site.astype(np.int64),
                 share=pieces.share,
-                group=self.groups_of(stock),
+                group=self._groups_of(stock),
             )
             currents = currents_of([sites.larvae.matrix])
             found.append(Projection(now, stock.bare, ground, currents, len(self.names) + 1))
@@ -115,10 +108,9 @@ class Future:
     def courses(self) -> list[Course]:
         found = []
         for stock in self.projections:
-            records = Twins(stock, no_luck(self.years), self.years + 1).run_to(self.years)
-            habitat = np.bincount(stock.ground.group, stock.now.fishing.habitat, stock.groups)
+            records = Twins(stock, no_luck(self.years), self.years + 1, with_landings=True).run_to(self.years)
             biomass, landings, by_group, by_site = (one[..., 0, :] for one in records)
-            found.append(Course(biomass, landings, by_group, habitat, by_site))
+            found.append(Course(biomass, landings, by_group, by_site))
         return found
 
     @cached_property
@@ -139,8 +131,8 @@ class Future:
     def ratios(self) -> list[Array]:
         """For each stock, [design, group, year]: the density in each group over that in the fished sea."""
         return [
-            density_ratios(course.by_group.transpose(1, 2, 0), course.habitat).swapaxes(0, 1)
-            for course in self.courses()
+            density_ratios(course.by_group.transpose(1, 2, 0), stock.habitat_by_group).swapaxes(0, 1)
+            for course, stock in zip(self.courses(), self.projections, strict=True)
         ]
 
     @cached_property
@@ -206,4 +198,4 @@ class Future:
         )
 
 
-future_of = lru_cache(maxsize=2)(Future)  # the answer, the plots and the maps all share it
+future_of = lru_cache(maxsize=4)(Future)  # the answer, the plots and the maps all share it

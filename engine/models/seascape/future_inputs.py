@@ -16,6 +16,7 @@ CHANCE_KEY = "seascape.chance"
 CATASTROPHE_KEY = "seascape.chance.catastrophe"
 SURVEY_ERROR_KEY = "seascape.survey_error"
 YEARS_IN_A_DECADE = 10
+PROTECTED_SITES = "Protected sites"  # those that lie in no named reserve are monitored as one
 
 YEARS = Number(
     label="Years ahead",
@@ -84,8 +85,8 @@ class Catastrophe(Inputs):
     probability: Annotated[
         float,
         Number(
-            label="Chance of a catastrophe",
-            help="In any year, of an event such as bleaching or a spill: 0.1 is one year in ten.",
+            label="Catastrophe chance",
+            help="In any year, of a catastrophe such as bleaching or a spill: 0.1 is one year in ten.",
             low=0,
             high=1,
         ),
@@ -93,7 +94,7 @@ class Catastrophe(Inputs):
     radius: Annotated[
         float,
         Number(
-            label="Its radius",
+            label="Catastrophe radius",
             unit="km",
             help="It strikes a site at random, and every site whose centre is so near in a straight line.",
             low=0,
@@ -103,8 +104,8 @@ class Catastrophe(Inputs):
     kill: Annotated[
         float,
         Number(
-            label="Share that it kills",
-            help="Of every age and species, in reserves or not: 0.9 is 90%.",
+            label="Catastrophe kills",
+            help="This share of every age and species, in reserves or not: 0.9 is 90%.",
             low=0,
             high=1,
         ),
@@ -116,7 +117,6 @@ class Chance(Inputs):
         float,
         Number(
             label="Uneven recruitment",
-            symbol="σR",
             help="The standard deviation of the logarithm of each year's recruits. At 0.6, one year in six "
             "has under half the mean.",
             low=0,
@@ -131,17 +131,19 @@ class Chance(Inputs):
             help="The risk is the chance of being under this share of the unfished biomass: 0.1 is 10%.",
             low=0,
             high=1,
+            advanced=True,
             setting=True,
         ),
     ] = 0.1
     runs: Annotated[
         int,
         Number(
-            label="Runs",
+            label="Random runs",
             help="More runs make the risk more exact, and take longer. 1000 give it to within 3 points.",
             low=1,
             high=1_000_000,
             whole=True,
+            advanced=True,
             setting=True,
         ),
     ] = 1000
@@ -153,6 +155,7 @@ class Chance(Inputs):
             low=0,
             high=10**15,
             whole=True,
+            advanced=True,
             setting=True,
         ),
     ] = 1

@@ -61,7 +61,8 @@ def year_by_year(species: Species, seascape: Seascape) -> Iterator[Update[Map]]:
     for year, biomass in zip(years, zip(*runs, strict=True), strict=True):
         frames.append(Frame(_of_unfished(stocks, list(biomass)), edges_on_chart(seascape, year)))
         if year == future.years or time.monotonic() > last_shown + _UPDATE_EVERY:
-            first = as_map(seascape, Layer("Biomass", "% of unfished", frames[0].values, _CAPTION))
+            caption = f"{_CAPTION} No year here is good or bad." if seascape.chance else _CAPTION
+            first = as_map(seascape, Layer("Biomass", "% of unfished", frames[0].values, caption))
             hint = "Drag an edge to move it." if seascape.range else ""
             whole = replace(first, span=(0.0, 100.0), hint=hint, film=film, frames=tuple(frames))
             yield Update(whole, len(frames), len(years))

@@ -46,7 +46,7 @@ def recovery(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
     caption = "No habitat is protected, so only a moving range changes anything."
     if future.protected:
         series += [
-            Series("Inside", years, _of_own_unfished(future, shown, slice(-1)), "first"),
+            Series("Inside", years, _of_own_unfished(future, shown, slice(-1)), "third"),
             Series("Outside", years, _of_own_unfished(future, shown, slice(-1, None)), "second"),
             Series("Biomass, no reserves", years, 100 * found.biomass[:, WITHOUT], "exact", "thin"),
             Series("Catch, no reserves", years, 100 * found.catch[:, WITHOUT], "catch", "thin"),
@@ -79,13 +79,19 @@ def monitored(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
     if stock is None:
         stock = weakest(future.found)
     group = seascape.monitored - 1
-    if not 0 <= group < len(future.names):
-        group = int(future.habitat_shares[stock, :-1].argmax())
+    if group not in future.protected:
+        group = _best_protected(future, stock)
     draw = partial(_surveys_plot, future, stock, group)
     if seascape.chance and group in future.surveyed:
         yield from future.ensemble().follow(draw)
     else:
         yield Update(draw(None))
+
+
+def _best_protected(future: Future, stock: int) -> int:
+    """The group from which most fishing is removed."""
+    fishing, groups = future.found.now[stock].fishing, future.projections[stock].ground.group
+    return int(np.bincount(groups, fishing.habitat * fishing.protection, len(future.names) + 1)[:-1].argmax())
 
 
 def _surveys_plot(future: Future, stock: int, group: int, tally: Tally | None) -> Plot:
@@ -168,7 +174,7 @@ def _fates_in_words(everyone: list[Fate], years: int) -> str:
         for lead, names in (("Left behind", left), ("Reached", reached))
         if names
     ]
-    return " ".join(sentences) or f"No reserve leaves or enters the range by year {years}."
+    return " ".join(sentences) or f"No reserve with habitat leaves or enters the range by year {years}."
 
 
 def _under_chance(species: Species, seascape: Seascape) -> tuple[Future, int, float]:
@@ -200,7 +206,7 @@ def fan(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
                 ),
                 Series("Half and 90% of runs", years, high, style="band", y_low=low, part="Half of runs"),
                 Series("Single runs", example_years, 100 * examples.T.ravel(), style="thin"),
-                Series("Median, no reserves", years, bare, "first"),
+                Series("Median, no reserves", years, bare, "second"),
                 Series(f"Floor, {percent(floor)}", years, np.full(len(years), 100 * floor), "best", "thin"),
             ),
             caption=f"{whom}. In year {future.years}, 90% of {grouped(str(tally.runs))} runs lie between "
@@ -226,7 +232,7 @@ def risk(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
             series=(
                 Series("With the reserves", years, 100 * risks[WITH]),
                 Series("Margin of error", years, high, style="band", y_low=low),
-                Series("With no reserves", years, 100 * risks[WITHOUT], "first"),
+                Series("With no reserves", years, 100 * risks[WITHOUT], "second"),
             ),
             caption=f"The share of {grouped(str(tally.runs))} runs with {whom} under the floor in that year. "
             "Both curves have the same good and bad years.",

@@ -93,8 +93,8 @@ def with_the_horizon(future: Future, verdict: Verdict, headline: str) -> tuple[V
     km = seascape.range.speed * future.years
     moved = f"{number(abs(km), 2)} km further {'north' if km > 0 else 'south'}" if km else "where it is now"
     sentence = (
-        f"In year {future.years}, with the range {moved}, {'it' if len(ends) == 1 else name} "
-        f"has {rough_percent(float(ends[weakest]))}."
+        f"In year {future.years}, with the range {moved}, {name if len(ends) > 1 else 'the species'} "
+        f"keeps {rough_percent(float(ends[weakest]))}."
     )
     worst = ratings[weakest]
     if _FROM_BEST.index(worst) <= _FROM_BEST.index(verdict):

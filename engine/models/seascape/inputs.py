@@ -184,7 +184,7 @@ class Seascape(Inputs):
         int,
         Number(
             label="Reserve monitored",
-            help="Its place in the list, or 0 for the one with the most habitat.",
+            help="Its place in the list, or 0 for the one that protects the most habitat.",
             low=0,
             high=MOST_RESERVES + 1,  # the last stands for the protected sites outside them all
             whole=True,

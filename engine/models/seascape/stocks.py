@@ -112,7 +112,7 @@ def solved(species: Species, seascape: Seascape) -> Solved:
     return _solved(species, seascape.for_view(""))
 
 
-_solved = lru_cache(maxsize=2)(Solved.of)
+_solved = lru_cache(maxsize=4)(Solved.of)  # the present one outlasts a few scenarios
 
 
 def stocks_at_sea(species: Species, seascape: Seascape) -> tuple[StockAtSea, ...]:

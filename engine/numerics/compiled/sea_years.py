@@ -1,20 +1,23 @@
 """Every age at every site, year after year. `engine.numerics.seascape.projection` has the equations.
 
-`numbers` is [age, piece, lane]: the animals at the start of a year.
+The animals of one age are their cohort's size at birth, times the share of a cohort that fishing and natural
+death have left. That share is the same in every run, so a year only reads the runs' large array, and writes
+one new cohort over the oldest.
 """
 
 import numpy as np
 
 from engine.base import Array
 from engine.numerics.compiled.jit import jit
-from engine.numerics.compiled.year_records import Currents, Ground, LifeTable, Luck, Records
+from engine.numerics.compiled.year_records import Cohorts, Currents, Ground, LifeTable, Luck, Records
 
 _NEGLIGIBLE = 1e-200  # recruits: arithmetic on far smaller numbers is very slow
 
 
 @jit
-def _strike(numbers: Array, ground: Ground, luck: Luck, year: int) -> None:
-    ages, pieces, lanes = numbers.shape
+def _strike(sizes: Array, ground: Ground, luck: Luck, year: int) -> None:
+    lanes, ages, pieces = sizes.shape
+    spared = np.empty(pieces)
     for lane in range(lanes):
         struck = luck.struck[year, lane]
         if struck < 0:
@@ -23,46 +26,63 @@ def _strike(numbers: Array, ground: Ground, luck: Luck, year: int) -> None:
             squared = 0.0
             for axis in range(3):
                 squared += (ground.centres[ground.site[piece], axis] - luck.centres[struck, axis]) ** 2
-            if squared <= luck.reach**2:
-                for age in range(ages):
-                    numbers[age, piece, lane] *= 1 - luck.kill
+            spared[piece] = 1 - luck.kill if squared <= luck.reach**2 else 1.0
+        for slot in range(ages):
+            for piece in range(pieces):
+                sizes[lane, slot, piece] *= spared[piece]
 
 
 @jit
-def _fish_breed_and_age(numbers: Array, caught: Array, life: LifeTable, eggs: Array, landings: Array) -> None:
-    """In one pass, from the oldest down. Here the pieces and the lanes are one flat axis."""
-    ages, cells = numbers.shape
-    for cell in range(cells):
-        eggs[cell] = 0.0
-        landings[cell] = 0.0
-    for age in range(ages - 1, -1, -1):
-        exposure = 1.0 if life.catchable[age] else 0.0
-        weight, fecundity, survival = life.weights[age], life.eggs[age], life.survival
-        present = numbers[age]
-        for cell in range(cells):
-            taken = exposure * caught[cell] * present[cell]
-            landings[cell] += weight * taken
-            eggs[cell] += fecundity * (present[cell] - taken)
-        if age + 1 < ages:
-            older = numbers[age + 1]
-            for cell in range(cells):
-                older[cell] = survival * present[cell] * (1 - exposure * caught[cell])
+def _fish_and_age(left: Array, caught: Array, life: LifeTable, eggs: Array, landings: Array) -> None:
+    """Moves `left` on by a year, and fills in what a cohort of size 1 yields.
+
+    All are [design, age, piece].
+    """
+    designs, ages, pieces = left.shape
+    for design in range(designs):
+        for age in range(ages - 1, -1, -1):
+            exposure = 1.0 if life.catchable[age] else 0.0
+            for piece in range(pieces):
+                present, share = left[design, age, piece], exposure * caught[design, piece]
+                landings[design, age, piece] = life.weights[age] * present * share
+                eggs[design, age, piece] = life.eggs[age] * present * (1 - share)
+                if age + 1 < ages:
+                    left[design, age + 1, piece] = life.survival * present * (1 - share)
 
 
 @jit
-def _record(eggs: Array, landings: Array, ground: Ground, records: Records, year: int) -> None:
-    pieces, lanes = eggs.shape
+def _over_all_ages(sizes: Array, each: Array, year: int, sums: Array) -> None:
+    """Of cohort size times what `each` says a cohort of size 1 has. `sums` is [lane, piece]."""
+    lanes, ages, pieces = sizes.shape
+    for lane in range(lanes):
+        total, own = sums[lane], each[lane % len(each)]
+        total.fill(0.0)
+        # Two ages at a time, which halves the writing.
+        for age in range(0, ages - 1, 2):
+            young, old = sizes[lane, (age - year) % ages], sizes[lane, (age + 1 - year) % ages]
+            of_young, of_old = own[age], own[age + 1]
+            for piece in range(pieces):
+                total[piece] += young[piece] * of_young[piece] + old[piece] * of_old[piece]
+        if ages % 2:
+            old, of_old = sizes[lane, (ages - 1 - year) % ages], own[ages - 1]
+            for piece in range(pieces):
+                total[piece] += old[piece] * of_old[piece]
+
+
+@jit
+def _record(eggs: Array, ground: Ground, records: Records, year: int) -> None:
+    lanes, pieces = eggs.shape
     records.by_site.fill(0.0)
     for piece in range(pieces):
         site = ground.site[piece]
         for lane in range(lanes):
-            records.by_site[site, lane] += eggs[piece, lane]
-            records.biomass[year, lane] += eggs[piece, lane]
-            records.landings[year, lane] += landings[piece, lane]
+            records.by_site[site, lane] += eggs[lane, piece]
         if year < len(records.by_group):
             group = ground.group[piece]
             for lane in range(lanes):
-                records.by_group[year, group, lane] += eggs[piece, lane]
+                records.by_group[year, group, lane] += eggs[lane, piece]
+    for lane in range(lanes):
+        records.biomass[year, lane] = eggs[lane].sum()
 
 
 @jit
@@ -110,23 +130,28 @@ def _arrivals(eggs: Array, currents: Currents, ocean_years: np.ndarray) -> Array
 
 
 @jit
-def _recruit(youngest: Array, arrivals: Array, ground: Ground, r0: float, luck: Luck, year: int) -> None:
-    pieces, lanes = youngest.shape
+def _recruit(sizes: Array, arrivals: Array, ground: Ground, r0: float, luck: Luck, year: int) -> None:
+    """The new cohort takes the slot of the one that has just died out."""
+    lanes, ages, pieces = sizes.shape
+    slot = (-1 - year) % ages
     crowding = max(r0 - 1, 0.0)
-    for piece in range(pieces):
-        site = ground.site[piece]
+    factors = luck.recruitment[year]
+    for site in range(len(arrivals)):
         in_range = ground.first_year[site] <= year <= ground.last_year[site]
-        anchor, share, habitat = ground.anchor[site], ground.share[piece], ground.habitat[site]
+        anchor, habitat = ground.anchor[site] if in_range else 0.0, ground.habitat[site]
+        here = arrivals[site]
         for lane in range(lanes):
-            settlers = anchor * arrivals[site, lane]
-            recruits = luck.recruitment[year, lane] * r0 * settlers / (1 + crowding * settlers / habitat)
-            youngest[piece, lane] = share * recruits if in_range and recruits > _NEGLIGIBLE else 0.0
+            settlers = anchor * here[lane]
+            recruits = factors[lane] * r0 * settlers * habitat / (habitat + crowding * settlers)
+            here[lane] = recruits if recruits > _NEGLIGIBLE else 0.0
+    for lane in range(lanes):
+        for piece in range(pieces):
+            sizes[lane, slot, piece] = ground.share[piece] * arrivals[ground.site[piece], lane]
 
 
 @jit
 def run_years(
-    numbers: Array,
-    caught: Array,
+    cohorts: Cohorts,
     life: LifeTable,
     ground: Ground,
     currents: Currents,
@@ -135,19 +160,18 @@ def run_years(
     first: int,
     last: int,
 ) -> None:
-    """From the start of year `first` to the end of year `last`. `caught` is [piece, lane]."""
-    ages, pieces, lanes = numbers.shape
-    cells = pieces * lanes
-    eggs, landings = np.empty((pieces, lanes)), np.empty((pieces, lanes))
+    """From the start of year `first` to the end of year `last`."""
+    lanes, _, pieces = cohorts.sizes.shape
+    eggs_each, landings_each = np.empty(cohorts.left.shape), np.empty(cohorts.left.shape)
+    weights = np.empty((lanes, pieces))
     for year in range(first, last + 1):
-        _strike(numbers, ground, luck, year)
-        _fish_breed_and_age(
-            numbers.reshape(ages, cells),
-            caught.reshape(cells),
-            life,
-            eggs.reshape(cells),
-            landings.reshape(cells),
-        )
-        _record(eggs, landings, ground, records, year)
+        _strike(cohorts.sizes, ground, luck, year)
+        _fish_and_age(cohorts.left, cohorts.caught, life, eggs_each, landings_each)
+        if len(records.landings):
+            _over_all_ages(cohorts.sizes, landings_each, year, weights)
+            for lane in range(lanes):
+                records.landings[year, lane] = weights[lane].sum()
+        _over_all_ages(cohorts.sizes, eggs_each, year, weights)
+        _record(weights, ground, records, year)
         arrivals = _arrivals(records.by_site, currents, luck.ocean_year[year])
-        _recruit(numbers[0], arrivals, ground, life.r0, luck, year)
+        _recruit(cohorts.sizes, arrivals, ground, life.r0, luck, year)

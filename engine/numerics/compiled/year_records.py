@@ -22,6 +22,15 @@ class LifeTable(NamedTuple):
     r0: float
 
 
+class Cohorts(NamedTuple):
+    """The state of a batch of runs. The designs take turns along the lanes."""
+
+    # [lane, slot, piece]: at birth, less any catastrophes since. In year t, age a is in slot a - t, wrapped.
+    sizes: Array
+    left: Array  # [design, age, piece]: the share of its cohort that is alive at the start of the year
+    caught: Array  # [design, piece]: the share of the catchable ages, each year
+
+
 class Ground(NamedTuple):
     """One stock's sites, and the pieces into which the reserves cut them."""
 
@@ -59,6 +68,6 @@ class Records(NamedTuple):
     """What the loop writes. All are weights, after the catch."""
 
     biomass: Array  # [year, lane]
-    landings: Array  # [year, lane]
+    landings: Array  # [year, lane], or with no years if they are not wanted
     by_group: Array  # [year, group, lane], for as many years as it has room for
     by_site: Array  # [site, lane], in the latest year

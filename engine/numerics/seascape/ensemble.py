@@ -32,11 +32,6 @@ class Member:
     living: np.ndarray  # its sites, among all
     unfished_by_site: Array  # what each site's biomass is a share of
 
-    @property
-    def habitat_by_group(self) -> Array:
-        projection = self.projection
-        return np.bincount(projection.ground.group, projection.now.fishing.habitat, projection.groups)
-
 
 class Block(NamedTuple):
     """What some runs gave. `biomass` and `depleted` have a further stock after the last: the worst of all."""
@@ -136,7 +131,7 @@ class Ensemble:
         for place, member in enumerate(self._members):
             whole, by_group, by_site = self._runs_of(place, first_run // BLOCK, runs)
             biomass.append(whole.transpose(2, 0, 1) / (member.projection.now.unfished.eggs or np.inf))
-            found = density_ratios(by_group.transpose(1, 3, 0, 2), member.habitat_by_group)[:-1]
+            found = density_ratios(by_group.transpose(1, 3, 0, 2), member.projection.habitat_by_group)[:-1]
             ratios.append(np.nan_to_num(found, nan=1).swapaxes(0, 1))
             under_floor = by_site[..., WITH] < self._floor * member.unfished_by_site[:, None]
             depleted[place, member.living] = under_floor.sum(axis=1)

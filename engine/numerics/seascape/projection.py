@@ -21,7 +21,7 @@ import scipy
 from engine.base import Array
 from engine.base.progress import checkpoint
 from engine.numerics import compiled
-from engine.numerics.compiled.year_records import Currents, Ground, LifeTable, Luck, Records
+from engine.numerics.compiled.year_records import Cohorts, Currents, Ground, LifeTable, Luck, Records
 from engine.numerics.seascape import SiteMatrix
 from engine.numerics.seascape.fished_state import Fished
 from engine.numerics.seascape.linear import compressed_rows
@@ -42,7 +42,7 @@ def currents_of(years: Sequence[SiteMatrix]) -> Currents:
     """A dense matrix is always the only one, and is not copied."""
     no_rows = compressed_rows(scipy.sparse.csr_array((1, 1)))
     if not scipy.sparse.issparse(years[0]):
-        return Currents(np.require(years[0], float, "CW")[None], *no_rows)
+        return Currents(np.require(years[0], float, ("C", "W"))[None], *no_rows)
     entries = len(years) * years[0].shape[0] ** 2
     if entries <= _MOST_MADE_DENSE and sum(year.nnz for year in years) > _DENSE_FROM * entries:
         return Currents(np.array([year.toarray() for year in years], float), *no_rows)
@@ -73,28 +73,28 @@ class Projection:
         )
 
     @cached_property
-    def caught(self) -> Array:
-        """[piece, design]."""
-        return np.column_stack([self.now.fishing.caught, self.bare.fishing.caught[self.ground.site]])
-
-    @cached_property
     def is_topped_up(self) -> np.ndarray:
         """For each site, whether its start is the assumed least one."""
         return np.asarray(self.bare.state.recruits < LEAST_START * self.now.unfished.state.recruits)
 
-    @cached_property
-    def start(self) -> Array:
-        """[age, piece]: the steady state with no reserves, or its age structure on the least start."""
+    def start(self, runs: int) -> Cohorts:
+        """The steady state with no reserves, or its age structure on the least start."""
         unfished = self.now.unfished
+        schedule, site = unfished.schedule, self.ground.site
+        caught = np.array([self.now.fishing.caught, self.bare.fishing.caught[site]])
+        seasons_fished = np.cumsum(schedule.catchable) - schedule.catchable
+        left = schedule.survivorship[:, None] * (1 - caught[WITHOUT]) ** seasons_fished[:, None]
         recruits = np.maximum(self.bare.state.recruits, LEAST_START * unfished.state.recruits)
-        seasons_fished = np.cumsum(unfished.schedule.catchable) - unfished.schedule.catchable
-        escaped = (1 - self.caught[:, WITHOUT]) ** seasons_fished[:, None]
-        by_piece = self.now.fishing.habitat * recruits[self.ground.site]
-        return np.asarray(unfished.schedule.survivorship[:, None] * escaped * by_piece)
+        sizes = np.tile(self.now.fishing.habitat * recruits[site], (2 * runs, len(left), 1))
+        return Cohorts(sizes, np.array([left, left]), caught)
+
+    @cached_property
+    def habitat_by_group(self) -> Array:
+        return np.bincount(self.ground.group, self.now.fishing.habitat, self.groups).astype(float)
 
     @property
     def runs_at_once(self) -> int:
-        each = 2 * self.start.size
+        each = 2 * len(self.life.eggs) * len(self.ground.site)
         return max(_FITS_CACHE // each, min(_RUNS_THAT_SHARE_WELL, _FITS_MEMORY // each), 1)
 
 
@@ -104,13 +104,14 @@ class Twins:
     `luck` has a column for each run. The results end in the axes [run, design].
     """
 
-    def __init__(self, stock: Projection, luck: Luck, years_by_group: int) -> None:
+    def __init__(
+        self, stock: Projection, luck: Luck, years_by_group: int, with_landings: bool = False
+    ) -> None:
         years, runs = luck.recruitment.shape
         lanes = 2 * runs
         self._stock = stock
         self._year = 0  # the next
-        self._numbers = np.repeat(stock.start[:, :, None], lanes, axis=2)
-        self._caught = np.tile(stock.caught, runs)
+        self._cohorts = stock.start(runs)
         self._luck = luck._replace(
             recruitment=np.repeat(luck.recruitment, 2, axis=1),
             ocean_year=np.repeat(luck.ocean_year, 2, axis=1),
@@ -118,7 +119,7 @@ class Twins:
         )
         self._records = Records(
             biomass=np.zeros((years, lanes)),
-            landings=np.zeros((years, lanes)),
+            landings=np.zeros((years if with_landings else 0, lanes)),
             by_group=np.zeros((min(years_by_group, years), stock.groups, lanes)),
             by_site=np.zeros((len(stock.ground.habitat), lanes)),
         )
@@ -128,13 +129,14 @@ class Twins:
         """To the end of that year. The records are views, which the next call overwrites."""
         stock = self._stock
         links = stock.currents.dense[:1].size or len(stock.currents.values)
-        years_at_once = int(_WORK_PER_CALL / (self._numbers.size + links * self._caught.shape[1])) + 1
+        years_at_once = (
+            int(_WORK_PER_CALL / (self._cohorts.sizes.size + links * len(self._cohorts.sizes))) + 1
+        )
         while self._year <= last:
             checkpoint()
             until = min(self._year + years_at_once - 1, last)
             compiled.sea_years.run_years(
-                self._numbers,
-                self._caught,
+                self._cohorts,
                 stock.life,
                 stock.ground,
                 stock.currents,

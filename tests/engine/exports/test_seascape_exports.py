@@ -145,3 +145,15 @@ def test_a_failed_export_leaves_every_old_file(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="disk is full"):
         exported(session.changed("seascape.harvest", 0.1), path)
     assert {one: one.read_bytes() for one in tmp_path.iterdir()} == before
+
+
+def test_the_years_ahead_go_out_with_the_sites_and_the_reserves(tmp_path):
+    chance = {"catastrophe": {"probability": 1, "radius": 99, "kill": 1}, "runs": 3}
+    moving = {"south": -1, "north": 1, "speed": 0.25}
+    session = session_of(reserves=[RESERVE | {"on": False}, RESERVE], years=3, chance=chance, range=moving)
+    exported(session, tmp_path / "out.gpkg")
+    sites, reserves = (read_back(tmp_path / "out.gpkg", name)[0] for name in ("sites", "reserves"))
+    assert sites["local_risk_pct"][:3].tolist() == [100] * 3 and (sites["horizon_biomass_pct"][:3] > 0).all()
+    (row,) = finished(answer(session.species, session.seascape)).tables["monitoring"][:1]
+    assert np.isnan(reserves["ratio_at_horizon"][0]) and reserves["in_range_now"][1] == 1
+    assert reserves["ratio_at_horizon"][1] == row["ratio_at_horizon"].value

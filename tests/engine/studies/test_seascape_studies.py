@@ -230,3 +230,52 @@ def test_files_are_told_apart_by_name(tmp_path):
         for names in drops:
             assert kind_of([tmp_path / name for name in names.split()]) == kind, names
     assert without_sidecars([tmp_path / f"a.{end}" for end in ("dbf", "shp", "prj")]) == [tmp_path / "a.shp"]
+
+
+AHEAD = {
+    "years": 12,
+    "range": {"south": -1, "north": 1, "speed": 0.1},  # the sites make their last recruits in year 10
+    "chance": {"recruitment_sd": 0.8, "runs": 100, "seed": 7},
+}
+
+
+def test_compare_waits_for_every_run_and_gives_each_species_its_risk():
+    session = (
+        sea(years=8, chance=AHEAD["chance"] | {"runs": 700}).pinned("Before").changed("seascape.reserves", [])
+    )
+    rows, found = compared(session), engine.run(session)["seascape"]
+    risk = found.results["risk"].as_read()
+    now, before = rows[f"{risk.label}, %"]
+    assert f"{now} %" == risk.text(4) and before != now
+    assert rows["Risk at the horizon, no reserves, for any species, %"] == [now, now]  # the same years
+    assert "Cod: risk at the horizon, %" in rows and "Eel: biomass at the horizon, %" in rows
+
+
+def test_a_sweep_follows_the_horizon_over_the_speed_of_the_range():
+    session = sea(years=12, range=AHEAD["range"], stocks=[])
+    wanted = Sweep(
+        section="seascape", key="seascape.range.speed", low=0, high=0.2, result="biomass_at_horizon"
+    )
+    curve = finished(sweep(session, wanted)).series[0]
+    assert (curve.y[curve.x > 1 / 11] == 0).all() and (curve.y[curve.x < 1 / 11] > 0).all()
+
+
+def test_ranges_judge_a_moving_range_at_the_horizon():
+    session = sea(("seascape.range.speed", 0.2, 0.3), years=12, range=AHEAD["range"], stocks=[], harvest=0.1)
+    found = finished(answer_across_ranges(session, "seascape", session.uncertainty))
+    assert found["biomass"] > 0.4 and found.across_ranges.results["success_share"].value == 0
+
+
+def test_the_report_has_the_years_ahead_and_their_seed():
+    blocks = finished(report(sea(**AHEAD), Request(("seascape",)))).blocks
+    titles = [block.title if hasattr(block, "caption") else "" for block in blocks]
+    for wanted in ("recovery", "Monitoring", "under chance", "The risk", "Biomass, year 12", "Local risk"):
+        assert any(wanted in title for title in titles), wanted
+    climate = blocks[titles.index("The reserves under the moving range")]
+    assert climate.rows[0][:5] == ("West", "100", "0", "–", "11")
+    assert "7 for the seascape's years" in blocks[-1]
+
+
+def test_the_reserve_that_is_monitored_stays_the_same_one():
+    assert edits.without_reserve(sea(monitored=3), 0).seascape.monitored == 2
+    assert edits.without_reserve(sea(monitored=1), 0).seascape.monitored == 0
