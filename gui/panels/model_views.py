@@ -35,7 +35,10 @@ _VIEW_KINDS: dict[str, Callable[[], ResultView]] = {
 
 
 class ModelViews(QWidget):
-    """A page for each view that the model declares. A panel may add pages of its own, such as an editor."""
+    """A page for each view that the model declares. A panel may add pages of its own, such as an editor.
+
+    It must itself find a place for the views on the right that have a topic.
+    """
 
     edited = Signal(str, object, object)  # key, value and gesture, from a click or a drag on a plot
 
@@ -51,8 +54,9 @@ class ModelViews(QWidget):
         self.panes = (self.left, self.right)
         for pane, views in ((self.left, model.left), (self.right, model.right)):
             for view in views:
-                offered = partial(self._offers, view)
-                pane.add_page(view.name, view.label, self.pages[view.name], view.title, offered)
+                if pane is self.left or not view.topic:
+                    offered = partial(self._offers, view)
+                    pane.add_page(view.name, view.label, self.pages[view.name], view.title, offered)
         self.lives = {
             view.name: Live(runner, view.title, overlay.view, self.pages[view.name]) for view in model.views
         }

@@ -37,7 +37,6 @@ class Panel(QWidget):
     section: ClassVar[str]
     heading: ClassVar[str]  # above the tab's own inputs
     sketch_lines: ClassVar[float] = 6.5  # the height of the dispersal sketch, in lines of text
-    numbers_on_right: ClassVar[bool] = False  # the pane that offers All numbers
 
     notice = Signal(str)
     study_wanted = Signal(str, str)  # its name, and the key of an input
@@ -57,8 +56,7 @@ class Panel(QWidget):
         self.live_answer = Live(runner, "Working out the answer", work_out, self.answer, self.numbers)
         self.live_answer.task.urgent = True
         self.views = ModelViews(self.section, runner)
-        pane = self.views.right if self.numbers_on_right else self.views.left
-        pane.add_page("numbers", "All numbers", self.numbers)
+        self.views.left.add_page("numbers", "All numbers", self.numbers)
         self._lay_out()
 
         self.views.edited.connect(self.edit_or_say)

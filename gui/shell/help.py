@@ -25,6 +25,7 @@ PAGES = (
     "species",
     *SECTIONS,
     "seascape_map",
+    "seascape_future",
     "seascape_maps",
     "seascape_ocean_models",
     "tables",

@@ -31,8 +31,8 @@ class Player(QWidget):
         self.scrubber = QSlider(Qt.Orientation.Horizontal)
         self.scrubber.setAccessibleName("Generation")
         self.scrubber.valueChanged.connect(self._show)
-        self.scrubber.actionTriggered.connect(self._pause)
-        self.scrubber.sliderPressed.connect(self._pause)
+        self.scrubber.actionTriggered.connect(self.pause)
+        self.scrubber.sliderPressed.connect(self.pause)
         self.label = QLabel("Generation 0")
         self.label.setMinimumWidth(self.fontMetrics().horizontalAdvance("Generation 2000"))
         self.act = Text(bold=True)  # the plot shows it
@@ -61,6 +61,7 @@ class Player(QWidget):
         self._last = film.generations
         self.scrubber.setMaximum(self._last)
         if new_run:
+            self.scrubber.setAccessibleName(film.unit)
             self._timer.setInterval(_SLOW_FRAME_MS if film.swings else _FRAME_MS)
         if new_run and not self.paused:
             self.scrubber.setValue(0)
@@ -69,7 +70,7 @@ class Player(QWidget):
 
     def _toggle(self) -> None:
         if self.playing:
-            self._pause()
+            self.pause()
             return
         self.paused = False
         if self.frame == self._last:
@@ -77,7 +78,7 @@ class Player(QWidget):
         self._timer.start()
         self._show_state()
 
-    def _pause(self) -> None:
+    def pause(self) -> None:
         self.paused = True
         self._timer.stop()
         self._show_state()

@@ -43,6 +43,7 @@ class Row(QWidget):
         self._engine_problem = ""  # it was accepted, but does not fit the other inputs
         self._shown: _Shown | None = None
         self.label = Text(parameter.title)
+        self._unit = Text(parameter.unit)
         self.complaint = Text(tone="bad")
         self.slider: LogSlider | None = None
         self.links: list[QWidget] = []  # in its footnote
@@ -79,9 +80,8 @@ class Row(QWidget):
         field.refused.connect(self._complain)
         field.reverted.connect(self._accept)
         if not parameter.column:
-            unit = Text(parameter.unit)
-            self.grid.addWidget(unit, _EDITOR, 2)
-            unit.setFixedWidth(self.fontMetrics().horizontalAdvance("per km") + 2)
+            self.grid.addWidget(self._unit, _EDITOR, 2)
+            self._unit.setFixedWidth(self.fontMetrics().horizontalAdvance("per km") + 2)
         if parameter.usual:
             self.slider = LogSlider(*parameter.usual)
             self.slider.setAccessibleName(f"{parameter.label} slider")
@@ -113,6 +113,7 @@ class Row(QWidget):
         if isinstance(parameter, Number) and isinstance(self.editor, NumberField):
             number = value if isinstance(value, int | float) else None
             self.editor.set_value(number)
+            self._unit.setText(parameter.unit)
             if self.slider and number is not None:
                 self.slider.set_value(number)
             more = f"Enter {parameter.allowed}."

@@ -40,7 +40,11 @@ class Pane(QTabWidget):
 
     @property
     def current_name(self) -> str:
-        return next(name for name, page in self._pages.items() if page.widget is self.currentWidget())
+        """If the page is a pane itself, that of its own page."""
+        current = self.currentWidget()
+        if isinstance(current, Pane):
+            return current.current_name
+        return next(name for name, page in self._pages.items() if page.widget is current)
 
     def label_around(self, widget: QWidget) -> str:
         """The label of the page that holds this widget, if one does."""
@@ -52,7 +56,14 @@ class Pane(QTabWidget):
         if name in self._pages and self.isTabVisible(index := self.indexOf(self._pages[name].widget)):
             self.setCurrentIndex(index)
             return True
+        for inner in self._inner_panes():
+            if inner.show_page(name):
+                self.setCurrentWidget(inner)
+                return True
         return False
+
+    def _inner_panes(self) -> list["Pane"]:
+        return [page.widget for page in self._pages.values() if isinstance(page.widget, Pane)]
 
     def show_first(self) -> None:
         self.setCurrentIndex(next(index for index in range(self.count()) if self.isTabVisible(index)))
@@ -63,6 +74,8 @@ class Pane(QTabWidget):
             index = self.indexOf(page)
             if applies and applies(inputs) != self.isTabVisible(index):
                 self.setTabVisible(index, applies(inputs))
+        for inner in self._inner_panes():
+            inner.follow(inputs)
         if not self.isTabVisible(current):
             self.show_first()
 

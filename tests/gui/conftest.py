@@ -9,6 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QListView, QMessageBox
 
 from gui.shell.window import Window
+from gui.widgets.pane import Pane
 
 PATIENCE = 60_000  # ms; a limit on hanging, not a measure of speed
 
@@ -113,9 +114,11 @@ class User:
 
     def view(self, name):
         plot = self.panel.views.pages[name]
-        pane = next(pane for pane in self.panel.views.panes if pane.indexOf(plot) >= 0)
-        place = pane.tabBar().tabRect(pane.indexOf(plot)).center()
-        self.qtbot.mouseClick(pane.tabBar(), Qt.MouseButton.LeftButton, pos=place)
+        for pane in self.panel.views.findChildren(Pane):  # outer ones come first
+            for index in range(pane.count()):
+                if pane.widget(index) is plot or pane.widget(index).isAncestorOf(plot):
+                    place = pane.tabBar().tabRect(index).center()
+                    self.qtbot.mouseClick(pane.tabBar(), Qt.MouseButton.LeftButton, pos=place)
         self.settle()
         self.qtbot.wait(30)  # for the axes to take their size
         return plot

@@ -9,28 +9,38 @@ from gui.jobs.runner import Runner
 from gui.panels.panel import Panel
 from gui.session.document import Document
 from gui.tabs.seascape.arrivals import Arrivals
+from gui.tabs.seascape.future_pane import FuturePane
 from gui.tabs.seascape.map_editor import MapEditor
+from gui.tabs.seascape.map_tools.range_edges import RangeTool
 from gui.tabs.seascape.reserves_table import ReservesTable
 from gui.tabs.seascape.sidebar import SeascapeSidebar
 from gui.views.map.view import MapView
+from gui.widgets.form import Row
 
 _BESIDE_THE_MAP = 0.37  # of the width, for the plots
+_FOR_THE_FUTURE = 0.48
 _MOST_FOR_THE_TABLE = 0.58
+_MAP_OF_PAGE = {
+    "recovery": "years",
+    "monitoring": "years",
+    "climate": "years",
+    "chance": "years",
+    "risk": "local_risk",
+}
 
 
 class SeascapePanel(Panel):
     """The map gets most of the room, with the results of each species and each reserve beside it."""
 
     section = "seascape"
-    numbers_on_right = True
     sidebar: SeascapeSidebar
 
     def __init__(self, document: Document, runner: Runner) -> None:
         super().__init__(document, runner)
         self.answer.folds_cautions = True
-        page = self.views.pages["map"]
-        assert isinstance(page, MapView)
-        self.map = page
+        self.maps = {name: page for name, page in self.views.pages.items() if isinstance(page, MapView)}
+        self.map = self._last_map = self.maps["map"]
+        self.maps["years"].canvas.tool = RangeTool(document, self.maps["years"])
         self.editor = MapEditor(document, runner, self.map)
         self.map.put_above(self.editor)
         for first, second in pairwise([self.answer.more, *self.editor.focus_chain()]):
@@ -39,22 +49,48 @@ class SeascapePanel(Panel):
         self.views.right.add_page(
             "reserves", "Reserves", self.reserves, "What each reserve holds and gives", at=1
         )
+        self.future = FuturePane(document, self.views, self.sidebar.future, self.add_form)
+        self.views.right.add_page("future", "Future", self.future, "Recovery, monitoring, climate and chance")
         for view in (self.reserves, self.sidebar.fishing.landmarks):
             self.live_answer.add_view(view)
         self._split_by_hand = False
+        self._has_its_map = True
         self._share_the_width()
 
         self.editor.notice.connect(self.notice)
         self.editor.selected.connect(self.reserves.select)
         self.reserves.chosen.connect(self.editor.select)
         self.arrivals.arrived.connect(self._show_arrival)
-        self.sidebar.fishing.own.complaint_changed.connect(self.hold_for_bad_text)
+        for row in self._own_rows():
+            row.complaint_changed.connect(self.hold_for_bad_text)
+        for pane in (self.views.right, self.future):
+            pane.currentChanged.connect(self._bring_its_map)
+        self.views.left.currentChanged.connect(self._keep_the_view)
         self.views.right.currentChanged.connect(self._share_the_width)
         self.views.pair.splitterMoved.connect(self._keep_the_split)
 
     def make_sidebar(self) -> SeascapeSidebar:
         self.arrivals = Arrivals(self, self.document, self._runner)
         return SeascapeSidebar(self.document, self.arrivals, self.add_form)
+
+    def _own_rows(self) -> list[Row]:
+        """Those that are in no form."""
+        return [self.sidebar.fishing.own, self.sidebar.future.speed]
+
+    def _bring_its_map(self) -> None:
+        """Each page on the right opens the map that goes with it, unless the numbers are open."""
+        page = self.views.right.current_name
+        self._has_its_map = self.views.left.currentWidget() is self.numbers or self.views.left.show_page(
+            _MAP_OF_PAGE.get(page, "map")
+        )
+        if page in _MAP_OF_PAGE:
+            self.sidebar.show_future()
+
+    def _keep_the_view(self) -> None:
+        """All the maps show the same part of the sea."""
+        if isinstance(page := self.views.left.currentWidget(), MapView):
+            page.canvas.look_as(self._last_map.canvas)
+            self._last_map = page
 
     def _keep_the_split(self) -> None:
         self._split_by_hand = True
@@ -65,7 +101,9 @@ class SeascapePanel(Panel):
             return
         width = max(self.window().width() - self.sidebar.width(), 1)
         share = _BESIDE_THE_MAP
-        if self.views.right.currentWidget() is self.reserves:
+        if self.views.right.currentWidget() is self.future:
+            share = _FOR_THE_FUTURE
+        elif self.views.right.currentWidget() is self.reserves:
             share = max(share, min(self.reserves.wanted_width / width, _MOST_FOR_THE_TABLE))
         self.views.pair.setSizes(
             [round(10_000 * (1 - share)), round(10_000 * share)]
@@ -85,19 +123,23 @@ class SeascapePanel(Panel):
         self.editor.follow()
         self.reserves.select(self.editor.place)
         super().follow(afresh)
+        if not self._has_its_map:  # it may apply now
+            self._bring_its_map()
 
     def reset_plots(self) -> None:
         super().reset_plots()
-        self.map.reset_view()
+        for page in self.maps.values():
+            page.reset_view()
+            page.player.paused = False
 
     def commit_typing(self) -> None:
         super().commit_typing()
-        self.sidebar.fishing.own.commit_typing()
+        for row in self._own_rows():
+            row.commit_typing()
         self.reserves.table.commit_typing()
 
     def bad_inputs(self) -> list[QWidget]:
-        own_harvest = self.sidebar.fishing.own
-        return [*super().bad_inputs(), *([own_harvest] if own_harvest.typing_problem else [])]
+        return [*super().bad_inputs(), *(row for row in self._own_rows() if row.typing_problem)]
 
     def retire(self) -> None:
         super().retire()

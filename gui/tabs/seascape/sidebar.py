@@ -1,14 +1,17 @@
-"""The Seascape tab's inputs: place, species, fishing and larvae."""
+"""The Seascape tab's inputs: place, species, fishing, larvae and the future."""
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from engine.base.errors import InputError
+from engine.models.seascape.future_inputs import SURVEY_ERROR_KEY
 from engine.models.seascape.inputs import CALIBRATION_KEY, HARVEST_KEY
 from engine.session import Session
 from gui.panels.sidebar import AddForm, Sidebar, heading
 from gui.session.document import Document
 from gui.tabs.seascape.arrivals import Arrivals
 from gui.tabs.seascape.fishing_section import FishingSection
+from gui.tabs.seascape.future_section import OWN_KEYS, FutureSection
 from gui.tabs.seascape.place_section import LarvaeSection, PlaceSection
 from gui.tabs.seascape.species_list import SpeciesList
 from gui.widgets.form import Form
@@ -16,6 +19,7 @@ from gui.widgets.labels import localised
 
 _DISPLACED = "seascape.displaced"
 _DRIFT = "seascape.drift."
+_LAID_OUT_MS = 30
 
 
 class SeascapeSidebar(Sidebar):
@@ -32,9 +36,10 @@ class SeascapeSidebar(Sidebar):
         self.species = SpeciesList(document, add_form("species", wanted=is_used))
         self.fishing = FishingSection(document, form_of(HARVEST_KEY), form_of(_DISPLACED))
         self.larvae = LarvaeSection(arrivals, form_of(_DRIFT))
-        self.own = add_form(
-            "seascape", wanted=lambda key: not key.startswith((HARVEST_KEY, _DISPLACED, _DRIFT))
-        )
+        self.future = FutureSection(document, add_form)
+        self.future.grown.connect(self.show_future)
+        elsewhere = HARVEST_KEY, _DISPLACED, _DRIFT, SURVEY_ERROR_KEY, *OWN_KEYS
+        self.own = add_form("seascape", wanted=lambda key: not key.startswith(elsewhere))
         for widget in (
             self.place,
             self.species,
@@ -42,6 +47,8 @@ class SeascapeSidebar(Sidebar):
             self.fishing,
             heading("Larvae"),
             self.larvae,
+            heading("Future"),
+            self.future,
             self.own,
         ):
             self.put_last(widget)
@@ -51,12 +58,20 @@ class SeascapeSidebar(Sidebar):
         self.species.follow(session)
         self.fishing.follow(session, afresh)
         self.larvae.follow(session.seascape)
+        self.future.follow(session, afresh)
+
+    def show_future(self) -> None:
+        """Once the layout has made room for its inputs."""
+        QTimer.singleShot(_LAID_OUT_MS, self, lambda: self.ensureWidgetVisible(self.future, 0, 8))
 
     def show_problem(self, problem: InputError | None) -> None:
         """One with the map or a species has no row of its own."""
-        has_row = problem and problem.key in (CALIBRATION_KEY, *self.larvae.drift.rows)
-        self.place.problem.show_if_any(localised(f"▲ {problem.problem}") if problem and not has_row else "")
+        text = localised(f"▲ {problem.problem}") if problem else ""
+        key = problem.key if problem else ""
+        has_row = key in (CALIBRATION_KEY, *self.larvae.drift.rows)
+        self.future.problem.show_if_any(text if key.startswith(OWN_KEYS) else "")
+        self.place.problem.show_if_any("" if has_row or key.startswith(OWN_KEYS) else text)
 
     def focus_chain(self) -> list[QWidget]:
-        sections = (self.place, self.species, self.fishing, self.larvae, self.own)
+        sections = (self.place, self.species, self.fishing, self.larvae, self.future, self.own)
         return [*super().focus_chain(), *(widget for section in sections for widget in section.focus_chain())]

@@ -22,7 +22,7 @@ from engine.base.charts import Chart, Map, Outline
 from gui.views.map.layer import Layer
 from gui.views.map.pointing import NOTHING
 from gui.views.map.tool import Tool
-from gui.views.map_painting import ground, marks, names, reserves
+from gui.views.map_painting import ground, marks, names, range_edges, reserves
 from gui.views.map_painting.colours import line, look
 from gui.views.map_painting.viewport import Viewport, site_bounds, whole
 from gui.widgets import keys, theme
@@ -95,7 +95,9 @@ class MapCanvas(QWidget):
 
     def draw(self, shown: Map) -> None:
         old, self.map = self.map, shown
-        if old is None or not same_place(old.chart, shown.chart):
+        if old is None and self.zoomed:  # it was told where to look before it had a map
+            self._bounds = whole(site_bounds(shown.chart))
+        elif old is None or not same_place(old.chart, shown.chart):
             self.arrows = None
             self.reset_view()
         elif len(old.chart.x) > len(shown.chart.x):
@@ -116,6 +118,10 @@ class MapCanvas(QWidget):
     def pan(self, by: QPointF) -> None:
         self._moving.start()
         self._move_to(self.viewport.panned(by))
+
+    def look_as(self, other: "MapCanvas") -> None:
+        """At the same part of the chart."""
+        self._move_to(other._moved_to)
 
     def bring_into_view(self, bounds: Array) -> None:
         """If none of it shows."""
@@ -145,6 +151,8 @@ class MapCanvas(QWidget):
             font = self.font()
             font.setPointSizeF(_SMALL_TYPE * font.pointSizeF())
             painter.setFont(font)
+            if shown.edges:
+                range_edges.paint_range(painter, shown.edges, view)
             if not self._moving.isActive() or len(others) <= _FEW_RESERVES:
                 names.paint_names(painter, self._names_for(shown, font), self.lifted)
             if self.arrows:
@@ -167,7 +175,7 @@ class MapCanvas(QWidget):
         view, metrics = self.viewport, QFontMetricsF(font)
         buttons = [QRectF(one.geometry()) for one in self.findChildren(QAbstractButton) if one.isVisible()]
         taken = [marks.scale_place(shown.chart, view, metrics), *buttons]
-        if (causes := (shown, view, taken, self.lifted)) != self._names_causes:
+        if (causes := (shown.chart, shown.reserves, view, taken, self.lifted)) != self._names_causes:
             self._names, self._names_causes = names.names_of(shown, view, metrics, taken, self.lifted), causes
         return self._names
 

@@ -9,13 +9,14 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFontMetricsF, QPainter, QPaintEvent, QPalette, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
-from engine.base.charts import Map
+from engine.base.charts import Map, RangeEdges
 from engine.base.plots import caption_on_screen
 from gui.views.export.button import ExportButton
 from gui.views.map.canvas import ZOOM_STEP, MapCanvas, same_place
 from gui.views.map.pointing import NOTHING, read_out, reserve_at, site_at
 from gui.views.map_painting.key import Key
 from gui.views.map_painting.marks import Arrows
+from gui.views.player import Player
 from gui.widgets.labels import Text, localised
 from gui.widgets.result_view import ResultView
 
@@ -84,7 +85,10 @@ class MapView(ResultView):
         self._plain_wanted = False
         self._behind = False  # the inputs have changed since the result came
         self.canvas = canvas = MapCanvas()
+        self._held_edges: RangeEdges | None = None
         self.legend = MapKey()
+        self.player = Player()
+        self.player.hide()
         self.caption = Text(tone="guide")
         self.caption.keep_two_lines()
         self.note, self.reading = _tag(canvas), _tag(canvas)
@@ -99,6 +103,7 @@ class MapView(ResultView):
         self.full_view.clicked.connect(self.reset_view)
         canvas.zoom_changed.connect(self.full_view.setVisible)
         canvas.pointed.connect(self._read)
+        self.player.moved.connect(self.redraw)
 
     def _lay_out(self) -> None:
         self.canvas.setMinimumSize(*(lines * self.fontMetrics().height() for lines in _LEAST_LINES))
@@ -116,6 +121,7 @@ class MapView(ResultView):
         layout.setContentsMargins(8, 4, 8, 6)
         layout.setSpacing(4)
         layout.addWidget(self.canvas, 1)
+        layout.addWidget(self.player)
         layout.addWidget(self.legend)
         layout.addLayout(self.export.beside(self.caption))
         self.setBackgroundRole(QPalette.ColorRole.Base)
@@ -156,6 +162,18 @@ class MapView(ResultView):
         self._plain, self._behind = plain, True
         self.redraw()
 
+    def hold_edges(self, edges: RangeEdges | None) -> None:
+        """Draw these in place of the result's, while one is dragged."""
+        self._held_edges = edges
+        self.redraw()
+
+    @property
+    def year(self) -> int:
+        """That a film shows."""
+        if not (self.result and self.result.film):
+            return 0
+        return round(min(self.player.frame, len(self.result.frames) - 1) * self.result.film.step)
+
     def prefer_plain(self, wanted: bool) -> None:
         """To any result."""
         if wanted != self._plain_wanted:
@@ -174,6 +192,9 @@ class MapView(ResultView):
     def show_result(self, result: Map) -> None:
         self._behind = False
         super().show_result(result)
+        self.player.setVisible(result.film is not None)
+        if result.film:
+            self.player.set_film(result.film, len(result.frames) - 1)
 
     def drawing(self) -> Map:
         """As far as it is in view."""
@@ -190,8 +211,11 @@ class MapView(ResultView):
         self.legend.setEnabled(not self.canvas.stale)
         if shown is None:
             return
+        shown = shown.still(self.player.frame)
         if self._plain:
             shown = replace(shown, reserves=self._plain.reserves)
+        if self._held_edges:
+            shown = replace(shown, edges=self._held_edges)
         self.canvas.draw(shown)
         self.canvas.setAccessibleName(f"Map of {shown.title}")
         self.legend.describe(shown)

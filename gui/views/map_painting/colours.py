@@ -1,4 +1,4 @@
-"""A map's colours. Both scales are safe for colour-blind readers, and are the same in light and dark."""
+"""A map's colours. All scales are safe for colour-blind readers, and are the same in light and dark."""
 
 from functools import cache
 from typing import NamedTuple
@@ -7,11 +7,12 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPen
 
-from engine.base import Array
+from engine.base.charts import Map
 from gui.widgets import theme
 
 LEVELS = 65  # odd, so that zero has the middle one
 _RISING = ("#4a3582", "#38608f", "#27808e", "#1fa187", "#4ac16d", "#a0da39", "#f2e21d")  # after viridis
+_HARM = ("#fdf6d8", "#fbcf7a", "#f18f43", "#d14a35", "#8c1638", "#45082c")
 _DIVERGING = ("#9c4508", "#ef9c3a", "#f7f7f7", "#6f9fd8", "#27408f")
 
 
@@ -49,9 +50,9 @@ def line(colour: str | QColor, width: float, dashes: tuple[float, ...] = ()) -> 
     return pen
 
 
-def scale_of(span: tuple[float, float]) -> np.ndarray:
+def scale_of(span: tuple[float, float], is_harm: bool = False) -> np.ndarray:
     """The colour of each level, as 0xAARRGGBB."""
-    return _scale(_DIVERGING if span[0] < 0 else _RISING)
+    return _scale(_DIVERGING if span[0] < 0 else _HARM if is_harm else _RISING)
 
 
 @cache
@@ -72,9 +73,10 @@ def ends_of(span: tuple[float, float]) -> tuple[float, float]:
     return low, high if high > low else low + 1
 
 
-def site_colours(values: Array, span: tuple[float, float]) -> np.ndarray:
+def site_colours(shown: Map) -> np.ndarray:
     """As 0xAARRGGBB, and 0 for a site with no value."""
-    low, high = ends_of(span)
-    known = np.isfinite(values)
-    shares = np.clip((np.where(known, values, low) - low) / (high - low), 0, 1)
-    return np.where(known, scale_of(span)[np.round(shares * (LEVELS - 1)).astype(int)], 0).astype(np.uint32)
+    low, high = ends_of(shown.span)
+    known = np.isfinite(shown.values)
+    shares = np.clip((np.where(known, shown.values, low) - low) / (high - low), 0, 1)
+    levels = np.round(shares * (LEVELS - 1)).astype(int)
+    return np.where(known, scale_of(shown.span, shown.is_harm)[levels], 0).astype(np.uint32)

@@ -75,7 +75,7 @@ def paint_land(painter: QPainter, chart: Chart, view: Viewport, detail: float) -
 
 def paint_sites(painter: QPainter, shown: Map, view: Viewport, detail: float) -> None:
     chart = shown.chart
-    colours = site_colours(shown.values, shown.span)
+    colours = site_colours(shown)
     bounds = site_bounds(chart)
     seen = view.sees(bounds)
     if chart.cell:

@@ -88,7 +88,7 @@ class Key:
 
     def _paint_scale(self, painter: QPainter) -> None:
         bar, shown = self._bar, self._map
-        colours = [QColor.fromRgba(colour) for colour in scale_of(shown.span).tolist()]
+        colours = [QColor.fromRgba(colour) for colour in scale_of(shown.span, shown.is_harm).tolist()]
         for level, colour in enumerate(colours):  # each runs under the next, so that no seam shows
             left = bar.width() * level / LEVELS
             painter.fillRect(

@@ -105,10 +105,14 @@ def test_an_svg_has_fonts_to_fall_back_on(qapp):
 @pytest.mark.parametrize("section", SECTIONS)
 def test_every_view_can_be_exported(qapp, section):
     session = example().changed("harvest.reserves", None).changed("extinction.environments", [{}])
+    session = session.changed("seascape.chance", {"recruitment_sd": 1, "runs": 4}).changed(
+        "seascape.years", 12
+    )
+    session = session.changed("seascape.range", {"south": -9, "north": 20, "speed": 1})
     for view in SECTIONS[section].views:
         shown = (
             session
-            if not view.applies or view.applies(session.network)
+            if not view.applies or view.applies(session.value(section))
             else session.changed("network.layout", "coast")
         )
         drawing = finished(overlay.view(shown, section, view.name, ()))

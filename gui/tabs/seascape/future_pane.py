@@ -1,0 +1,118 @@
+"""The Future page: a row of plots of the years ahead. One whose inputs are off offers to switch them on."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+
+from engine import seascape_edits
+from engine.models.model import View
+from engine.models.seascape.future_inputs import PROTECTED_SITES, SURVEY_ERROR_KEY
+from engine.models.seascape.inputs import Seascape, zone_name
+from engine.models.seascape.model import FUTURE, MODEL
+from gui.panels.model_views import ModelViews
+from gui.panels.sidebar import AddForm
+from gui.session.document import Document
+from gui.tabs.seascape.future_section import FutureSection
+from gui.widgets.fields import Chooser
+from gui.widgets.labels import Text
+from gui.widgets.pane import Pane
+
+
+class _Offer(NamedTuple):
+    text: str
+    button: str
+    take: Callable[[], None]
+
+
+class _Page(QWidget):
+    """A plot, or the offer while it does not apply."""
+
+    def __init__(self, view: View, plot: QWidget, offer: _Offer) -> None:
+        super().__init__()
+        self._view, self._plot = view, plot
+        self._offer = QWidget()
+        self.button = QPushButton(offer.button)
+        self.button.clicked.connect(offer.take)
+        text = Text(offer.text, scale=1.1)
+        text.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        inside = QVBoxLayout(self._offer)
+        inside.addStretch()
+        inside.addWidget(text)
+        inside.addWidget(self.button, 0, Qt.AlignmentFlag.AlignCenter)
+        inside.addStretch()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(plot)
+        layout.addWidget(self._offer)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setAutoFillBackground(True)
+
+    def follow(self, seascape: Seascape) -> None:
+        applies = self._view.is_offered(seascape, shortcuts=False)
+        self._plot.setVisible(applies)
+        self._offer.setVisible(not applies)
+
+
+class FuturePane(Pane):
+    def __init__(
+        self, document: Document, views: ModelViews, inputs: FutureSection, add_form: AddForm
+    ) -> None:
+        super().__init__("Views of the future")
+        self._document = document
+        self.setDocumentMode(True)
+        years = _Offer(
+            "When will the reserves show results, and what happens to the catch meanwhile?",
+            f"Look {seascape_edits.USUAL_YEARS} Years Ahead",
+            self._look_ahead,
+        )
+        climate = _Offer(
+            "Which reserves will still be in the right place as the sea warms?",
+            "Let the Range Move",
+            inputs.moves.click,
+        )
+        chance = _Offer(
+            "How likely is it that poor years or a catastrophe deplete a species?",
+            "Add Good and Bad Years",
+            inputs.chance.click,
+        )
+        offers = {
+            "recovery": years,
+            "monitoring": years,
+            "climate": climate,
+            "chance": chance,
+            "risk": chance,
+        }
+        self.offers: dict[str, _Page] = {}
+        for view in MODEL.right:
+            if view.topic == FUTURE:
+                page = self.offers[view.name] = _Page(view, views.pages[view.name], offers[view.name])
+                self.add_page(view.name, view.label, page, view.title)
+                views.plots[view.name].caption.set_tone("")  # it holds the findings
+        self.monitored = Chooser("Reserve monitored")
+        self.monitored.activated.connect(self._take_monitored)
+        row = QHBoxLayout()
+        row.addWidget(self.monitored, 1)
+        row.addWidget(add_form("seascape", wanted=partial(str.__eq__, SURVEY_ERROR_KEY)), 2)
+        views.plots["monitoring"].add_controls(row)
+
+    def _look_ahead(self) -> None:
+        self._document.apply(seascape_edits.looking_ahead(self._document.session), "Years ahead")
+
+    def _take_monitored(self) -> None:
+        self._document.edit("seascape.monitored", int(self.monitored.currentData()))
+
+    def follow(self, inputs: object) -> None:
+        assert isinstance(inputs, Seascape)
+        for page in self.offers.values():
+            page.follow(inputs)
+        names = {"0": "The main reserve"}
+        for place, zone in enumerate(inputs.reserves):
+            if zone.on and zone.protection:
+                names[str(place + 1)] = zone_name(zone, place)
+        if inputs.sites and inputs.sites.column("protection").any():
+            names[str(len(inputs.reserves) + 1)] = PROTECTED_SITES
+        self.monitored.offer(names, str(inputs.monitored) if str(inputs.monitored) in names else "0")
