@@ -7,32 +7,14 @@ import os
 import statistics
 import time
 
+import made_up
 import numpy as np
-import scipy
 
-from engine import Session, load_session
+from engine import load_session
 from engine.models.seascape.stocks import solved
 from engine.warm_up import use_one_blas_thread
 
-REEFS = 3776
-LINKS_EACH = 20
 EDITS = 9
-
-
-def made_up():
-    random = np.random.default_rng(1)
-    places = random.uniform(0, 1000, (60, 2))[random.integers(0, 60, REEFS)] + random.normal(
-        0, 25, (REEFS, 2)
-    )
-    lengths, nearest = scipy.spatial.cKDTree(places).query(places, LINKS_EACH)
-    shares = random.lognormal(-5, 1, lengths.shape) * np.exp(-lengths / 20)
-    starts = LINKS_EACH * np.arange(REEFS + 1)
-    seascape = {
-        "sites": {"x": places[:, 0], "y": places[:, 1], "habitat": random.lognormal(0, 1, REEFS)},
-        "connectivity": scipy.sparse.csr_array((shares.ravel(), nearest.ravel(), starts)),
-        "harvest": 0.7,
-    }
-    return Session.from_dict({"species": {"growth": {"r0": 4}}, "seascape": seascape})
 
 
 def edit_times(session):
@@ -49,7 +31,7 @@ def edit_times(session):
 def run():
     use_one_blas_thread()
     path = os.environ.get("HOLDFAST_BENCH_SESSION")
-    session = load_session(path) if path else made_up()
+    session = load_session(path) if path else made_up.reefs()
     for calibration in ("seascape", "site"):
         _first, *times = edit_times(session.changed("seascape.calibration", calibration))
         print(
