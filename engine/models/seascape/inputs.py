@@ -12,6 +12,7 @@ from engine.base.map_parameters import Matrix, Outlines
 from engine.base.parameters import Choice, Flag, Inputs, Number, Option, Parameter, Words, at_most
 from engine.base.plots import Table
 from engine.base.text import exact, number
+from engine.models.seascape.design_inputs import DESIGN_VIEW, Design
 from engine.models.seascape.future_inputs import SURVEY_ERROR, YEARS, Chance, MovingRange
 from engine.models.seascape.sites import HABITAT, PROTECTION, Sites, Zone
 from engine.species.inputs import LONGEST, Species
@@ -149,6 +150,7 @@ class Seascape(Inputs):
     range: MovingRange | None = None
     chance: Chance | None = None
     survey_error: Annotated[float, SURVEY_ERROR] = 0.25
+    design: Design | None = None
     colour: Annotated[
         str,
         Choice(
@@ -219,6 +221,8 @@ class Seascape(Inputs):
                 sizes[f"stocks.{place}.connectivity"] = stock.connectivity.size
             if stock.habitat is not None:
                 sizes[f"stocks.{place}.habitat"] = len(stock.habitat)
+        for place, rival in enumerate(self.design.rivals if self.design else ()):
+            sizes[f"design.rivals.{place}.chosen"] = len(rival.chosen or ())
         for key, size in sizes.items():
             if size != count:
                 raise InputError(
@@ -275,7 +279,14 @@ class Seascape(Inputs):
                 yield "drift.0", _DRIFT
                 yield "drift.1", replace(_DRIFT, label="Drift to the north")
         yield from self._future_declarations()
+        if self.design:
+            yield from ((f"design.{key}", found) for key, found in self.design.declarations())
         yield from ((name, found) for name in _OF_VIEWS if (found := self.declaration(name)))
+
+    def for_view(self, name: str) -> Self:
+        fields = type(self).model_fields
+        unused = [*(() if name == "map" else _OF_VIEWS), *(() if name == DESIGN_VIEW else ("design",))]
+        return self.model_copy(update={key: fields[key].default for key in unused})
 
     def _future_declarations(self) -> Iterator[tuple[str, Parameter]]:
         yield "years", YEARS

@@ -1,0 +1,98 @@
+"""The inputs for choosing a design."""
+
+from typing import Annotated
+
+from engine.base.arrays import Frozen
+from engine.base.map_parameters import BySite
+from engine.base.parameters import Flag, Inputs, Number, Words, at_most
+
+DESIGN_KEY = "seascape.design"
+BUDGET_KEY = "seascape.design.budget"
+DESIGN_VIEW = "design"  # the search is no part of the tab's answer, and has a form of its own
+MOST_RIVALS = 10
+LONGEST_RIVAL_NAME = 60
+
+
+class Rival(Inputs):
+    """A design from elsewhere, such as a Marxan solution, to be scored beside ours."""
+
+    name: Annotated[str, Words(label="The name", help="", longest=LONGEST_RIVAL_NAME, needed=True)] = "Rival"
+    chosen: Annotated[Frozen | None, BySite(label="The choice", help="", low=0, high=1)] = None
+
+
+class Design(Inputs):
+    budget: Annotated[
+        float,
+        Number(
+            label="Budget",
+            help="The share of the habitat, or of the cost if the sites have one, that may be protected: "
+            "0.3 is 30%. Reserves that are kept count towards it.",
+            low=0,
+            high=1,
+            beside=DESIGN_VIEW,
+        ),
+    ] = 0.3
+    catch_weight: Annotated[
+        float,
+        Number(
+            label="Fish or catch",
+            help="At 0 the design is for the most biomass, and at 1 for the most catch.",
+            low=0,
+            high=1,
+            beside=DESIGN_VIEW,
+        ),
+    ] = 0.0
+    compactness: Annotated[
+        float,
+        Number(
+            label="Scattered or compact",
+            help="At 0 sites are chosen wherever they do most good. Towards 1 they gather into a few reserves.",
+            low=0,
+            high=1,
+            beside=DESIGN_VIEW,
+        ),
+    ] = 0.0
+    keep_reserves: Annotated[
+        bool,
+        Flag(
+            label="Keep today's reserves",
+            help="Add to what is protected now. Untick it to start afresh.",
+            beside=DESIGN_VIEW,
+        ),
+    ] = True
+    robust: Annotated[
+        bool,
+        Flag(
+            label="Allow for doubt",
+            help="Score on the mean over cases from the ranges under Uncertainty, with r0 both for the whole "
+            "sea and for each site. It takes longer.",
+            beside=DESIGN_VIEW,
+        ),
+    ] = False
+    floor: Annotated[
+        float,
+        Number(
+            label="Floor for the design",
+            help="Before all else, as many species as possible keep this share of their unfished biomass.",
+            low=0,
+            high=1,
+            beside=DESIGN_VIEW,
+            advanced=True,
+        ),
+    ] = 0.1
+    seed: Annotated[
+        int,
+        Number(
+            label="Seed of the search",
+            help="The same seed always gives the same designs.",
+            low=0,
+            high=10**15,
+            whole=True,
+            beside=DESIGN_VIEW,
+            advanced=True,
+        ),
+    ] = 1
+    rivals: Annotated[
+        tuple[Rival, ...],
+        at_most(MOST_RIVALS, f"At most {MOST_RIVALS} designs can be imported. Remove them first."),
+    ] = ()
