@@ -1,0 +1,1 @@
+"""Choosing where the reserves should go."""
