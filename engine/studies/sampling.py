@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 
@@ -92,6 +92,20 @@ def _known(settings: Settings, section: str, ranges: tuple[Range, ...], seed: in
     return _Known()
 
 
+def spread_over(
+    ranges: Sequence[Range], numbers: Mapping[str, Number], cases: int, seed: int
+) -> tuple[Array, Array]:
+    """[case, range]: how far along each range a case is, and its value. Raises InputError."""
+    for one in ranges:
+        try:
+            one.check(numbers[one.key])
+        except InputError as error:
+            raise InputError(error.problem, RANGES_KEY) from None
+    sequence = scipy.stats.qmc.Sobol(len(ranges), seed=np.random.default_rng(seed))
+    shares = sequence.random_base2(math.ceil(math.log2(cases)))[:cases]
+    return shares, np.array([one.values(shares[:, i], numbers[one.key]) for i, one in enumerate(ranges)]).T
+
+
 def sample(settings: Settings, section: str, uncertainty: Uncertainty) -> Iterator[TriedCases]:
     """A scrambled Sobol sequence, so that the cases so far are always evenly spread. Raises InputError."""
     ranges = uncertainty.within(settings, section).ranges
@@ -99,14 +113,7 @@ def sample(settings: Settings, section: str, uncertainty: Uncertainty) -> Iterat
     numbers = settings.numbers_of(section)
     target = SECTIONS[section].target(settings.value(section))
     declared = tuple(numbers[one.key] for one in ranges)
-    for one, number in zip(ranges, declared, strict=True):
-        try:
-            one.check(number)
-        except InputError as error:
-            raise InputError(error.problem, RANGES_KEY) from None
-    sequence = scipy.stats.qmc.Sobol(len(ranges), seed=np.random.default_rng(uncertainty.seed))
-    shares = sequence.random_base2(math.ceil(math.log2(uncertainty.cases)))[: uncertainty.cases]
-    inputs = np.array([one.values(shares[:, i], declared[i]) for i, one in enumerate(ranges)]).T
+    shares, inputs = spread_over(ranges, numbers, uncertainty.cases, uncertainty.seed)
     known = _known(settings, section, ranges, uncertainty.seed)
     shown = time.monotonic()
     values = np.full(len(inputs), np.nan)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
         sea_ways,
         sea_years,
         site_means,
+        site_pushes,
         site_sweeps,
         stepping,
     )
@@ -26,6 +27,7 @@ __all__ = [
     "sea_ways",
     "sea_years",
     "site_means",
+    "site_pushes",
     "site_sweeps",
     "stepping",
 ]

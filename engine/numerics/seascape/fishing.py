@@ -48,16 +48,26 @@ class Fishing:
     def _uncapped(self) -> Array:
         return self.harvest * self.crowding * self._open_effort
 
-    def _weighted(self, amounts: Array) -> Array:
-        """For each piece, the sum of the amounts at all pieces times the roaming weights. It is symmetric."""
+    # Each of the next three is a symmetric map: for each piece, a sum of amounts times their roaming weights.
+
+    def from_own_site(self, amounts: Array) -> Array:
         if self.roaming is None:
             return amounts
-        within = self.roaming.within[self.site]
         by_site = np.bincount(self.site, amounts, len(self.roaming.within))
-        return (self.roaming.between @ by_site)[self.site] - (1 - within) * (by_site[self.site] - amounts)
+        return amounts + self.roaming.within[self.site] * (by_site[self.site] - amounts)
+
+    def from_other_sites(self, amounts: Array) -> Array:
+        if self.roaming is None:
+            return np.zeros(len(amounts))
+        by_site = np.bincount(self.site, amounts, len(self.roaming.within))
+        return np.asarray(self.roaming.between @ by_site - by_site)[self.site]
+
+    def _weighted(self, amounts: Array) -> Array:
+        return self.from_own_site(amounts) + self.from_other_sites(amounts)
 
     @cached_property
-    def _in_reach(self) -> Array:
+    def in_reach(self) -> Array:
+        """The habitat that each piece's animals use, by those weights."""
         return self._weighted(self.habitat)
 
     @cached_property
@@ -65,12 +75,12 @@ class Fishing:
         local = np.minimum(self._uncapped, 1)
         if self.roaming is None:
             return local
-        return np.clip(self._weighted(self.habitat * local) / self._in_reach, 0, 1)
+        return np.clip(self._weighted(self.habitat * local) / self.in_reach, 0, 1)
 
     def by_protection(self, by_caught: Array) -> Array:
         """The derivative of a result by each piece's protection, given that by each piece's share caught."""
         by_local = (
-            by_caught if self.roaming is None else self.habitat * self._weighted(by_caught / self._in_reach)
+            by_caught if self.roaming is None else self.habitat * self._weighted(by_caught / self.in_reach)
         )
         # At the cap itself, more protection lowers the share, and more effort from elsewhere cannot raise it.
         found = np.where(self._uncapped <= 1, -by_local * self.harvest * self.crowding * self.pressure, 0)

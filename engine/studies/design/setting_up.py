@@ -1,0 +1,142 @@
+"""From a session to the problem that the search solves."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.base import Array
+from engine.base.errors import InputError
+from engine.base.progress import reported
+from engine.base.text import number_beside, percent
+from engine.models.seascape.design_inputs import BUDGET_KEY, Design
+from engine.models.seascape.geography import chart_of, pieces_of, sites_of
+from engine.models.seascape.inputs import CALIBRATION, Seascape
+from engine.models.seascape.moving_range import standing_at
+from engine.models.seascape.neighbours import neighbours
+from engine.models.seascape.stocks import Solved
+from engine.numerics.compiled.year_records import Currents
+from engine.numerics.seascape.design.problem import Case, DesignProblem
+from engine.numerics.seascape.design.response import Response
+from engine.numerics.seascape.projection import currents_of
+from engine.settings import Settings
+from engine.species.inputs import Species
+from engine.studies.cases import varied
+from engine.studies.inputs import Uncertainty
+from engine.studies.sampling import spread_over
+
+DRAWS = 4  # from the ranges. Each is tried under both calibrations, and adds that much to the search's time
+
+
+class World(NamedTuple):
+    """One way that things may be."""
+
+    species: Species
+    seascape: Seascape
+    draw: dict[str, float]  # the inputs that were drawn from their ranges
+
+    @property
+    def calibration(self) -> str:
+        return CALIBRATION.option(self.seascape.calibration).label.lower()
+
+
+def worlds_of(settings: Settings, uncertainty: Uncertainty) -> list[World]:
+    """The session as it is, or those that a robust design must suit. Raises InputError."""
+    seascape = settings.seascape
+    if not (seascape.design and seascape.design.robust):
+        return [World(settings.species, seascape, {})]
+    ranges = uncertainty.within(settings, "seascape").ranges
+    draws: list[dict[str, float]] = [{}]
+    if ranges:
+        _, rows = spread_over(ranges, settings.numbers_of("seascape"), DRAWS, uncertainty.seed)
+        draws = [{one.key: value for one, value in zip(ranges, row, strict=True)} for row in rows.tolist()]
+    calibrations = ("none",) if seascape.calibration == "none" else ("seascape", "site")
+    return [
+        World(case.species, case.seascape.changed("calibration", calibration), draw)
+        for draw in draws
+        for case in [varied(settings, draw)]
+        for calibration in calibrations
+    ]
+
+
+def starting_point(seascape: Seascape, design: Design) -> Seascape:
+    """What is protected before any site is chosen."""
+    if design.keep_reserves:
+        return seascape
+    sites = sites_of(seascape).model_copy(update={"protection": None})
+    return seascape.model_copy(update={"sites": sites, "reserves": ()})
+
+
+def cases_of(worlds: list[World], design: Design) -> list[list[Case]]:
+    """For each world: every stock, in the range of year 0 and in that of the horizon. Raises InputError."""
+    currents: dict[object, Currents] = {}  # stocks and worlds often share a matrix
+
+    def cases(world: World) -> Iterator[Case]:
+        seascape = starting_point(world.seascape, design)
+        moves = seascape.range and seascape.range.speed and seascape.years
+        for year in (0, seascape.years or 0) if moves else (0,):
+            found = Solved.of(world.species, standing_at(seascape, year))
+            for place, (stock, today) in enumerate(zip(found.stocks, found.now, strict=True)):
+                larvae = stock.unfished.sites.larvae
+                if larvae not in currents:
+                    currents[larvae] = currents_of([larvae.matrix])
+                yield Case(Response(today, stock.living, currents[larvae]), place)
+
+    return [list(cases(world)) for world in reported("Setting up the search", worlds, len(worlds))]
+
+
+def protection_by_site(seascape: Seascape) -> Array:
+    """The share of each site's fishing that is removed."""
+    pieces = pieces_of(seascape)
+    return np.bincount(pieces.site, pieces.share * pieces.protection, len(sites_of(seascape))).clip(0, 1)
+
+
+def has_habitat(seascape: Seascape) -> np.ndarray:
+    """For each site: of its own, or for any stock."""
+    habitats = [sites_of(seascape).habitat, *(stock.habitat for stock in seascape.stocks)]
+    return np.any([habitat.array > 0 for habitat in habitats if habitat], axis=0)
+
+
+def cost_shares(seascape: Seascape) -> Array:
+    """Of all. Sites with no habitat are dropped. Raises InputError."""
+    costs = sites_of(seascape).column("cost") * has_habitat(seascape)
+    if not costs.any():
+        raise InputError(
+            "No site with habitat has a cost, so a budget means nothing. Give costs.", BUDGET_KEY
+        )
+    return np.asarray(costs / costs.sum())
+
+
+def problem_of(seascape: Seascape, design: Design, cases: list[Case]) -> DesignProblem:
+    """Raises InputError."""
+    sites, lives = sites_of(seascape), has_habitat(seascape)
+    costs, protected = cost_shares(seascape), protection_by_site(starting_point(seascape, design))
+    locks = np.array(sites.lock or [""] * len(sites))
+    pairs = neighbours(chart_of(seascape))
+    problem = DesignProblem(
+        cases=cases,
+        cost=costs * (1 - protected),
+        spent=float(costs @ protected),
+        protected=protected,
+        locked_in=locks == "in",
+        free=(locks == "") & lives & (protected < 1 - 1e-9),
+        pairs=pairs[lives[pairs].all(axis=1)],
+        budget=design.budget,
+        catch_weight=design.catch_weight,
+        floor=design.floor,
+        compactness=design.compactness,
+    )
+    if problem.room < 0:
+        raise InputError(_over_budget(problem), BUDGET_KEY)
+    return problem
+
+
+def _over_budget(problem: DesignProblem) -> str:
+    causes = [("Today's reserves", "start afresh")] if problem.spent else []
+    if problem.cost[problem.locked_in].any():
+        causes.append(("the sites locked in" if causes else "The sites locked in", "unlock some"))
+    taken = number_beside(100 * problem.cost_of(problem.locked_in), 100 * problem.budget, 2)
+    return (
+        f"{' and '.join(cause for cause, _ in causes)} already take {taken}%, which is over the budget of "
+        f"{percent(problem.budget)}. Raise it, or {' or '.join(cure for _, cure in causes)}."
+    )
