@@ -37,6 +37,7 @@ def emptied(base: Seascape) -> Seascape:
         "ocean model": any(map(base.matrices_of, base.all_stocks)),
         "moving range": base.range and base.sites,
         "species' own habitats": any(stock.habitat is not None for stock in base.stocks),
+        "imported designs": base.design and base.design.rivals,
     }
     gone = [name for name, present in tied.items() if present]
     note = f"The species and the fishing were kept. The last place's {listed(gone)} went with it."
@@ -49,6 +50,7 @@ def emptied(base: Seascape) -> Seascape:
             "reserves": (),
             "range": base.range if base.sites is None else None,
             "monitored": 0,
+            "design": base.design and base.design.changed("rivals", ()),
             "connectivity_years": (),
             "stocks": [Stock(species=stock.species, harvest=stock.harvest) for stock in base.stocks],
             "calibration": "seascape" if base.calibration == "none" else base.calibration,

@@ -5,9 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from engine.base.arrays import Frozen
-from engine.models.seascape.geography import sites_of
+from engine.models.seascape.geography import chart_of, sites_of
 from engine.models.seascape.inputs import Seascape
-from engine.models.seascape.sites import Sites
+from engine.models.seascape.site_drawings import squares
+from engine.models.seascape.sites import Sites, Zone
 
 
 def is_grid(seascape: Seascape) -> bool:
@@ -23,7 +24,18 @@ def coarser(seascape: Seascape) -> Seascape:
         else stock
         for stock in seascape.stocks
     )
-    return seascape.model_copy(update={"sites": sites, "stocks": stocks})
+    reserves = tuple(_by_shape(seascape, zone) for zone in seascape.reserves)
+    design = seascape.design and seascape.design.model_copy(update={"rivals": ()})
+    return seascape.model_copy(
+        update={"sites": sites, "stocks": stocks, "reserves": reserves, "design": design}
+    )
+
+
+def _by_shape(seascape: Seascape, zone: Zone) -> Zone:
+    """A list of cells means nothing on another grid, but their squares do."""
+    if not zone.sites:
+        return zone
+    return zone.model_copy(update={"shape": squares(chart_of(seascape), np.array(zone.sites)), "sites": None})
 
 
 @lru_cache(maxsize=4)

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 from engine.base.parameters import Choice, Number
 from engine.base.text import exact, grouped, number
-from engine.maps.shapes import enclosed
-from engine.models.seascape.geography import outlines_of
+from engine.models.seascape.geography import area_of
 from engine.models.seascape.inputs import NEVER_USED, Seascape, Stock, stock_name, zone_name
 from engine.models.seascape.sites import Zone
 
@@ -49,9 +48,9 @@ def _reserve(seascape: Seascape, place: int, present: Zone | None) -> str:
     if not zone.on:
         return "switched off"
     parts = ["no-take" if zone.protection == 1 else f"protection {exact(zone.protection)}"]
-    if seascape.sites is not None:
-        parts.insert(0, f"{number(enclosed(outlines_of(seascape)[place].rings).area)} km²")
-    if present and present.shape != zone.shape:
+    if seascape.sites is not None and (area := area_of(seascape, place)) is not None:
+        parts.insert(0, f"{number(area)} km²")
+    if present and (present.shape, present.sites) != (zone.shape, zone.sites):
         parts.append("moved or reshaped")
     return ", ".join(parts)
 

@@ -36,7 +36,17 @@ def with_reserve(seascape: Seascape, shape: Rings) -> Seascape:
 
 
 def with_shape(seascape: Seascape, place: int, shape: Rings) -> Seascape:
-    return seascape.changed(f"reserves.{place}.shape", from_km(seascape, shape))
+    return with_own_shape(seascape, place, from_km(seascape, shape))
+
+
+def with_own_shape(seascape: Seascape, place: int, shape: Rings) -> Seascape:
+    """As `with_shape`, for one in the coordinates that the session keeps."""
+    if not chart_of(seascape).placed:
+        raise InputError(
+            "These sites have no coordinates, so a reserve is only a list of them, and cannot be moved or "
+            "reshaped. Lock sites in or out, and choose a design again."
+        )
+    return seascape.changed(f"reserves.{place}.shape", shape)
 
 
 def box(corner: Array, opposite: Array) -> Rings:
@@ -234,4 +244,8 @@ def with_more_cells(seascape: Seascape, x: Array, y: Array) -> Seascape:
         dict(one) | {"habitat": np.r_[one.habitat.array, nothing]} if one.habitat else one
         for one in seascape.stocks
     ]
-    return Seascape.from_dict(dict(seascape) | {"sites": columns, "stocks": stocks})
+    design = seascape.design
+    if design:
+        rivals = [dict(one) | {"chosen": np.r_[one.value("chosen").array, nothing]} for one in design.rivals]
+        design = design.changed("rivals", rivals)
+    return Seascape.from_dict(dict(seascape) | {"sites": columns, "stocks": stocks, "design": design})

@@ -1,6 +1,7 @@
 """A seascape on the plane: its chart in km, and its sites split by the reserves' edges."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -10,7 +11,9 @@ from engine.base import Array
 from engine.base.arrays import Frozen, Rings
 from engine.base.charts import Chart, Outline
 from engine.base.errors import InputError
+from engine.maps.cover import Cover, site_shapes
 from engine.maps.projection import Plane
+from engine.maps.shapes import enclosed
 from engine.models.seascape.fine_habitat import habitat_covers
 from engine.models.seascape.inputs import RESERVES_KEY, SITES_KEY, Seascape, zone_name
 from engine.models.seascape.sites import Sites
@@ -113,22 +116,49 @@ def pieces_of(seascape: Seascape, without: int | None = None) -> Pieces:
     own = sites.column("protection")
     in_force = [place for place, zone in enumerate(seascape.reserves) if zone.on and place != without]
     in_force.sort(key=lambda place: -seascape.reserves[place].protection)
+    drawn = _covers_by_shape(seascape, [place for place in in_force if not seascape.reserves[place].sites])
     found = []
     rest = np.ones(len(sites))
-    if in_force:
-        chart = chart_of(seascape)
-        if not chart.placed:
-            raise InputError(
-                "Reserves with a shape need the sites' coordinates. Give those, or remove them.", RESERVES_KEY
-            )
-        outlines = outlines_of(seascape)
-        for place, cover in zip(
-            in_force, habitat_covers(seascape, chart, [outlines[one].rings for one in in_force]), strict=True
-        ):
-            shares = np.minimum(cover.shares, rest[cover.sites])
-            rest[cover.sites] -= shares
-            protection = np.maximum(own[cover.sites], outlines[place].protection)
-            found.append(Pieces(cover.sites, shares, protection, np.full(len(shares), place)))
+    for place in in_force:
+        zone = seascape.reserves[place]
+        cover = Cover(np.array(zone.sites), np.ones(len(zone.sites))) if zone.sites else drawn[place]
+        shares = np.minimum(cover.shares, rest[cover.sites])
+        covered, shares = cover.sites[shares > _SLIVER], shares[shares > _SLIVER]
+        rest[covered] -= shares
+        protection = np.maximum(own[covered], zone.protection)
+        found.append(Pieces(covered, shares, protection, np.full(len(shares), place)))
     outside = np.flatnonzero(rest > _SLIVER)
     found.append(Pieces(outside, rest[outside], own[outside], np.full(len(outside), OPEN)))
     return Pieces(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def _covers_by_shape(seascape: Seascape, places: list[int]) -> dict[int, Cover]:
+    """For the reserves at these places in the list, what each covers that no earlier one does."""
+    if not places:
+        return {}
+    chart = chart_of(seascape)
+    if not chart.placed:
+        raise InputError(
+            "Reserves with a shape need the sites' coordinates. Give those, or remove them.", RESERVES_KEY
+        )
+    outlines = outlines_of(seascape)
+    found = habitat_covers(seascape, chart, [outlines[place].rings for place in places])
+    return dict(zip(places, found, strict=True))
+
+
+def area_of_sites(seascape: Seascape, listed: Sequence[int]) -> float | None:
+    """In km². None if the sites have neither coordinates nor areas."""
+    import shapely
+
+    sites, chart = sites_of(seascape), chart_of(seascape)
+    if chart.cell or chart.outlines:
+        return float(shapely.area(site_shapes(chart)[list(listed)]).sum())
+    return float(sites.column("area")[list(listed)].sum()) if chart.placed or sites.area else None
+
+
+def area_of(seascape: Seascape, place: int) -> float | None:
+    """Of a reserve, in km². One that lists its sites has theirs, whatever its drawing encloses."""
+    zone = seascape.reserves[place]
+    if zone.sites:
+        return area_of_sites(seascape, zone.sites)
+    return float(enclosed(_projected(zone.shape, _projection(seascape))).area)

@@ -228,6 +228,13 @@ class Seascape(Inputs):
                 raise InputError(
                     f"This is for {size} sites, but there are {count}. Give it an entry for each.", key
                 )
+        for place, zone in enumerate(self.reserves):
+            if zone.sites and max(zone.sites) >= count:
+                raise InputError(
+                    f"This lists site {max(zone.sites)}, but there are {count} sites, counted from 0. "
+                    "Correct it.",
+                    f"reserves.{place}.sites",
+                )
         if self.connectivity and self.connectivity_years:
             raise InputError(
                 'Give "connectivity" or "connectivity_years", but not both.', "connectivity_years"

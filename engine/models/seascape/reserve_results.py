@@ -6,8 +6,7 @@ import numpy as np
 
 from engine.base import Array
 from engine.base.results import Estimate, Result
-from engine.maps.shapes import enclosed
-from engine.models.seascape.geography import OPEN, outlines_of, pieces_of
+from engine.models.seascape.geography import OPEN, area_of, outlines_of, pieces_of
 from engine.models.seascape.stocks import Solved, StockAtSea
 from engine.numerics.seascape.fished_state import Fished
 
@@ -57,6 +56,12 @@ def _share(label: str, share: float, why_none: str) -> Result:
     return Result(label, float(share), error=_SHOWN_TO * abs(share), as_percent=True)
 
 
+def _area(area: float | None) -> Result:
+    if area is None:
+        return Result("Area", None, unit="km²", note="The sites have no coordinates or areas.")
+    return Result.of("Area", Estimate(area, _SHOWN_TO * area), "km²", 1)
+
+
 def reserve_rows(solved: Solved) -> list[dict[str, Result]]:
     """Means over the stocks that have any. What is lost by opening each is left for `loss_if_opened`."""
     if not solved.seascape.reserves:
@@ -69,13 +74,13 @@ def reserve_rows(solved: Solved) -> list[dict[str, Result]]:
         known.any(axis=0), np.nansum(by_stock, axis=0) / np.maximum(known.sum(axis=0), 1), np.nan
     )
     rows = []
-    for outline, (biomass, staying, supplied) in zip(outlines_of(solved.seascape), means.T, strict=True):
-        area = enclosed(outline.rings).area
+    for place, outline in enumerate(outlines_of(solved.seascape)):
+        biomass, staying, supplied = means[:, place]
         why_none = "Nothing lives in it." if outline.on else "It is switched off."
         rows.append(
             {
                 "name": Result("Name", None, text_value=outline.name),
-                "area": Result.of("Area", Estimate(area, _SHOWN_TO * area), "km²", 1),
+                "area": _area(area_of(solved.seascape, place)),
                 "biomass": _share("Biomass, of unfished", biomass, why_none),
                 "local_retention": _share("Larvae that stay", staying, why_none),
                 "catch_supplied": _share(

@@ -136,13 +136,29 @@ RESERVE_NAME = Words(label="The name", help="", longest=LONGEST_RESERVE_NAME)
 class Zone(Inputs):
     """A reserve.
 
-    Its shape is in the coordinates of the sites' places, and a ring inside another is a hole.
+    Its shape is in the coordinates of the sites' places, and a ring inside another is a hole. If it lists
+    `sites`, counted from 0, it covers just those, whole, and the shape is only its drawing.
     """
 
     name: Annotated[str, RESERVE_NAME] = ""
     shape: Annotated[Rings, Outlines(label="The shape", help="")]
     protection: Annotated[float, PROTECTION] = 1.0
     on: Annotated[bool, Flag(label="In force", help="")] = True
+    sites: tuple[int, ...] | None = None
+
+    @field_validator("sites", mode="before")
+    @classmethod
+    def _places_in_the_list(cls, given: object) -> object:
+        if given is None:
+            return None
+        places = _entries(given, "a whole number")
+        if not places or not all(type(one) is int and one >= 0 for one in places):
+            raise InputError("This must list one or more sites, by their places counted from 0.")
+        return list(dict.fromkeys(places))
+
+    def changes_with(self, name: str, value: object) -> dict[str, object]:
+        """Once it is moved or reshaped, it covers what its shape covers."""
+        return {"sites": None} if name == "shape" and value != self.shape else {}
 
     @model_validator(mode="before")
     @classmethod

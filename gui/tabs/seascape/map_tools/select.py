@@ -13,6 +13,8 @@ from engine.base import Array
 from engine.base.arrays import Rings
 from engine.base.charts import Outline
 from engine.models.seascape import editing
+from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.sites import Zone
 from gui.tabs.seascape.map_tools.edits import Edits
 from gui.views.map.canvas import DRAG_FROM
 from gui.views.map.pointing import NOTHING, nearest_edge, reserve_at
@@ -51,7 +53,7 @@ class _Drag:
 
     start: Array  # km
     shape: Rings  # as it was, in km
-    kept: Rings  # the same, as the session has it
+    kept: Zone  # as the session had it, with any list of sites
     corner: int | None
     now: Rings | None = None
 
@@ -112,7 +114,7 @@ class SelectTool(Tool):
                 return False
             edits.select(place)
         if outline := edits.outline:
-            kept = edits.seascape.reserves[edits.place].shape
+            kept = edits.seascape.reserves[edits.place]
             self._drag = _Drag(self._canvas.viewport.to_km(at), outline.rings, kept, corner)
         return outline is not None
 
@@ -156,10 +158,14 @@ class SelectTool(Tool):
             self._edits.reshape(editing.with_corner(outline.rings, edge, km), "Add a corner")
 
     def _remove_corner(self, corner: int) -> None:
-        key = f"reserves.{self._edits.place}.shape"
-        self._edits.apply(
-            lambda old: old.changed(key, editing.without_corner(old.value(key), corner)), "Remove a corner"
-        )
+        place = self._edits.place
+
+        def change(old: Seascape) -> Seascape:
+            return editing.with_own_shape(
+                old, place, editing.without_corner(old.reserves[place].shape, corner)
+            )
+
+        self._edits.apply(change, "Remove a corner")
 
     def menu(self, at: QPointF | None, on_screen: QPoint) -> bool:
         edits = self._edits
@@ -202,7 +208,7 @@ class SelectTool(Tool):
         if drag := self._drag:
             if key == Key.Key_Escape:
                 self._drag = None
-                edits.change("shape", drag.kept, drag.label, drag)
+                edits.apply(lambda old: old.changed(f"reserves.{edits.place}", drag.kept), drag.label, drag)
         elif key == Key.Key_N and self._canvas.map and self._canvas.map.chart.placed:
             add_in_the_middle(edits)
         elif key in (Key.Key_PageDown, Key.Key_PageUp) and edits.outlines:
