@@ -1,6 +1,6 @@
 """Exporting a seascape's results: what can be written, and writing it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from engine.base.disk import write_files
@@ -8,7 +8,7 @@ from engine.base.errors import InputError
 from engine.base.progress import Update, checkpoint
 from engine.exports.feature_files import feature_files
 from engine.exports.matrix_file import matrix_csv
-from engine.exports.seascape_tables import reserve_features, site_features
+from engine.exports.seascape_tables import Features, reserve_features, site_features
 from engine.models.seascape.geography import plane_of, sites_of
 from engine.models.seascape.inputs import Seascape
 from engine.models.seascape.stocks import solved
@@ -27,11 +27,15 @@ def formats_for(seascape: Seascape) -> list[str]:
     return [suffix for suffix in FORMATS if suffix != ".geojson" or plane_of(seascape)]
 
 
-def files_beside(seascape: Seascape, path: Path) -> list[Path]:
-    """Those that exporting the sites to this path would replace, apart from itself."""
+def files_beside(seascape: Seascape, path: Path, proposed: bool | None = None) -> list[Path]:
+    """Those that exporting the sites to this path would replace, apart from itself.
+
+    For a design, `proposed` says whether it has reserves of its own.
+    """
+    has_reserves = bool(seascape.reserves) if proposed is None else proposed
     suffix = path.suffix.lower()
     ends = _SHAPEFILE if suffix == ".shp" else (suffix,)
-    parts = ("", "_reserves") if seascape.reserves and suffix != ".gpkg" else ("",)
+    parts = ("", "_reserves") if has_reserves and suffix != ".gpkg" else ("",)
     others = (path.with_name(path.stem + part + end) for part in parts for end in ends)
     own = [path.with_suffix(end) for end in ends] if path.exists() else []
     return [other for other in others if other.exists() and other not in own]
@@ -49,6 +53,11 @@ def export_sites(
         layers = [site_features(found), *([reserve_features(found)] if seascape.reserves else [])]
     except NotSettled:
         raise InputError("The solver did not converge. Change the harvest a little.") from None
+    yield Update(write_layers(layers, path, decimal_mark))
+
+
+def write_layers(layers: Sequence[Features], path: Path, decimal_mark: str) -> list[Path]:
+    """Gives the files that were written. Raises InputError, and then no old file has changed."""
     suffix = path.suffix.lower()
     contents = feature_files(layers, suffix, decimal_mark)
     files = {
@@ -58,7 +67,7 @@ def export_sites(
     checkpoint()
     shapes = [one for one in files if one.suffix.lower() == ".shp"]
     write_files(files, [one.with_suffix(end) for one in shapes for end in (".prj", *_INDEXES)])
-    yield Update(list(files))
+    return list(files)
 
 
 def export_matrix(

@@ -1,7 +1,7 @@
 """A seascape's sites and reserves as features: shapes, with a column for each result."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ from engine.models.seascape.future import Future, future_of
 from engine.models.seascape.future_maps import biomass_at_horizon, local_risk
 from engine.models.seascape.future_results import Risks
 from engine.models.seascape.geography import chart_of, outlines_of, plane_of, sites_of
+from engine.models.seascape.inputs import Seascape
 from engine.models.seascape.monitoring import monitoring_rows
 from engine.models.seascape.reserve_results import MOST_OPENED, loss_if_opened, reserve_rows
 from engine.models.seascape.site_maps import layer
@@ -55,9 +56,9 @@ class Features:
     on_earth: bool
 
 
-def site_features(found: Solved) -> Features:
-    seascape = found.seascape
-    sites, chart, plane = sites_of(seascape), chart_of(seascape), plane_of(seascape)
+def bare_sites(seascape: Seascape) -> Features:
+    """With only their ids and places."""
+    sites, plane = sites_of(seascape), plane_of(seascape)
     whole = all(type(one) is int and abs(one) < 2**31 for one in sites.ids)
     columns = [
         Column("id", "id", np.array(sites.ids) if whole else np.array(list(map(str, sites.ids)), object))
@@ -68,7 +69,13 @@ def site_features(found: Solved) -> Features:
             centres = _within_180(centres if sites.in_degrees else plane.to_degrees(centres))
         names = ("longitude", "latitude") if plane else ("x_km", "y_km")
         columns += [Column(name, name, values) for name, values in zip(names, centres.T, strict=True)]
-    pieces = found.pieces
+    shapes = _site_shapes(seascape, plane, centres) if centres is not None else None
+    return Features("sites", columns, shapes, plane is not None)
+
+
+def site_features(found: Solved) -> Features:
+    seascape, pieces = found.seascape, found.pieces
+    sites, chart, bare = sites_of(seascape), chart_of(seascape), bare_sites(seascape)
     inputs: dict[str, np.ndarray] = {"habitat": sites.column("habitat")}
     if chart.placed or sites.area:
         inputs["area_km2"] = sites.column("area")
@@ -76,12 +83,11 @@ def site_features(found: Solved) -> Features:
     if sites.lock:
         inputs["lock"] = np.array(sites.lock, object)
     inputs["closed"] = np.bincount(pieces.site, pieces.share * pieces.protection, len(sites))
-    columns += [Column(name, name, values) for name, values in inputs.items()]
+    columns = [*bare.columns, *(Column(name, name, values) for name, values in inputs.items())]
     columns += _results(found)
     if seascape.years is not None:
         columns += _years_ahead(future_of(found))
-    shapes = _site_shapes(found, plane, centres) if centres is not None else None
-    return Features("sites", columns, shapes, plane is not None)
+    return replace(bare, columns=columns)
 
 
 def _results(found: Solved) -> list[Column]:
@@ -144,16 +150,16 @@ def _reserves_ahead(future: Future) -> Iterator[Column]:
             yield Column(name, short, values[: len(seascape.reserves)])
 
 
-def _site_shapes(found: Solved, plane: Plane | None, centres: Array) -> np.ndarray:
+def _site_shapes(seascape: Seascape, plane: Plane | None, centres: Array) -> np.ndarray:
     """Squares or outlines. A site that is only a disc on the map is a point."""
     import shapely
 
-    chart = chart_of(found.seascape)
+    chart = chart_of(seascape)
     if chart.cell:
         half = chart.cell / 2
-        return _on_earth(shapely.box(chart.x - half, chart.y - half, chart.x + half, chart.y + half), plane)
+        return on_earth(shapely.box(chart.x - half, chart.y - half, chart.x + half, chart.y + half), plane)
     return (
-        _on_earth(polygons_of(chart.outlines), plane)
+        on_earth(polygons_of(chart.outlines), plane)
         if chart.outlines
         else np.asarray(shapely.points(centres))
     )
@@ -181,7 +187,7 @@ def reserve_features(found: Solved) -> Features:
         columns += _reserves_ahead(future_of(found))
     plane = plane_of(found.seascape)
     shapes = np.array([enclosed(one.rings) for one in outlines], object)
-    return Features("reserves", columns, _on_earth(shapes, plane), plane is not None)
+    return Features("reserves", columns, on_earth(shapes, plane), plane is not None)
 
 
 def _within_180(degrees: Array) -> Array:
@@ -191,7 +197,7 @@ def _within_180(degrees: Array) -> Array:
     ]
 
 
-def _on_earth(shapes: np.ndarray, plane: Plane | None) -> np.ndarray:
+def on_earth(shapes: np.ndarray, plane: Plane | None) -> np.ndarray:
     """From km. A shape that crosses 180° is cut there, as RFC 7946 asks of GeoJSON."""
     import shapely
 

@@ -20,9 +20,9 @@ from engine.imports.seascape.link_layouts import FROM, TO, TOO_LARGE
 from engine.imports.seascape.matching import NO_SITE, Match, matched
 from engine.imports.seascape.named_stocks import SpeciesBook
 from engine.imports.seascape.places import changed
-from engine.imports.seascape.site_ids import ids_named
 from engine.models.seascape.geography import sites_of
 from engine.models.seascape.inputs import MOST_YEARS, Seascape, Stock, stock_name
+from engine.tables.site_ids import ids_named
 from engine.tables.units import words_of
 
 Direction = Literal["from", "to"]  # what the rows are, or a list's first column

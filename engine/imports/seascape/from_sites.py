@@ -12,7 +12,6 @@ from engine.imports.seascape.link_files import naming
 from engine.imports.seascape.named_stocks import SpeciesBook
 from engine.imports.seascape.places import changed, emptied
 from engine.imports.seascape.site_choices import SiteChoices, square_km_in
-from engine.imports.seascape.site_ids import as_id, id_key, ids_named
 from engine.imports.seascape.site_places import Places, places_of
 from engine.imports.seascape.site_table import SiteTable
 from engine.maps.features import as_text
@@ -21,6 +20,7 @@ from engine.models.seascape.sites import LONGEST_ID, Sites
 from engine.tables.columns import folded
 from engine.tables.grid import is_missing
 from engine.tables.numbers import read_amount
+from engine.tables.site_ids import as_id, id_key, ids_named
 from engine.tables.units import words_of
 
 _LOCKS = {  # Marxan's status 1 only says where its search starts
@@ -49,7 +49,7 @@ def with_sites(base: Seascape, table: SiteTable, choices: SiteChoices, shoreline
             "protection": _protection(table, choices.protection, notes),
             "pressure": _amounts(table, choices.pressure, 1.0, notes),
             "cost": _amounts(table, choices.cost, None, notes),
-            "lock": _locks(table, choices.lock),
+            "lock": locks_in(table, choices.lock),
         }
         if places:
             names = ("longitude", "latitude") if places.in_degrees else ("x", "y")
@@ -191,7 +191,7 @@ def _protection(table: SiteTable, name: str, notes: list[str]) -> Array | None:
     return values / 100 if in_percent else values
 
 
-def _locks(table: SiteTable, name: str) -> list[str] | None:
+def locks_in(table: SiteTable, name: str) -> list[str] | None:
     if not name:
         return None
     locks = []

@@ -22,9 +22,9 @@ from engine.base.progress import checkpoint
 from engine.base.text import listed, quoted
 from engine.imports.seascape.link_layouts import TOO_LARGE, Listing, Square, layout_of
 from engine.imports.seascape.link_rows import Rows, is_total
-from engine.imports.seascape.site_ids import as_id, id_key, ids_named
 from engine.models.seascape.inputs import MOST_STOCKS, MOST_YEARS
 from engine.tables.grid import letters
+from engine.tables.site_ids import as_id, id_key, ids_named
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".npy")
 _NPY = b"\x93NUMPY"

@@ -7,8 +7,8 @@ from engine.base.errors import InputError
 from engine.base.map_parameters import MOST_LINKS, MOST_SITES
 from engine.base.text import listed, quoted
 from engine.imports.seascape.link_rows import Rows, is_remark, is_total
-from engine.imports.seascape.site_ids import id_key, whole_number
 from engine.tables.grid import is_missing, like_a_number
+from engine.tables.site_ids import id_key, whole_number
 from engine.tables.units import words_of
 
 TOO_LARGE = (

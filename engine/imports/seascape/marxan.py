@@ -15,12 +15,12 @@ from engine.base.disk import read_start
 from engine.base.errors import InputError
 from engine.base.text import quoted
 from engine.imports.seascape.link_files import naming
-from engine.imports.seascape.site_ids import id_key, ids_named
 from engine.imports.seascape.site_table import SiteTable, table_of_file, table_of_layer
 from engine.maps.reading import read_layers
 from engine.tables.columns import Columns
 from engine.tables.numbers import decimal_mark, read_amount
 from engine.tables.read import Source
+from engine.tables.site_ids import id_key, ids_named
 
 ALL_FEATURES = "All features"
 _USUAL_NAMES = {"PUNAME": "pu.dat", "PUVSPRNAME": "puvspr.dat", "SPECNAME": "spec.dat"}

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.base.errors import InputError
 from engine.imports.seascape.link_files import LinkFile
-from engine.imports.seascape.site_ids import id_key, ids_named, whole_number
+from engine.tables.site_ids import id_key, ids_named, whole_number
 
 Match = Literal["id", "order", "shared"]
 NO_SITE = -1

@@ -54,6 +54,12 @@ def square_km_in(heading: str) -> float | None:
     return next((size for pattern, size in _SQUARE_KM.items() if re.search(pattern, words_of(heading))), None)
 
 
+def id_column(table: SiteTable) -> str:
+    """The likeliest, or "" if no heading sounds like one."""
+    patterns = (_ID[0], "planning unit", *_ID[1:])
+    return next((name for one in patterns for name in table.names if re.fullmatch(one, words_of(name))), "")
+
+
 def guessed(table: SiteTable, given: Mapping[str, str] | None = None) -> SiteChoices:
     """`given` has any columns that are known already, by their role."""
     given = given or {}

@@ -109,7 +109,11 @@ def check_count(sites: int) -> None:
 
 def table_of_file(path: Path) -> SiteTable:
     """Raises InputError."""
-    grids = Source.of_file(path).grids()
+    return table_of_grids(path.name, Source.of_file(path).grids())
+
+
+def table_of_grids(name: str, grids: list[Grid]) -> SiteTable:
+    """From a file's sheets. Raises InputError."""
     grid = chosen(grids, [one.sheet for one in grids], lambda one: len(one.rows))
     if len(grid.rows) > MOST_SITES + _SPARE_ROWS:
         check_count(max(sum(map(any, grid.rows)) - 1, 1))
@@ -126,7 +130,7 @@ def table_of_file(path: Path) -> SiteTable:
     notes = [*grid.notes, *account.sentences()]
     if len(grids) > 1:
         notes.append(f"Only {quoted(grid.sheet)} is read, of the workbook's sheets.")
-    return SiteTable(path.name, columns, rows, _shapes(columns, rows), False, notes=tuple(notes))
+    return SiteTable(name, columns, rows, _shapes(columns, rows), False, notes=tuple(notes))
 
 
 def chosen(parts: list[T], names: list[str], size: Callable[[T], int]) -> T:

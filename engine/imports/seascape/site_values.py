@@ -7,7 +7,10 @@ from engine.base.errors import InputError
 from engine.base.progress import checkpoint
 from engine.base.text import quoted
 from engine.imports.seascape.habitat import features_of, spacing_of
+from engine.imports.seascape.link_files import naming
 from engine.imports.seascape.places import apart, changed, plane_for_layers, window_of
+from engine.imports.seascape.rows_by_id import sites_of_rows
+from engine.imports.seascape.site_table import SiteTable
 from engine.maps.coordinates import box_of, on_plane, touching
 from engine.maps.cover import site_shapes
 from engine.maps.features import counted, numbers_in
@@ -15,13 +18,45 @@ from engine.maps.layer import Layer
 from engine.maps.raster import Raster
 from engine.models.seascape.geography import chart_of, sites_of
 from engine.models.seascape.inputs import Seascape
+from engine.tables.site_ids import ids_named
 
 _PAIRS_AT_ONCE = 2000  # between chances to cancel
 
 
-def with_cost(base: Seascape, source: Layer | Raster, column: str | None = None) -> Seascape:
-    """A polygon's or a pixel's cost is shared out by area, and the costs of points add up."""
-    costs, notes = _on_sites(base, source, column, summed=True)
+def with_cost(
+    base: Seascape, source: Layer | Raster, column: str | None = None, summed: bool = True
+) -> Seascape:
+    """A polygon's or a pixel's cost is shared out by area, and the costs of points add up.
+
+    Without `summed`, each site takes the mean value over it.
+    """
+    return _with_costs(base, *_on_sites(base, source, column, summed))
+
+
+def with_cost_of_table(base: Seascape, table: SiteTable, ids: str, column: str) -> Seascape:
+    """`ids` and `column` name columns. Raises InputError."""
+    sites = sites_of(base)
+    costs = np.full(len(sites), np.nan)
+    with naming(table.name):
+        if not column:
+            raise InputError("Choose the column that holds the costs.")
+        costs[sites_of_rows(table, ids, sites.ids)] = table.numbers(column)
+        if not (costs > 0).any():
+            raise InputError(f"No site has a cost over 0 under {quoted(column)}. Choose another column.")
+    notes = [f"From {quoted(table.name)}, column {quoted(column)}, matched by {quoted(ids)}.", *table.notes]
+    if (bare := np.isnan(costs)).any():
+        costs[bare] = costs[~bare].mean()
+        missing = ids_named([sites.ids[site] for site in np.flatnonzero(bare)])
+        notes.append(
+            f"It has no cost for {counted(int(bare.sum()), 'site')} ({missing}), where the mean of the "
+            "rest is assumed."
+        )
+    return _with_costs(base, costs, notes)
+
+
+def _with_costs(base: Seascape, costs: Array, notes: list[str]) -> Seascape:
+    if free := int((costs == 0).sum()):
+        notes.append(f"The cost is 0 at {counted(free, 'site')}, which a design can take for nothing.")
     return changed(base, "Cost", notes, sites=dict(sites_of(base)) | {"cost": costs})
 
 
@@ -62,7 +97,7 @@ def _on_sites(
     near = np.isin(owners, owners[touching(parts, window)]) & np.isfinite(given[owners])
     parts, owners = on_plane(parts[near], plane), owners[near]
     are_points = bool(len(parts)) and not shapely.get_dimensions(parts[0])
-    features, sites, overlaps = _overlaps(base, parts, are_points)
+    features, sites, overlaps = overlaps_of(base, parts, are_points)
     if not overlaps.any():
         raise apart(
             source.name, source.box if isinstance(source, Raster) else box_of(source.geometries), base
@@ -84,10 +119,18 @@ def _on_sites(
     if (bare := covered == 0).any() and not tallied:  # 0 would make them free, or reserves in all but name
         found[bare] = found[~bare].mean()
         notes.append(f"It misses {counted(int(bare.sum()), 'site')}, where the mean of the rest is assumed.")
+    if summed and not are_points:
+        thin = ~bare & (covered < shapely.area(site_shapes(chart_of(base))) / 2)
+        if thin.any():
+            notes.append(
+                f"It covers under half of {counted(int(thin.sum()), 'site')}, where only that part "
+                "counts, so "
+                "the cost may be too low."
+            )
     return found, notes
 
 
-def _overlaps(base: Seascape, parts: np.ndarray, are_points: bool) -> tuple[np.ndarray, np.ndarray, Array]:
+def overlaps_of(base: Seascape, parts: np.ndarray, are_points: bool) -> tuple[np.ndarray, np.ndarray, Array]:
     """Pairs of a part and a site, with the km² that they share, or 1 for a point."""
     import shapely
 

@@ -34,6 +34,13 @@ def id_key(site: int | str) -> str:
     return folded(text) if whole is None else str(whole)
 
 
+def marxan_ids(ids: Sequence[int | str]) -> list[int] | None:
+    """The same ids as Marxan's whole numbers, or None if it cannot take them all."""
+    numbers = [whole_number(str(one)) for one in ids]
+    usable = [one for one in numbers if one is not None and 0 <= one < 2**31]
+    return usable if len(set(usable)) == len(ids) else None
+
+
 def ids_named(ids: Sequence[int | str]) -> str:
     """For a message, such as "3, 4 and 12 more"."""
     return listed([str(one) if whole_number(str(one)) is not None else quoted(str(one)) for one in ids])
