@@ -39,7 +39,7 @@ CHOSEN = np.array([False, True, True, False])
 def layer(*shapes, **columns):
     """From shapes in km."""
     degrees = shapely.transform(
-        np.array(shapes, object), lambda km: (PLANE.to_degrees(km) + (0, 90)) % 360 - (0, 90)
+        np.array(shapes, object), lambda km: np.add(PLANE.to_degrees(km), (0, 90)) % 360 - (0, 90)
     )
     return Layer("test", degrees, {name: np.array(values) for name, values in columns.items()})
 
