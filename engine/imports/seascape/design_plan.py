@@ -55,7 +55,8 @@ def offers(base: Seascape, role: Role, path: Path, crs: str = "") -> Iterator[Up
         layers = _on_the_map(role, path, crs)
         tables = [_by_id(role, table) for one in layers if (table := _attributes(one.source))]
         tables = [one for one in tables if one.ids]
-        yield Update([*layers, *tables] if _is_on_earth(base) else [*tables, *layers])
+        has_locks = any(words_of(one.column) == "lock" for one in tables)  # as in an exported design
+        yield Update([*layers, *tables] if _is_on_earth(base) and not has_locks else [*tables, *layers])
 
 
 def _is_on_earth(base: Seascape) -> bool:
@@ -64,7 +65,8 @@ def _is_on_earth(base: Seascape) -> bool:
 
 def _of_a_table(base: Seascape, role: Role, path: Path, crs: str) -> list[Offer]:
     with naming(path.name):
-        table = _by_id(role, table_of_file(path))
+        rows = table_of_file(path)
+    table = _by_id(role, rows)
     try:
         layers = _on_the_map(role, path, crs) if _is_on_earth(base) else []
     except InputError as error:
@@ -72,7 +74,8 @@ def _of_a_table(base: Seascape, role: Role, path: Path, crs: str) -> list[Offer]
             raise
         layers = []
     # Points have ids of their own, such as 1, 2, 3, which may pass for the sites'.
-    return [table, *layers] if table.ids and table.column else [*layers, table]
+    is_of_sites = table.ids and table.column and (role == "locks" or len(rows) == len(sites_of(base)))
+    return [table, *layers] if is_of_sites else [*layers, table]
 
 
 def _attributes(source: Layer | Raster | SiteTable) -> SiteTable | None:
@@ -90,13 +93,14 @@ def _on_the_map(role: Role, path: Path, crs: str) -> list[Offer]:
     found = []
     for one in next(layer_plan.offers(path, crs)).value:
         columns = one.numeric if role == "costs" else ()
-        found.append(Offer(one.source, f"{one.label}, laid over the map", columns, _likeliest(role, columns)))
+        found.append(Offer(one.source, f"On the map: {one.label}", columns, _likeliest(role, columns)))
     return found
 
 
 def _by_id(role: Role, table: SiteTable) -> Offer:
-    columns = tuple(table.numeric if role == "costs" else table.names)
-    label = f"{table.name} ({counted(len(table), 'row')}), matched by id"
+    headed = map(table.columns.name, table.columns.headed(_HEADINGS[role]))  # these may be empty
+    columns = tuple(dict.fromkeys([*(table.numeric if role == "costs" else table.names), *headed]))
+    label = f"By id: {table.name} ({counted(len(table), 'row')})"
     ids = id_column(table) or (table.names[0] if len(table.names) == 1 else "")
     return Offer(table, label, columns, _likeliest(role, columns), tuple(table.names), ids)
 
@@ -139,6 +143,8 @@ def _applied(base: Seascape, role: Role, use: Use) -> Seascape:
                 "The sites have no place on Earth, so no layer can be laid over them. Choose a table "
                 "with their ids."
             )
+        if role == "costs" and isinstance(source, Layer) and not use.column:
+            raise InputError("Choose the column that holds the costs.")
         if role == "costs":
             return site_values.with_cost(base, source, use.column, use.summed)
         return site_locks.with_locks_of_layer(base, source, use.lock, where=use.where, keep=use.keep)

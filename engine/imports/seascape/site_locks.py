@@ -59,7 +59,7 @@ def _mostly_covered(base: Seascape, polygons: np.ndarray, name: str, notes: list
         )
     notes.append("A site is locked if the polygons cover over half of it.")
     if others := int((~over_half).sum()):
-        notes.append(f"That leaves out {counted(others, 'site')} with less of a cover.")
+        notes.append(f"That leaves out {counted(others, 'site')} that they cover less of.")
     return np.asarray(cover.sites[over_half])
 
 

@@ -13,6 +13,7 @@ from engine.maps.cover import site_shapes
 from engine.maps.shapes import rings_of
 
 _OF_SPACING = 0.45  # the least radius round a disc: it stops short of half-way to the usual neighbour
+_MOST_OF_SPACING = 0.65  # a wider drawing would seem to take in neighbours that were not chosen
 _OF_MAP = 1 / 500  # of the map's longer side: a radius that can be seen in the full view
 _ROOM = 1.1  # times a disc's radius, so that the few corners of its drawing still go round it
 _HAIRLINE = 0.01  # of an outline's width: narrower gaps between outlines are closed
@@ -61,7 +62,7 @@ def _radii(chart: Chart) -> tuple[Array, float]:
     """Round each disc, and round the line between two neighbours."""
     places = np.c_[chart.x, chart.y]
     spacing = np.median(scipy.spatial.cKDTree(places).query(places, 2)[0][:, 1]) if len(places) > 1 else 0
-    least = max(_OF_SPACING * float(spacing), _least_to_see(chart)) or 1e-3
+    least = float(np.clip(_least_to_see(chart), _OF_SPACING * spacing, _MOST_OF_SPACING * spacing)) or 1e-3
     return np.maximum(_ROOM * np.sqrt(chart.areas / np.pi), least), least
 
 

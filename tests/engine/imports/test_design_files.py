@@ -199,3 +199,16 @@ def test_ids_that_marxan_cannot_take_are_numbered_with_a_key(tmp_path):
     with pytest.raises(InputError, match="do not match"):
         with_solution(NAMED, table)
     assert list(with_solution(NAMED, table, numbered=True).design.rivals[0].chosen) == list(CHOSEN)
+
+
+def test_the_first_guess_suits_the_file(imported, tmp_path):
+    """A few points' own ids are not the sites', and an empty lock column does not lock every row."""
+    found = imported("costs", "id,lon,lat,cost\n10,-179.9865,0.004,5\n11,179.9865,0.004,1\n")
+    assert list(found.sites.cost) == [1, 3, 3, 5]
+    with pytest.raises(InputError, match="locks no site"):
+        imported("locks", "id,habitat,lock\n10,1,\n11,2,\n")
+    sea = SEA.changed("sites.lock", ["out", "in", "", ""])
+    (path,) = finished(export_layers(sea, CHOSEN, {}, tmp_path / "design.gpkg"))
+    offer = finished(offers(SEA, "locks", path))[0]
+    again = finished(preview(SEA, "locks", Use(offer.source, offer.ids, offer.column)))
+    assert again.seascape.sites.lock == sea.sites.lock
