@@ -15,7 +15,7 @@ from engine.models.seascape.design_reserves import Proposal, keeps_reserves, pro
 from engine.models.seascape.geography import area_of_sites, pieces_of, plane_of, sites_of
 from engine.models.seascape.inputs import Seascape
 from engine.tables.site_ids import marxan_ids
-from engine.tables.write import as_csv
+from engine.tables.write import Cell, as_csv
 
 AVAILABLE, LOCKED_IN, LOCKED_OUT = 0, 2, 3  # Marxan's statuses
 _WHOLLY = 1 - 1e-6  # protected, but for rounding
@@ -102,9 +102,8 @@ def export_planning_units(seascape: Seascape, chosen: np.ndarray, path: Path) ->
     lines = ["id,cost,status", *(f"{unit},{cost!r},{status}" for unit, cost, status in rows)]
     files = {path: "".join(f"{line}\n" for line in lines).encode("ascii")}
     if key := key_beside(seascape, path):
-        files[key] = as_csv(
-            [["marxan_id", "site"], *([unit, site] for unit, site in zip(units, sites.ids, strict=True))]
-        )
+        pairs: list[list[Cell]] = [[unit, site] for unit, site in zip(units, sites.ids, strict=True)]
+        files[key] = as_csv([["marxan_id", "site"], *pairs])
     checkpoint()
     write_files(files)
     yield Update(list(files))

@@ -77,6 +77,8 @@ def _choices(table: SiteTable, column: str) -> np.ndarray:
     values = table.numbers(column)
     if table.columns.top < 0:
         values = np.where(np.isnan(values), 1, values)
+    if (empty := np.isnan(values)).any():
+        raise table.fault(int(empty.argmax()), column, "There is no value. Give it 1 or 0.")
     if (bad := ~np.isin(values, (0, 1))).any():
         raise table.fault(
             int(bad.argmax()),
@@ -101,6 +103,10 @@ def with_solution(base: Seascape, table: SiteTable, numbered: bool = False) -> S
         choices = _choices(table, column)
         known = range(1, len(sites) + 1) if numbered else sites.ids
         rows = sites_of_rows(table, ids, known, every=not choices.all())
+        if not column and len(rows) == len(sites):
+            raise InputError(
+                f"It lists every unit, with no column of 1 or 0 to say which are chosen. {_CURE}"
+            )
         if not choices.any():
             raise InputError("It chooses no unit. Choose another solution.")
     chosen = np.zeros(len(sites))

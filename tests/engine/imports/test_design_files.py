@@ -143,7 +143,8 @@ def test_each_layout_of_a_solution_gives_the_same_design(imported, text):
         ("pu.dat", "id,status\n10,1\n11,0\n12,0\n13,0\n", "no Marxan solution"),
         ("a.csv", "PUID,SOLUTION\n11,1\n12,0\n13,0\n14,1\n", "It has 14, which no site has. It lacks 10"),
         ("a.csv", "PUID,SOLUTION\n10,1\n11,0\n", "It lacks 12 and 13"),
-        ("a.csv", "PUID,SOLUTION\n10,1\n11,\n12,0\n13,0\n", "Row 3, column B"),
+        ("a.csv", "PUID,SOLUTION\n10,1\n11,\n12,0\n13,0\n", "Row 3, column B.*no value"),
+        ("a.csv", "PUID\n10\n11\n12\n13\n", "lists every unit"),
     ],
 )
 def test_what_is_no_solution_for_these_sites_is_refused(imported, name, text, problem):

@@ -209,6 +209,22 @@ def test_escape_takes_a_drag_back_and_a_click_moves_nothing(bench, qtbot):
     assert (map_.corners().tolist(), map_.steps) == (SQUARE, 0)
 
 
+def test_a_list_of_sites_goes_with_a_move_and_comes_back_with_escape(bench, qtbot):
+    map_ = bench(GRID | {"reserves": [{"shape": [SQUARE], "sites": [27]}]})
+    map_.drag((3, 3), (5, 3), release=False)
+    qtbot.waitUntil(lambda: map_.seascape.reserves[0].sites is None)
+    map_.keys(Key.Key_Escape)
+    map_.mouse("Release", (5, 3))
+    assert (map_.seascape.reserves[0].sites, map_.steps) == ((27,), 0)
+
+
+def test_a_reserve_on_sites_with_no_coordinates_says_why_it_stays(bench):
+    reserve = {"shape": [[[-0.4, -0.4], [0.4, -0.4], [0.4, 0.4], [-0.4, 0.4]]], "sites": [0]}
+    map_ = bench(CHAIN | {"sites": {"habitat": [4, 4, 4]}, "reserves": [reserve]})
+    map_.drag((0, 0), (1, 0))
+    assert map_.steps == 0 and "no coordinates" in map_.notices[-1]
+
+
 def test_corners_are_dragged_added_and_removed_on_a_reserve_with_a_hole(bench):
     outer, hole = [[0, 0], [8, 0], [8, 6], [0, 6]], [[3, 2], [6, 2], [6, 5]]
     map_ = bench(GRID | {"reserves": [{"shape": [outer, hole]}]})

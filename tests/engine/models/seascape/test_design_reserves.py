@@ -74,6 +74,22 @@ def test_the_reserves_protect_just_the_chosen_sites(name):
     assert Session.from_dict(Session(seascape=applied).model_dump(mode="json")).seascape == applied
 
 
+@pytest.mark.parametrize("name", ["grid", "cut", "discs", "across 180"])
+def test_the_same_holds_for_fish_that_roam(name):
+    life = {
+        "mortality": 0.3,
+        "maturity": 2,
+        "first_capture": 1,
+        "max_age": 9,
+        "growth_k": 0.3,
+        "home_range": 0.5,
+    }
+    base = place(name, harvest=0.1, stocks=[{"species": dict(SPECIES) | {"life": life}}])
+    expected = results(base.changed("sites.protection", CHOSEN * 1.0))
+    assert expected[0] > 0.1
+    assert results(with_design(base, CHOSEN, "")) == pytest.approx(expected, rel=0, abs=1e-9)
+
+
 def test_groups_are_named_from_the_most_habitat_down_and_repeat_no_name():
     applied = with_design(place("cut"), CHOSEN, "")
     found = [(zone.name, zone.sites) for zone in applied.reserves]
