@@ -3,10 +3,12 @@
 All may raise InputError.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 
 from engine.base.errors import InputError
 from engine.base.progress import Update
+from engine.models.seascape.design_inputs import DESIGN_KEY, Design
 from engine.models.seascape.future_inputs import (
     CATASTROPHE_KEY,
     CHANCE_KEY,
@@ -15,7 +17,7 @@ from engine.models.seascape.future_inputs import (
     Catastrophe,
     Chance,
 )
-from engine.models.seascape.inputs import RESERVES_KEY, STOCKS_KEY, Seascape, Stock, stock_name
+from engine.models.seascape.inputs import RESERVES_KEY, STOCKS_KEY, Seascape, Stock
 from engine.session import Scenario, Session
 from engine.species.inputs import SPECIES_NAME, Species
 from engine.studies.inputs import Range
@@ -94,8 +96,7 @@ def with_species_added(session: Session, species: Species, ranges: Iterable[Rang
 
 
 def species_names(session: Session) -> list[str]:
-    stocks = session.seascape.all_stocks
-    return [stock_name(stock.species or session.species, place) for place, stock in enumerate(stocks)]
+    return session.seascape.stock_names(session.species)
 
 
 def _distinct(name: str, taken: list[str]) -> str:
@@ -122,6 +123,15 @@ def with_chance(session: Session) -> Session:
 
 def with_catastrophes(session: Session) -> Session:
     return session.changed(CATASTROPHE_KEY, Catastrophe())
+
+
+def with_search(session: Session) -> Session:
+    """With a budget that leaves something to choose."""
+    from engine.studies.design.setting_up import cost_shares, protection_by_site  # which loads the solvers
+
+    spent = float(cost_shares(session.seascape) @ protection_by_site(session.seascape))
+    budget = min(max(Design().budget, math.ceil(10 * spent + 0.5) / 10), 1)
+    return session.changed(DESIGN_KEY, Design(budget=budget, floor=session.seascape.floor))
 
 
 def by_distance(seascape: Seascape) -> Seascape:

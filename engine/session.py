@@ -13,6 +13,7 @@ from engine.base.results import Answer
 from engine.base.text import first_duplicate, quoted
 from engine.settings import SECTIONS, Settings
 from engine.studies.cases import Pinned
+from engine.studies.design.answer import with_design
 from engine.studies.inputs import Sweep, Uncertainty
 from engine.studies.places import shown_after
 
@@ -175,6 +176,11 @@ class Session(Settings):
 def run(session: Session) -> dict[str, Answer]:
     """The answer of each section that the session has. Raises InputError."""
     return {
-        name: finished(SECTIONS[name].answer(session.species, getattr(session, name)))
+        name: with_design(
+            finished(SECTIONS[name].answer(session.species, session.value(name))),
+            session,
+            name,
+            session.uncertainty,
+        )
         for name in session.sections
     }

@@ -74,7 +74,8 @@ def _warm_up_the_seascape() -> None:
     checkpoint()
     sea.load_loops()
     checkpoint()
-    run(Session.from_dict({"seascape": {"sites": {"habitat": [1]}, "connectivity": [[1]], "years": 1}}))
+    one_site_sea = {"sites": {"habitat": [1]}, "connectivity": [[1]], "years": 1, "design": {"budget": 0}}
+    run(Session.from_dict({"seascape": one_site_sea}))
 
 
 def compiled_count() -> int:

@@ -6,6 +6,8 @@ All is in km, east and north.
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from engine.base import Array
 from engine.base.arrays import Rings
 from engine.base.film import Film
@@ -69,6 +71,8 @@ class Map:
     hint: str = ""
     ids: tuple[int | str, ...] = ()  # of the sites, if they are not 1, 2, 3…
     window: tuple[float, float, float, float] | None = None  # west, south, east and north, if it shows a part
+    classes: tuple[str, ...] = ()  # if the values 0, 1, 2… stand for these. The first is the plain one
+    locks: np.ndarray | None = None  # "in", "out" or "" for each site
     is_harm: bool = False  # high values are bad, so they get colours of their own
     edges: RangeEdges | None = None
     film: Film | None = None

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -96,12 +96,19 @@ class Marker(Named):
     role: Role
 
 
+class Point(NamedTuple):
+    x: float
+    y: float
+    value: str
+
+
 @dataclass(frozen=True)
 class Pick:
     """What a click sets: the input `key`, to the x clicked or to the value of the category."""
 
     key: str
     values: tuple[str, ...] = ()
+    points: tuple[Point, ...] = ()  # if there are any, the nearest gives the value
     y_key: str = ""  # a second input, set to the y clicked
     whole: bool = False
     rest: tuple[str, float] | None = None  # an input that takes what x leaves of this total

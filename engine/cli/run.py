@@ -6,13 +6,12 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from engine.base.errors import InputError
-from engine.base.progress import finished
 from engine.base.results import Answer, Result
 from engine.base.text import ungrouped
 from engine.cli import BAD_INPUT, Parser
 from engine.files import load_session
 from engine.settings import SECTIONS
-from engine.studies.verdict import answer_across_ranges
+from engine.studies.verdict import whole_answer
 from engine.warm_up import use_one_blas_thread
 
 _WIDEST_NAMES = 30  # characters, for a first column
@@ -28,10 +27,7 @@ def run_command(arguments: Sequence[str]) -> int:
     try:
         session = load_session(options.file)
         use_one_blas_thread()
-        answers = {
-            name: finished(answer_across_ranges(session, name, session.uncertainty))
-            for name in session.sections
-        }
+        answers = {name: whole_answer(session, name, session.uncertainty) for name in session.sections}
     except InputError as error:
         print(f"holdfast: {options.file}: {error}", file=sys.stderr)
         return BAD_INPUT

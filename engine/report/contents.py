@@ -17,7 +17,7 @@ from engine.session import Session
 from engine.settings import SECTIONS
 from engine.studies import describe, overlay, sweep, uncertainty
 from engine.studies.compare import comparison
-from engine.studies.verdict import answer_across_ranges
+from engine.studies.verdict import whole_answer
 
 SUFFIXES = (".pdf", ".html", ".htm")
 CITATION = f"The Holdfast developers. Holdfast {VERSION}: how large and how close marine reserves must be."
@@ -78,7 +78,7 @@ def report(session: Session, request: Request) -> Iterator[Update[Report | None]
     answers: dict[str, Answer] = {}
     for section in request.sections:
         try:
-            answers[section] = finished(answer_across_ranges(session, section, session.uncertainty))
+            answers[section] = whole_answer(session, section, session.uncertainty)
         except InputError as error:
             raise InputError(f"{SECTIONS[section].title}: {error.problem}", error.key) from None
     blocks: list[Block] = [Verbatim(line) for line in request.note.splitlines() if line]
@@ -135,6 +135,8 @@ def _seeds(session: Session, request: Request) -> str:
     seeds = [f"{session.extinction.seed} for extinction"] if "extinction" in request.sections else []
     if "seascape" in request.sections and session.seascape.chance:
         seeds.append(f"{session.seascape.chance.seed} for the seascape's years")
+    if "seascape" in request.sections and session.seascape.design:
+        seeds.append(f"{session.seascape.design.seed} for the search")
     if any(session.uncertainty.within(session, section).ranges for section in request.sections):
         seeds.append(f"{session.uncertainty.seed} for the uncertainty")
     return f"Random seed: {', and '.join(seeds)}." if seeds else "No result here depends on a random seed."
@@ -185,6 +187,9 @@ def _chapter(session: Session, section: str, answer: Answer, all_figures: bool) 
     if is_map:
         yield from seascape.findings(session, answer)
         yield from _topics(session, section, answer)
+        if session.seascape.design:
+            yield Heading("Where the reserves should go")
+            yield from seascape.design_findings(session)
         if notes := session.seascape.notes:
             yield from (
                 Heading("Where the map came from, and what it assumes"),

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from engine.base.plots import Table
+from engine.base.errors import InputError
+from engine.base.plots import Drawing, Table
+from engine.base.progress import finished
 from engine.base.results import Answer
 from engine.models.seascape.inputs import NEVER_USED, Stock
 from engine.models.seascape.model import FUTURE
@@ -31,6 +33,28 @@ def findings_on(topic: str, answer: Answer) -> Iterator[Table]:
         yield from future_tables(answer)
 
 
+def design_findings(session: Session) -> Iterator[str | Drawing]:
+    from engine.studies.design import drawings, planner, wording  # which load the solvers and the map code
+
+    try:
+        plan = finished(planner.planning(session, session.uncertainty))
+    except InputError as error:
+        yield f"No design could be chosen. {error.problem}"
+        return
+    yield (
+        f"{wording.summary(plan, plan.best)} It is a proposal: the rest of this report is about the "
+        "reserves as they are."
+    )
+    yield wording.how_found(plan)
+    yield from (drawings.design_map(plan, plan.best), wording.designs_table(plan))
+    if len(plan.stocks) > 1:
+        yield wording.species_table(plan)
+    yield from (drawings.budget_plot(plan, plan.best), drawings.frontier_plot(plan, plan.best))
+    if plan.best.chosen.any():
+        yield from filter(None, (drawings.frequency_map(plan), drawings.stages_map(plan)))
+        yield wording.stages_table(plan)
+
+
 def _own_species(session: Session) -> Iterator[tuple[int, Species, set[str]]]:
     """Each species that is not the session's, with its place and the keys of the inputs that are used."""
     seascape = session.seascape
@@ -56,6 +80,7 @@ def names(settings: Settings) -> Iterator[str]:
     seascape = settings.seascape
     yield seascape.name
     yield from (zone.name for zone in seascape.reserves)
+    yield from (rival.name for rival in (seascape.design.rivals if seascape.design else ()))
     for stock in seascape.stocks:
         if stock.species:
             yield from (stock.species.name, stock.species.scientific_name)

@@ -9,10 +9,11 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from engine.base.errors import InputError
-from engine.base.progress import Update
+from engine.base.progress import Update, finished
 from engine.base.results import AcrossRanges, Answer, Result
 from engine.base.text import number_beside, percent, uncapitalised
 from engine.settings import SECTIONS, Settings
+from engine.studies.design.answer import with_design
 from engine.studies.inputs import Uncertainty
 from engine.studies.sampling import FEWEST_SHOWN, TriedCases, sample
 from engine.studies.uncertainty import claim_for
@@ -69,6 +70,13 @@ def answer_across_ranges(
             plain.advance()
         else:
             cases.advance()
+
+
+def whole_answer(settings: Settings, section: str, uncertainty: Uncertainty) -> Answer:
+    """For the command line and the report: across the ranges, and with any design. Raises InputError."""
+    return with_design(
+        finished(answer_across_ranges(settings, section, uncertainty)), settings, section, uncertainty
+    )
 
 
 def _summaries(

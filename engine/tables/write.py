@@ -53,6 +53,8 @@ def _site_columns(shown: Map) -> Iterator[Column]:
         yield "East (km)", _numbers(shown.chart.x)
         yield "North (km)", _numbers(shown.chart.y)
     yield Axis(shown.name, shown.unit).title, _numbers(shown.values)
+    if shown.classes:
+        yield "Meaning", [shown.classes[int(one)] if math.isfinite(one) else None for one in shown.values]
     if shown.protection.any():
         yield "The site's own protection", _numbers(shown.protection)
 

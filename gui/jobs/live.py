@@ -18,14 +18,23 @@ class Live(QObject):
     """One computed result and the views that show it."""
 
     def __init__(
-        self, runner: Runner, label: str, compute: Callable[..., Iterator[Update[Any]]], *views: ResultView
+        self,
+        runner: Runner,
+        label: str,
+        compute: Callable[..., Iterator[Update[Any]]],
+        *views: ResultView,
+        keeps_partial: bool = False,
     ) -> None:
-        """All the views show the one result. It is computed while the first is visible."""
+        """All the views show the one result. It is computed while the first is visible.
+
+        If it `keeps_partial`, what has come before a cancel is a result in its own right.
+        """
         super().__init__(views[0])
         self._views = list(views)
         self.task = Task(runner, label, self)
         self._runner = runner
         self._compute = compute
+        self._keeps_partial = keeps_partial
         self._wanted: tuple[object, ...] | None = None
         self._started: tuple[object, ...] | None = None
         self._outdated = True  # the view shows the result of other inputs
@@ -92,8 +101,10 @@ class Live(QObject):
             note = FIX_INPUT
         elif self.task.state == "failed":
             note = "This could not be computed."
+        elif self.task.state == "cancelled" and self._outdated:
+            note = "Cancelled: out of date."
         elif self.task.state == "cancelled":
-            note = "Cancelled: out of date." if self._outdated else "Cancelled: incomplete."
+            note = "" if self._keeps_partial else "Cancelled: incomplete."
         else:
             note = "Computing…" if self._outdated else ""
         for view in self._views:

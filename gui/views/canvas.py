@@ -272,6 +272,13 @@ class Canvas(pg.PlotWidget):
         plot = self.shown
         if at is None or plot is None or plot.pick is None:
             return
+        if points := plot.pick.points:
+            across, up = self.box.viewPixelSize()
+            nearest = min(
+                points, key=lambda one: math.hypot((one.x - at.x()) / across, (one.y - at.y()) / up)
+            )
+            self.edited.emit(plot.pick.key, nearest.value, None)
+            return
         if plot.pick.values:
             if 0 <= round(at.y()) < len(plot.pick.values):
                 self.edited.emit(plot.pick.key, plot.pick.values[round(at.y())], None)

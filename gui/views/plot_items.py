@@ -25,6 +25,7 @@ TITLE_OVERHANG = 5  # pixels by which pyqtgraph sets an axis's title beyond the 
 _MOST_OUTLINED = 600  # points of an area: a wide antialiased outline of more is slow to play
 _LARGEST_POWER = 300  # of ten, safely within a float
 _SCIENTIFIC_FROM = 1e6
+_SYMBOLS = {"guide": "o", "third": "t1", "fourth": "d"}  # by role, where it is no square
 _PINNED_SYMBOLS = ("t1", "t", "p", "t2", "t3", "h")  # pyqtgraph's triangles, pentagon and hexagon
 
 
@@ -198,6 +199,8 @@ def mark_of(series: Series, in_rows: bool) -> MarkStyle:
         return MarkStyle("d", size, -nudge)
     if series.role == "s_hat":
         return MarkStyle("o", size, nudge)
+    if series.role in _SYMBOLS:
+        return MarkStyle(_SYMBOLS[series.role], 9 if series.role != "guide" else size)
     if series.role in PINNED:
         return MarkStyle(_PINNED_SYMBOLS[PINNED.index(series.role) % len(_PINNED_SYMBOLS)], size + 3)
     return MarkStyle("s", size)

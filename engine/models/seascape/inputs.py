@@ -252,6 +252,19 @@ class Seascape(Inputs):
         return self.stocks or (Stock(),)
 
     @property
+    def range_moves(self) -> bool:
+        """Between year 0 and the horizon."""
+        return bool(self.range and self.range.speed and self.years)
+
+    @property
+    def has_protection(self) -> bool:
+        own = self.sites is not None and self.sites.column("protection").any()
+        return bool(own) or any(zone.on and zone.protection for zone in self.reserves)
+
+    def stock_names(self, shared: Species) -> list[str]:
+        return [stock_name(stock.species or shared, place) for place, stock in enumerate(self.all_stocks)]
+
+    @property
     def stocks_shown(self) -> slice:
         """The one that `shown` names, or all."""
         return self.stocks_numbered(self.shown)

@@ -1,14 +1,16 @@
 """From a session to the problem that the search solves."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.base import Array
 from engine.base.errors import InputError
+from engine.base.parameters import Number
 from engine.base.progress import reported
-from engine.base.text import number_beside, percent
+from engine.base.text import listed, number, number_beside, percent
 from engine.models.seascape.design_inputs import BUDGET_KEY, Design
 from engine.models.seascape.geography import chart_of, pieces_of, sites_of
 from engine.models.seascape.inputs import CALIBRATION, Seascape
@@ -22,9 +24,11 @@ from engine.numerics.seascape.projection import currents_of
 from engine.settings import Settings
 from engine.species.inputs import Species
 from engine.studies.cases import varied
+from engine.studies.describe import titled
 from engine.studies.inputs import Uncertainty
 from engine.studies.sampling import spread_over
 
+_MOST_INPUTS_NAMED = 7
 DRAWS = 4  # from the ranges. Each is tried under both calibrations, and adds that much to the search's time
 
 
@@ -35,9 +39,10 @@ class World(NamedTuple):
     seascape: Seascape
     draw: dict[str, float]  # the inputs that were drawn from their ranges
 
-    @property
-    def calibration(self) -> str:
-        return CALIBRATION.option(self.seascape.calibration).label.lower()
+    def in_words(self, numbers: Mapping[str, Number]) -> str:
+        calibration = CALIBRATION.option(self.seascape.calibration).label.lower()
+        values = (f"{titled(numbers[key])} at {number(value)}" for key, value in self.draw.items())
+        return listed([f"r0 for {calibration}", *values], _MOST_INPUTS_NAMED)
 
 
 def worlds_of(settings: Settings, uncertainty: Uncertainty) -> list[World]:
@@ -67,14 +72,13 @@ def starting_point(seascape: Seascape, design: Design) -> Seascape:
     return seascape.model_copy(update={"sites": sites, "reserves": ()})
 
 
-def cases_of(worlds: list[World], design: Design) -> list[list[Case]]:
-    """For each world: every stock, in the range of year 0 and in that of the horizon. Raises InputError."""
+def _cases(worlds: list[World], design: Design) -> list[Case]:
+    """By world, then by range (of year 0, and of the horizon), and then by stock."""
     currents: dict[object, Currents] = {}  # stocks and worlds often share a matrix
 
     def cases(world: World) -> Iterator[Case]:
         seascape = starting_point(world.seascape, design)
-        moves = seascape.range and seascape.range.speed and seascape.years
-        for year in (0, seascape.years or 0) if moves else (0,):
+        for year in (0, seascape.years or 0) if seascape.range_moves else (0,):
             found = Solved.of(world.species, standing_at(seascape, year))
             for place, (stock, today) in enumerate(zip(found.stocks, found.now, strict=True)):
                 larvae = stock.unfished.sites.larvae
@@ -82,7 +86,7 @@ def cases_of(worlds: list[World], design: Design) -> list[list[Case]]:
                     currents[larvae] = currents_of([larvae.matrix])
                 yield Case(Response(today, stock.living, currents[larvae]), place)
 
-    return [list(cases(world)) for world in reported("Setting up the search", worlds, len(worlds))]
+    return [case for world in reported("Setting up the search", worlds, len(worlds)) for case in cases(world)]
 
 
 def protection_by_site(seascape: Seascape) -> Array:
@@ -107,14 +111,16 @@ def cost_shares(seascape: Seascape) -> Array:
     return np.asarray(costs / costs.sum())
 
 
-def problem_of(seascape: Seascape, design: Design, cases: list[Case]) -> DesignProblem:
-    """Raises InputError."""
+def problem_of(
+    seascape: Seascape, design: Design, worlds: list[World], any_cost: bool = False
+) -> DesignProblem:
+    """Raises InputError, and that if the budget is already exceeded, unless `any_cost`."""
     sites, lives = sites_of(seascape), has_habitat(seascape)
     costs, protected = cost_shares(seascape), protection_by_site(starting_point(seascape, design))
     locks = np.array(sites.lock or [""] * len(sites))
     pairs = neighbours(chart_of(seascape))
     problem = DesignProblem(
-        cases=cases,
+        cases=(),
         cost=costs * (1 - protected),
         spent=float(costs @ protected),
         protected=protected,
@@ -126,9 +132,9 @@ def problem_of(seascape: Seascape, design: Design, cases: list[Case]) -> DesignP
         floor=design.floor,
         compactness=design.compactness,
     )
-    if problem.room < 0:
+    if problem.room < 0 and not any_cost:
         raise InputError(_over_budget(problem), BUDGET_KEY)
-    return problem
+    return replace(problem, cases=_cases(worlds, design))
 
 
 def _over_budget(problem: DesignProblem) -> str:

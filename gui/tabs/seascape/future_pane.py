@@ -1,12 +1,9 @@
 """The Future page: a row of plots of the years ahead. One whose inputs are off offers to switch them on."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from engine import seascape_edits
 from engine.models.model import View
@@ -17,33 +14,18 @@ from gui.panels.model_views import ModelViews
 from gui.panels.sidebar import AddForm
 from gui.session.document import Document
 from gui.tabs.seascape.future_section import FutureSection
+from gui.tabs.seascape.offer import Offer
 from gui.widgets.fields import Chooser
-from gui.widgets.labels import Text
 from gui.widgets.pane import Pane
 
 
-class _Offer(NamedTuple):
-    text: str
-    button: str
-    take: Callable[[], None]
-
-
 class _Page(QWidget):
-    """A plot, or the offer while it does not apply."""
+    """A plot, or an offer while it does not apply."""
 
-    def __init__(self, view: View, plot: QWidget, offer: _Offer) -> None:
+    def __init__(self, view: View, plot: QWidget, offer: Offer) -> None:
         super().__init__()
-        self._view, self._plot = view, plot
-        self._offer = QWidget()
-        self.button = QPushButton(offer.button)
-        self.button.clicked.connect(offer.take)
-        text = Text(offer.text, scale=1.1)
-        text.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        inside = QVBoxLayout(self._offer)
-        inside.addStretch()
-        inside.addWidget(text)
-        inside.addWidget(self.button, 0, Qt.AlignmentFlag.AlignCenter)
-        inside.addStretch()
+        self._view, self._plot, self._offer = view, plot, offer
+        self.button = offer.button
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(plot)
@@ -64,17 +46,17 @@ class FuturePane(Pane):
         super().__init__("Views of the future")
         self._document = document
         self.setDocumentMode(True)
-        years = _Offer(
+        years = (
             "When will the reserves show results, and what happens to the catch meanwhile?",
             f"Look {seascape_edits.USUAL_YEARS} Years Ahead",
             self._look_ahead,
         )
-        climate = _Offer(
+        climate = (
             "Which reserves will still be in the right place as the sea warms?",
             "Let the Range Move",
             inputs.moves.click,
         )
-        chance = _Offer(
+        chance = (
             "How likely is it that poor years or a catastrophe deplete a species?",
             "Add Good and Bad Years",
             inputs.chance.click,
@@ -89,7 +71,7 @@ class FuturePane(Pane):
         self.offers: dict[str, _Page] = {}
         for view in MODEL.right:
             if view.topic == FUTURE:
-                page = self.offers[view.name] = _Page(view, views.pages[view.name], offers[view.name])
+                page = self.offers[view.name] = _Page(view, views.pages[view.name], Offer(*offers[view.name]))
                 self.add_page(view.name, view.label, page, view.title)
                 views.plots[view.name].caption.set_tone("")  # it holds the findings
         self.monitored = Chooser("Reserve monitored")

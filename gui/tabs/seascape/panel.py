@@ -1,14 +1,19 @@
 """The Seascape tab."""
 
+from functools import partial
 from itertools import pairwise
 
 from PySide6.QtWidgets import QWidget
 
+from engine.models.seascape.inputs import Seascape
 from engine.session import Display
+from gui.jobs.live import FIX_INPUT, Live
 from gui.jobs.runner import Runner
 from gui.panels.panel import Panel
 from gui.session.document import Document
 from gui.tabs.seascape.arrivals import Arrivals
+from gui.tabs.seascape.design.design_map import DesignMap
+from gui.tabs.seascape.design.page import DesignPage
 from gui.tabs.seascape.future_pane import FuturePane
 from gui.tabs.seascape.map_editor import MapEditor
 from gui.tabs.seascape.map_tools.range_edges import RangeTool
@@ -18,7 +23,7 @@ from gui.views.map.view import MapView
 from gui.widgets.form import Row
 
 _BESIDE_THE_MAP = 0.37  # of the width, for the plots
-_FOR_THE_FUTURE = 0.48
+_FOR_A_WHOLE_PAGE = 0.48
 _MOST_FOR_THE_TABLE = 0.58
 _MAP_OF_PAGE = {
     "recovery": "years",
@@ -26,7 +31,12 @@ _MAP_OF_PAGE = {
     "climate": "years",
     "chance": "years",
     "risk": "local_risk",
+    "design": "design_map",
 }
+
+
+def _has_design(seascape: Seascape) -> bool:
+    return seascape.design is not None
 
 
 class SeascapePanel(Panel):
@@ -51,6 +61,19 @@ class SeascapePanel(Panel):
         )
         self.future = FuturePane(document, self.views, self.sidebar.future, self.add_form)
         self.views.right.add_page("future", "Future", self.future, "Recovery, monitoring, climate and chance")
+        self.design_map = self.maps["design_map"] = DesignMap(document)
+        self.design = DesignPage(document, runner, self.design_map, self.add_form)
+        self.views.left.add_page(
+            "design_map",
+            "Design",
+            self.design_map,
+            "The design on the map",
+            _has_design,
+            self.views.left.indexOf(self.numbers),
+        )
+        self.views.right.add_page("design", "Design", self.design, "Where the reserves should go")
+        self.design.commands.notice.connect(self.notice)
+        self.design.commands.applied.connect(partial(self.views.show_view, "species"))
         for view in (self.reserves, self.sidebar.fishing.landmarks):
             self.live_answer.add_view(view)
         self._split_by_hand = False
@@ -75,7 +98,7 @@ class SeascapePanel(Panel):
 
     def _own_rows(self) -> list[Row]:
         """Those that are in no form."""
-        return [self.sidebar.fishing.own, self.sidebar.future.speed]
+        return [self.sidebar.fishing.own, self.sidebar.future.speed, self.design.controls.budget]
 
     def _bring_its_map(self) -> None:
         """Each page on the right opens the map that goes with it, unless the numbers are open."""
@@ -83,7 +106,7 @@ class SeascapePanel(Panel):
         self._has_its_map = self.views.left.currentWidget() is self.numbers or self.views.left.show_page(
             _MAP_OF_PAGE.get(page, "map")
         )
-        if page in _MAP_OF_PAGE:
+        if self.views.right.currentWidget() is self.future:
             self.sidebar.show_future()
 
     def _keep_the_view(self) -> None:
@@ -91,6 +114,8 @@ class SeascapePanel(Panel):
         if isinstance(page := self.views.left.currentWidget(), MapView):
             page.canvas.look_as(self._last_map.canvas)
             self._last_map = page
+        if page is self.design_map:  # the search runs only while its page is open
+            self.views.right.show_page("design")
 
     def _keep_the_split(self) -> None:
         self._split_by_hand = True
@@ -101,8 +126,8 @@ class SeascapePanel(Panel):
             return
         width = max(self.window().width() - self.sidebar.width(), 1)
         share = _BESIDE_THE_MAP
-        if self.views.right.currentWidget() is self.future:
-            share = _FOR_THE_FUTURE
+        if self.views.right.currentWidget() in (self.future, self.design):
+            share = _FOR_A_WHOLE_PAGE
         elif self.views.right.currentWidget() is self.reserves:
             share = max(share, min(self.reserves.wanted_width / width, _MOST_FOR_THE_TABLE))
         self.views.pair.setSizes(
@@ -122,9 +147,17 @@ class SeascapePanel(Panel):
         self.reserves.follow()  # first, so that it has the row that the map may select
         self.editor.follow()
         self.reserves.select(self.editor.place)
+        self.design.follow(afresh)
         super().follow(afresh)
         if not self._has_its_map:  # it may apply now
             self._bring_its_map()
+
+    def _lives(self) -> list[Live]:
+        return [*super()._lives(), self.design.live]
+
+    def hold_for_bad_text(self) -> None:
+        super().hold_for_bad_text()
+        self.design.live.hold(FIX_INPUT if self.has_bad_text() else "")
 
     def reset_plots(self) -> None:
         super().reset_plots()

@@ -196,7 +196,8 @@ class MapCanvas(QWidget):
         if not on_top:
             self._land.show(painter, view, (shown.chart, style), land, moving)
         painter.setOpacity(_STALE_OPACITY if self.stale else 1)
-        colours = shown.chart, shown.span, shown.values.tobytes(), shown.protection.tobytes()
+        arrays = (one.tobytes() for one in (shown.values, shown.protection, shown.locks) if one is not None)
+        colours = shown.chart, shown.span, shown.classes, *arrays
         self._sites.show(painter, view, (colours, style), sites, moving)
         painter.setOpacity(1)
         if on_top:

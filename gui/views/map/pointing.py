@@ -74,9 +74,13 @@ def read_out(shown: Map, site: int, reserve: int) -> list[str]:
     if site != NOTHING:
         value = shown.values[site]
         gap = "" if shown.unit.startswith("%") else " "
-        words = (
-            f"{shown.name.lower()} {number(value)}{gap}{shown.unit}" if np.isfinite(value) else "no habitat"
-        )
+        words = "no habitat"
+        if np.isfinite(value) and shown.classes:
+            words = shown.classes[int(value)].lower()
+        elif np.isfinite(value):
+            words = f"{shown.name.lower()} {number(value)}{gap}{shown.unit}"
+        if shown.locks is not None and shown.locks[site]:
+            words = f"{words.strip()}, locked {shown.locks[site]}"
         if shown.protection[site] > 0:
             words = f"{words.strip()}, {percent(shown.protection[site])} protected"
         lines.append(f"Site {shown.ids[site] if shown.ids else site + 1}: {localised(words.strip())}")

@@ -25,10 +25,15 @@ class Look(NamedTuple):
     faint: str
     chosen: str
     unmapped: str
+    plain: str  # a site with nothing to show
 
 
-_LIGHT = Look("#d9e9f2", "#efe9d8", "#a39a80", "#1b1b1b", "#ffffff", "#5f6870", "#d1001c", "#ececec")
-_DARK = Look("#101c27", "#3d3d38", "#77756a", "#f6f6f6", "#0b0f13", "#b0b8c0", "#ff6b7d", "#232323")
+_LIGHT = Look(
+    "#d9e9f2", "#efe9d8", "#a39a80", "#1b1b1b", "#ffffff", "#5f6870", "#d1001c", "#ececec", "#aebfc9"
+)
+_DARK = Look(
+    "#101c27", "#3d3d38", "#77756a", "#f6f6f6", "#0b0f13", "#b0b8c0", "#ff6b7d", "#232323", "#34444f"
+)
 
 
 def look() -> Look:
@@ -73,10 +78,20 @@ def ends_of(span: tuple[float, float]) -> tuple[float, float]:
     return low, high if high > low else low + 1
 
 
+def class_colours(count: int) -> np.ndarray:
+    """Grey for the plain class, and then from the colour that stands out most against the sea."""
+    levels = np.round(np.linspace(0.05, 1, count - 1) * (LEVELS - 1)).astype(int)
+    others = _scale(_RISING)[LEVELS - 1 - levels if look() is _DARK else levels]
+    return np.r_[QColor(look().plain).rgba(), others].astype(np.uint32)
+
+
 def site_colours(shown: Map) -> np.ndarray:
     """As 0xAARRGGBB, and 0 for a site with no value."""
     low, high = ends_of(shown.span)
     known = np.isfinite(shown.values)
+    if shown.classes:
+        places = np.where(known, shown.values, 0).astype(int)
+        return np.where(known, class_colours(len(shown.classes))[places], 0).astype(np.uint32)
     shares = np.clip((np.where(known, shown.values, low) - low) / (high - low), 0, 1)
     levels = np.round(shares * (LEVELS - 1)).astype(int)
     return np.where(known, scale_of(shown.span, shown.is_harm)[levels], 0).astype(np.uint32)

@@ -20,6 +20,7 @@ _LEAST_RADIUS = (4.5, 2.2)  # pixels, with few sites and with many
 _MOST_SHAPES = 1500  # with more in view, the smallest are stamped into one image
 _RIM = 0.8  # pixels around a stamped disc, so that a pale one shows on the sea
 _LEAST_CUT = 0.05  # of the land's extent: a straight side that is shorter may be real
+_LOCK_ARM = 3.5  # pixels
 _LARGEST_MARK = 6.0  # pixels from the middle of a mark of protection
 
 
@@ -99,6 +100,9 @@ def paint_sites(painter: QPainter, shown: Map, view: Viewport, detail: float) ->
     marked = seen & (shown.protection > 0)
     sizes = np.clip(0.5 * radii[marked], 0.65 * least, _LARGEST_MARK)
     _mark_protection(painter, pixels[marked], sizes, shown.protection[marked], colours[marked])
+    if shown.locks is not None:
+        for lock in ("in", "out"):
+            paint_locks(painter, pixels[seen & (shown.locks == lock)], lock)
 
 
 def _draw_pixels(painter: QPainter, pixels: np.ndarray, where: QRectF) -> None:
@@ -181,3 +185,15 @@ def paint_marks(painter: QPainter, at: Array, sizes: Array, full: np.ndarray, in
     painter.setPen(line(ink, 1.0))
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.drawLines(arrayToQPolygonF(*ends.T).toList())
+
+
+def paint_locks(painter: QPainter, at: Array, lock: str) -> None:
+    """A plus on a site that is locked in, and a minus on one that is locked out."""
+    if not len(at):
+        return
+    arms = np.array([[_LOCK_ARM, 0], [0, _LOCK_ARM]] if lock == "in" else [[_LOCK_ARM, 0]])
+    ends = np.stack([at[:, None] - arms, at[:, None] + arms], axis=2).reshape(-1, 2)
+    strokes = arrayToQPolygonF(*ends.T).toList()
+    for pen in (line(look().halo, 3.6), line(look().ink if lock == "in" else look().chosen, 1.8)):
+        painter.setPen(pen)
+        painter.drawLines(strokes)

@@ -9,13 +9,14 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath
 from engine.base.charts import Map
 from engine.base.text import exact, grouped, rounded
 from gui.views.map_painting import reserves
-from gui.views.map_painting.colours import LEVELS, ends_of, line, look, scale_of
-from gui.views.map_painting.ground import paint_marks
+from gui.views.map_painting.colours import LEVELS, class_colours, ends_of, line, look, scale_of
+from gui.views.map_painting.ground import paint_locks, paint_marks
 from gui.views.map_painting.marks import round_step
 from gui.widgets import theme
 from gui.widgets.labels import localised
 
 _FULL, _PART, _EMPTY = "Protected site", "Partly protected site", "No habitat"
+_LOCKS = {"Locked in": "in", "Locked out": "out"}
 _BAR_LINES = 12  # the colour bar's length, in heights of a line of text
 _SAMPLE = 20  # pixels before a name
 _GAP = 12
@@ -46,7 +47,9 @@ class Key:
         self._metrics = metrics
         self.title = f"{shown.name} ({shown.unit})" if shown.unit else shown.name
         kinds = set(map(reserves.kind_of, shown.reserves))
-        has = {kind: kind in kinds for kind in (reserves.NO_TAKE, reserves.PARTIAL, reserves.OFF)}
+        has = dict.fromkeys(shown.classes, True)
+        has |= {name: shown.locks is not None and lock in shown.locks for name, lock in _LOCKS.items()}
+        has |= {kind: kind in kinds for kind in (reserves.NO_TAKE, reserves.PARTIAL, reserves.OFF)}
         has[_FULL] = bool((shown.protection >= 1).any())
         has[_PART] = bool(((shown.protection > 0) & (shown.protection < 1)).any())
         has[_EMPTY] = not shown.chart.cell and bool(np.isnan(shown.values).any())
@@ -58,6 +61,8 @@ class Key:
         self.entries: dict[str, QRectF] = {}
         left = x = self._bar.right() + 2 * _GAP
         y = 2.0
+        if shown.classes:  # they take the place of the bar
+            left = x = 0
         for name in filter(has.get, has):
             width = _SAMPLE + 5 + metrics.horizontalAdvance(name)
             if x + width > room:
@@ -69,10 +74,17 @@ class Key:
             x += width + _GAP
 
     def paint(self, painter: QPainter) -> None:
-        self._paint_scale(painter)
+        classes = self._map.classes
+        if not classes:
+            self._paint_scale(painter)
         for name, place in self.entries.items():
             middle = QPointF(place.left() + _SAMPLE / 2, place.center().y())
-            if name in (_FULL, _PART, _EMPTY):
+            if name in classes:
+                colour = QColor.fromRgba(int(class_colours(len(classes))[classes.index(name)]))
+                painter.fillRect(QRectF(middle.x() - 6, middle.y() - 6, 12, 12), colour)
+            elif name in _LOCKS:
+                paint_locks(painter, np.array([[middle.x(), middle.y()]]), _LOCKS[name])
+            elif name in (_FULL, _PART, _EMPTY):
                 painter.setPen(line(look().faint, 0.8))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
                 painter.drawEllipse(middle, 5.5, 5.5)

@@ -1,4 +1,4 @@
-"""What a meeting needs beside the best design: others to choose from, how often a site is chosen, and stages."""
+"""What a meeting needs beside the best design: alternatives, how often a site is chosen, and stages."""
 
 import numpy as np
 

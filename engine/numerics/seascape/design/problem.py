@@ -37,6 +37,7 @@ class Trial:
     biomass: Array  # for each stock
     catch: Array
     merit: Merit
+    by_case: Array  # [case, biomass or catch]
     steady: Sequence[Steady] = ()  # for each case
 
     @property
@@ -118,7 +119,9 @@ class DesignProblem:
         value = self.score(biomass, catch)
         if self._price_of_edge:
             value -= self._price_of_edge * float((self._steps_in_protection(closed) ** 2).sum())
-        return Trial(closed, biomass, catch, Merit(int((biomass >= self.floor).sum()), value), steady)
+        return Trial(
+            closed, biomass, catch, Merit(int((biomass >= self.floor).sum()), value), np.array(shares), steady
+        )
 
     def trial(
         self, closed: Array | np.ndarray, near: Trial | None = None, accuracy: Accuracy = FINE

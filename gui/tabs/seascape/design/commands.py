@@ -1,0 +1,98 @@
+"""What can be done with a design, and what can be brought in for the search. Dialogs load when asked for."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import count
+
+import numpy as np
+from engine.models.seascape.design_reserves import with_design
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from engine.base.errors import InputError
+from engine.models.seascape.design_inputs import DESIGN_KEY
+from engine.models.seascape.inputs import Seascape
+from engine.session import SCENARIO_NAME, Session
+from engine.studies.design import wording
+from engine.studies.design.plan import Plan, Proposal
+from gui.session.document import Document
+from gui.widgets import messages
+from gui.widgets.menus import Action, MenuEntry, Separator
+
+Importer = Callable[[QWidget, Session], Seascape | None]
+
+
+class DesignCommands(QObject):
+    notice = Signal(str)
+    applied = Signal()
+
+    def __init__(self, parent: QWidget, document: Document) -> None:
+        super().__init__(parent)
+        self._parent = parent
+        self._document = document
+
+    def _with(self, plan: Plan, shown: Proposal) -> Session:
+        session = self._document.session
+        seascape = with_design(session.seascape, shown.chosen, wording.how_found(plan, shown))
+        return session.changed("seascape", seascape)
+
+    def apply(self, plan: Plan, shown: Proposal) -> None:
+        try:
+            self._document.apply(self._with(plan, shown), "Apply a design")
+        except InputError as error:
+            messages.warn(self._parent, "The design could not be applied.", error.problem)
+        else:
+            self.applied.emit()
+            self.notice.emit(
+                "The design's sites are now reserves, which you can rename and reshape. Undo takes them back."
+            )
+
+    def pin(self, plan: Plan, shown: Proposal) -> None:
+        """As a scenario, while the present reserves stay as they are."""
+        session, stem = self._document.session, shown.name[: SCENARIO_NAME.longest - len(" (99)")]
+        taken = {one.name for one in session.scenarios}
+        name = next(
+            one for number in count(1) if (one := f"{stem} ({number})" if number > 1 else stem) not in taken
+        )
+        try:
+            pinned = self._with(plan, shown).changed(DESIGN_KEY, None).pinned(name)
+            self._document.apply(session.changed("scenarios", pinned.scenarios), "Pin a design")
+        except InputError as error:
+            messages.warn(self._parent, "The design could not be pinned.", error.problem)
+        else:
+            self.notice.emit(f"“{name}” is pinned. Choose Compare to see it beside today's reserves.")
+
+    def export(self, plan: Plan, shown: Proposal) -> None:
+        from gui.tabs.seascape.design.files import export_design
+
+        columns = {} if plan.frequency is None else {"how_often": plan.frequency}
+        if plan.stages is not None and plan.order is not None and shown.kind in ("best", "stage"):
+            ranks = np.full(len(plan.stages), np.nan)
+            ranks[plan.order] = np.arange(1, len(plan.order) + 1)
+            columns |= {"stage": np.where(plan.stages > 0, plan.stages, np.nan), "rank": ranks}
+        export_design(self._parent.window(), self._document.session, shown.name, shown.chosen, columns)
+
+    def more(self) -> Iterator[MenuEntry]:
+        from gui.tabs.seascape.design import files
+
+        seascape = self._document.session.seascape
+        for text, importer, label in (
+            ("Import &Costs…", files.import_costs, "Import costs"),
+            ("Import &Locks…", files.import_locks, "Import locks"),
+            ("Import a &Marxan Solution…", files.import_solution, "Import a Marxan solution"),
+        ):
+            yield Action(text, partial(self._import, importer, label), enabled=seascape.sites is not None)
+        yield Separator()
+        sites, design = seascape.sites, seascape.design
+        for text, key, empty, present in (
+            ("Budget by &Habitat, Not Cost", "seascape.sites.cost", None, sites and sites.cost),
+            ("&Unlock All Sites", "seascape.sites.lock", None, sites and any(sites.lock or ())),
+            ("&Remove Imported Designs", f"{DESIGN_KEY}.rivals", (), design and design.rivals),
+            ("Close the &Search", DESIGN_KEY, None, design),
+        ):
+            label = text.replace("&", "").capitalize()
+            yield Action(text, partial(self._document.edit, key, empty, label=label), enabled=bool(present))
+
+    def _import(self, importer: Importer, label: str) -> None:
+        if seascape := importer(self._parent.window(), self._document.session):
+            self._document.edit("seascape", seascape, label=label)

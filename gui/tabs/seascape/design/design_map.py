@@ -1,0 +1,84 @@
+"""The map of a design, with the tools for locking sites."""
+
+from PySide6.QtWidgets import QButtonGroup, QComboBox, QHBoxLayout, QToolButton, QWidget
+
+from engine.base.errors import InputError
+from engine.models.seascape.inputs import Seascape
+from engine.studies.design import drawings
+from engine.studies.design.plan import Plan, Proposal
+from gui.session.document import Document
+from gui.tabs.seascape.design.locking import LockTool
+from gui.views.map.tool import Tool
+from gui.views.map.view import MapView
+from gui.widgets.labels import tooltip
+
+DESIGN, HOW_OFTEN, ORDER = "The design", "How often chosen", "Order of adding"
+PAN = "Pan"
+_LOCKS = {"Lock in": "in", "Lock out": "out", "Unlock": ""}
+_TIPS = {
+    PAN: "Drag to move the map.",
+    "Lock in": "Click or drag over sites that every design must have.",
+    "Lock out": "Click or drag over sites that no design may have.",
+    "Unlock": "Click or drag over sites to leave them to the search.",
+}
+_BY_KEYS = "Keys: the arrows move the map, and Space takes the site in the middle."
+
+
+class DesignMap(MapView):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._plan: tuple[Plan, Proposal] | None = None
+        self._followed: Seascape | None = None
+        self._tools = {PAN: Tool()} | {
+            name: LockTool(document, self.canvas, lock) for name, lock in _LOCKS.items()
+        }
+        self.buttons = {name: QToolButton(checkable=True) for name in self._tools}
+        self.layers = QComboBox()
+        self.layers.setAccessibleName("What the map shows")
+        self.layers.addItems([DESIGN, HOW_OFTEN, ORDER])
+        self.layers.currentIndexChanged.connect(self._show_layer)
+        tools = QWidget()
+        row = QHBoxLayout(tools)
+        row.setContentsMargins(0, 2, 0, 0)
+        row.setSpacing(3)
+        group = QButtonGroup(self)
+        for name, button in self.buttons.items():
+            button.setText(name)
+            button.setAccessibleName(name)
+            button.setToolTip(tooltip(_TIPS[name], "" if name == PAN else _BY_KEYS))
+            group.addButton(button)
+            row.addWidget(button)
+        row.addStretch()
+        row.addWidget(self.layers)
+        self.put_above(tools)
+        self.buttons[PAN].setChecked(True)
+        group.buttonClicked.connect(self._take_tool)
+        self.canvas.escaped.connect(self.buttons[PAN].click)
+
+    def _take_tool(self, button: QToolButton) -> None:
+        self.canvas.tool.abandon()
+        self.canvas.tool = self._tools[button.accessibleName()]
+
+    def focus_chain(self) -> list[QWidget]:
+        return [*self.buttons.values(), self.layers, *super().focus_chain()]
+
+    def follow(self, seascape: Seascape) -> None:
+        """New locks show at once, and whatever becomes of the search."""
+        if seascape != self._followed:
+            self._followed, self._plan = seascape, None
+            try:
+                self.show_result(drawings.unsearched_map(seascape))
+            except InputError:  # the answer says why
+                self.canvas.map = self.result = None
+
+    def show_design(self, plan: Plan, shown: Proposal) -> None:
+        self._plan = plan, shown
+        self._show_layer()
+
+    def _show_layer(self) -> None:
+        if self._plan:
+            plan, shown = self._plan
+            wanted = {HOW_OFTEN: drawings.frequency_map, ORDER: drawings.stages_map}.get(
+                self.layers.currentText()
+            )
+            self.show_result((wanted and wanted(plan)) or drawings.design_map(plan, shown))

@@ -1,0 +1,93 @@
+"""What the search has found: tables and plots of designs, and one of them in words."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QVBoxLayout
+
+from engine.studies.design import drawings, wording
+from engine.studies.design.plan import Plan, Proposal
+from gui.tabs.seascape.design.design_map import DESIGN, ORDER, DesignMap
+from gui.tabs.seascape.design.listing import DesignListing
+from gui.views.plot import PlotView
+from gui.widgets.labels import Text, localised
+from gui.widgets.pane import Pane
+from gui.widgets.result_view import ResultView
+
+_LEAST_PLOT_LINES = 9
+
+
+class Findings(ResultView):
+    """One design is shown at a time: on the map, in words, and marked in the tables and plots."""
+
+    result: Plan | None
+    changed = Signal()
+
+    def __init__(self, on_map: DesignMap) -> None:
+        super().__init__()
+        self._map = on_map
+        self._key = ""
+        self.summary = Text()
+        self.summary.keep_two_lines()
+        self.designs, self.stages = DesignListing("Designs"), DesignListing("Stages")
+        self.budget, self.frontier = (PlotView(least_lines=_LEAST_PLOT_LINES) for _ in range(2))
+        self.pane = Pane("Views of the designs")
+        self.pane.setDocumentMode(True)
+        self.pane.add_page("designs", "Designs", self.designs, "Several good designs, beside simpler ones")
+        self.pane.add_page("budget", "Budget", self.budget, "Biomass and catch against the budget")
+        self.pane.add_page("frontier", "Frontier", self.frontier, "What more catch costs in biomass")
+        self.pane.add_page("stages", "Stages", self.stages, "An order in which to add the sites")
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(3)
+        layout.addWidget(self.pane, 1)
+        layout.addWidget(self.summary)
+        self.summary.setContentsMargins(8, 0, 8, 0)
+        for listing in (self.designs, self.stages):
+            listing.chosen.connect(self.choose)
+        for plot in (self.budget, self.frontier):
+            plot.edited.connect(lambda _name, key, _gesture: self.choose(key))
+        self.pane.currentChanged.connect(self._turn_page)
+
+    @property
+    def shown(self) -> Proposal | None:
+        """None while there is nothing that fits the inputs."""
+        return self.result.find(self._key) if self.result and not self.stale else None
+
+    def choose(self, key: str) -> None:
+        self._key = key
+        self._map.layers.setCurrentText(DESIGN)
+        self.redraw()
+
+    def _turn_page(self) -> None:
+        self._map.layers.setCurrentText(ORDER if self.pane.currentWidget() is self.stages else DESIGN)
+        self.redraw()
+
+    def show_result(self, result: Plan) -> None:
+        if self.result and self.result.seascape != result.seascape:
+            self._key = ""
+        self.stale = ""
+        super().show_result(result)
+
+    def redraw(self) -> None:
+        plan, shown, page = self.result, self.shown, self.pane.currentWidget()
+        for view in (self.designs, self.stages, self.budget, self.frontier):
+            view.set_stale(self.stale)
+        if plan and shown:
+            if page is self.designs:
+                self.designs.show_designs(
+                    wording.designs_table(plan), [one.key for one in plan.for_a_meeting], shown.key
+                )
+            elif page is self.stages:
+                self.stages.show_designs(
+                    wording.stages_table(plan), [one.key for one in plan.of_kind("stage")], shown.key
+                )
+            elif page is self.budget:
+                self.budget.show_result(drawings.budget_plot(plan, shown))
+            else:
+                self.frontier.show_result(drawings.frontier_plot(plan, shown))
+            self._map.show_design(plan, shown)
+        names = (*plan.stocks, shown.name) if plan and shown else ()
+        self.summary.setText(localised(wording.summary(plan, shown), names) if plan and shown else self.stale)
+        self.changed.emit()
+
+    def restyle(self) -> None:
+        self.redraw()

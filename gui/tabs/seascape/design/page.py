@@ -1,0 +1,128 @@
+"""The Design page: the search's inputs, what it has found, and what can be done with that."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QVBoxLayout, QWidget
+
+from engine import seascape_edits
+from engine.base.errors import InputError
+from engine.models.seascape.design_inputs import DESIGN_VIEW
+from engine.studies.design.plan import Plan, Proposal
+from engine.studies.design.planner import planning
+from engine.studies.inputs import Uncertainty
+from gui.jobs.live import Live
+from gui.jobs.runner import Runner
+from gui.panels.sidebar import AddForm
+from gui.session.document import Document
+from gui.tabs.seascape.design.commands import DesignCommands
+from gui.tabs.seascape.design.controls import DesignControls
+from gui.tabs.seascape.design.design_map import DesignMap
+from gui.tabs.seascape.design.findings import Findings
+from gui.tabs.seascape.offer import Offer
+from gui.widgets.labels import Text, localised, tooltip
+from gui.widgets.menus import Submenu, fill_when_opened
+
+
+class DesignPage(QWidget):
+    def __init__(self, document: Document, runner: Runner, on_map: DesignMap, add_form: AddForm) -> None:
+        super().__init__()
+        self._document = document
+        self._map = on_map
+        self.commands = DesignCommands(self, document)
+        self.offer = Offer(
+            "Where should the reserves go? Give a budget, and Holdfast chooses the sites that do most "
+            "for the species.",
+            "Find the Best Sites",
+            self._begin,
+        )
+        self.controls = DesignControls(document, add_form)
+        self.problem = Text(tone="bad")
+        self.problem.setContentsMargins(8, 0, 8, 0)
+        self.findings = Findings(on_map)
+        self.live = Live(runner, "Searching for designs", planning, self.findings, keeps_partial=True)
+        self.apply = self._button("Apply", "Make this design's sites into reserves.", self.commands.apply)
+        self.pin = self._button("Pin", "Keep this design as a scenario, for Compare.", self.commands.pin)
+        self.export = self._button(
+            "Export…", "Save this design as GIS layers, or for Marxan.", self.commands.export
+        )
+        self.more = QPushButton("More")
+        self.more.setMenu(QMenu(self.more))
+        fill_when_opened(self.more.menu(), Submenu("", self.commands.more, changes=True))
+        self.stop = QPushButton("Stop")
+        self.stop.clicked.connect(self._stop_or_resume)
+        self._search = QWidget()
+        self._lay_out()
+        self.findings.changed.connect(self._show_state)
+        runner.changed.connect(self._show_state)
+
+    def _button(self, text: str, tip: str, act: Callable[[Plan, Proposal], None]) -> QPushButton:
+        button = QPushButton(text)
+        button.setToolTip(tooltip(tip))
+        button.clicked.connect(partial(self._act_on_shown, act))
+        return button
+
+    def _act_on_shown(self, act: Callable[[Plan, Proposal], None]) -> None:
+        if self.findings.result and (shown := self._current()):
+            act(self.findings.result, shown)
+
+    def _current(self) -> Proposal | None:
+        """The design on show, unless an edit has just outdated it."""
+        plan, session = self.findings.result, self._document.session
+        is_current = plan and plan.seascape == session.question("seascape", DESIGN_VIEW).seascape
+        return self.findings.shown if is_current else None
+
+    def _lay_out(self) -> None:
+        buttons = QHBoxLayout()
+        buttons.setContentsMargins(8, 0, 8, 6)
+        for button in (self.apply, self.pin, self.export, self.more):
+            buttons.addWidget(button)
+        buttons.addStretch()
+        buttons.addWidget(self.stop)
+        search = QVBoxLayout(self._search)
+        whole = QVBoxLayout(self)
+        for layout in (search, whole):
+            layout.setContentsMargins(0, 0, 0, 0)
+            layout.setSpacing(3)
+        search.addWidget(self.controls)
+        search.addWidget(self.problem)
+        search.addWidget(self.findings, 1)
+        search.addLayout(buttons)
+        whole.addWidget(self._search)
+        whole.addWidget(self.offer)
+        self._search.hide()
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setAutoFillBackground(True)
+
+    def _begin(self) -> None:
+        try:
+            self._document.apply(seascape_edits.with_search(self._document.session), "Find the best sites")
+        except InputError as error:
+            self.commands.notice.emit(error.problem)
+
+    def _stop_or_resume(self) -> None:
+        if self.live.task.state == "running":
+            self.live.task.cancel()
+        else:
+            self.live.resume()
+
+    def follow(self, afresh: bool) -> None:
+        session = self._document.session
+        design = session.seascape.design
+        self.controls.follow(session.seascape, afresh)
+        if design:
+            question = session.question("seascape", DESIGN_VIEW)
+            self._map.follow(question.seascape)
+            self.live.want(question, session.uncertainty if design.robust else Uncertainty())
+        self.offer.setVisible(design is None)
+        self._search.setVisible(design is not None)
+        self._show_state()
+
+    def _show_state(self) -> None:
+        task, shown = self.live.task, self._current()
+        for button in (self.apply, self.pin, self.export):
+            button.setEnabled(bool(shown and shown.chosen.any()))
+        self.stop.setText("Search again" if task.state == "cancelled" else "Stop")
+        self.stop.setEnabled(task.state in ("running", "cancelled"))
+        self.problem.show_if_any(localised(f"▲ {task.problem.problem}") if task.problem else "")
