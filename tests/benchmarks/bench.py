@@ -5,7 +5,7 @@ import os
 import platform
 import sys
 
-PARTS = ("solvers", "scaling", "land", "window", "map_view", "reserve_edit", "futures")
+PARTS = ("solvers", "scaling", "land", "window", "map_view", "reserve_edit", "futures", "designs")
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -129,7 +129,7 @@ def budget_plot(plan: Plan, shown: Proposal) -> Plot:
             *_marks(others, shown, _budget, marked),
         ),
         pick=Pick(SHOWN_KEY, points=points),
-        caption=f"The curves are the best found for each budget. The marks are the {word} of other designs.",
+        caption=f"The curves are of the design found for each budget. The marks are the {word} of others.",
         hint=_HINT,
     )
 
@@ -156,7 +156,7 @@ def frontier_plot(plan: Plan, shown: Proposal) -> Plot:
             *_marks(others, shown, _biomass, _catch),
         ),
         pick=Pick(SHOWN_KEY, points=_points([*ours, *others], _biomass, _catch)),
-        caption=f"Within a budget of {percent(plan.design.budget)}, no design was found above and to the right of the line.",
+        caption=f"The line is the best found within a budget of {percent(plan.design.budget)}.",
         hint=_HINT,
     )
 

@@ -144,8 +144,8 @@ def table_of(plan: Plan, proposals: Sequence[Proposal], title: str, caption: str
 
 def designs_table(plan: Plan) -> Table:
     caption = (
-        "Each further design of ours does without the weakest third of those before it. The random one "
-        "is the median."
+        "Any two of our designs differ by a third or more of what one of them adds. The random one is "
+        "the median of nine."
     )
     return table_of(plan, plan.for_a_meeting, "The designs", caption)
 

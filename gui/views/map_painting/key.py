@@ -63,6 +63,7 @@ class Key:
         y = 2.0
         if shown.classes:  # they take the place of the bar
             left = x = 0
+            self.height = 0
         for name in filter(has.get, has):
             width = _SAMPLE + 5 + metrics.horizontalAdvance(name)
             if x + width > room:

@@ -14,7 +14,20 @@ from engine.numerics.seascape.design.response import FINE
 
 _GRADIENT = FINE._replace(tolerance=1e-3, most_passes=30)
 _SHORTLIST = 40  # sites on each side of the margin, that moves are mostly made from
+_EXCHANGES = (
+    (1, 0),
+    (1, 0),
+    (0, 1),
+    (1, 1),
+    (1, 1),
+    (2, 0),
+    (0, 2),
+    (2, 1),
+    (1, 2),
+    (2, 2),
+)  # sites in and out
 _THRESHOLD = 0.1  # at first, of what the usual chosen site adds
+_LEAST_DOUBT, _DOUBT_AT_A_FLOOR = 0.05, 0.25  # of the marginal values that a move changes
 _PROPOSALS_PER_TRIAL = 4  # most are turned down unsolved: they have been tried, or promise a loss
 
 
@@ -69,9 +82,11 @@ class _Moves:
         return float(self._values @ chosen - self._values @ self._chosen)
 
     def doubt(self, chosen: np.ndarray) -> float:
-        """By how much the gain may beat its promise."""
-        changed = float(np.abs(self._values[chosen != self._chosen]).sum())
-        return changed * self._random.exponential(0.3 if self._is_short_of_floor else 0.05)
+        """By how much the gain may beat its promise: more for a large move, or under a floor."""
+        is_changed = chosen != self._chosen
+        size = float(self._problem.cost[is_changed].sum()) / max(self._problem.budget, 1e-9)
+        spread = _LEAST_DOUBT + size + (_DOUBT_AT_A_FLOOR if self._is_short_of_floor else 0)
+        return float(np.abs(self._values[is_changed]).sum()) * self._random.exponential(spread)
 
     def _shuffled(self, ranked: np.ndarray) -> np.ndarray:
         """The first few, in an order that favours those ranked first."""
@@ -81,7 +96,7 @@ class _Moves:
     def propose(self) -> np.ndarray:
         cost, chosen, room = self._problem.cost, self._chosen.copy(), self._room
         leaving, entering = self._shuffled(self._inside).tolist(), self._shuffled(self._outside).tolist()
-        adds, drops = ((1, 0), (1, 0), (0, 1), (1, 1), (2, 0), (0, 2))[self._random.integers(6)]
+        adds, drops = _EXCHANGES[self._random.integers(len(_EXCHANGES))]
         for site in entering[:adds]:
             chosen[site] = True
             room -= cost[site]
@@ -92,7 +107,8 @@ class _Moves:
             room += cost[site]
         if room < 0:
             return self._chosen
-        for site in entering[adds:]:
+        fills = self._problem.more_is_never_worse or self._random.random() < 0.5
+        for site in entering[adds:] if fills else ():
             if cost[site] <= room and self._worth[site] > 0:
                 chosen[site] = True
                 room -= cost[site]

@@ -5,12 +5,12 @@ from functools import partial
 from itertools import count
 
 import numpy as np
-from engine.models.seascape.design_reserves import with_design
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from engine.base.errors import InputError
 from engine.models.seascape.design_inputs import DESIGN_KEY
+from engine.models.seascape.design_reserves import with_design
 from engine.models.seascape.inputs import Seascape
 from engine.session import SCENARIO_NAME, Session
 from engine.studies.design import wording

@@ -45,7 +45,7 @@ class DesignPage(QWidget):
         self.apply = self._button("Apply", "Make this design's sites into reserves.", self.commands.apply)
         self.pin = self._button("Pin", "Keep this design as a scenario, for Compare.", self.commands.pin)
         self.export = self._button(
-            "Export…", "Save this design as GIS layers, or for Marxan.", self.commands.export
+            "Export sites…", "Save this design as GIS layers, or for Marxan.", self.commands.export
         )
         self.more = QPushButton("More")
         self.more.setMenu(QMenu(self.more))

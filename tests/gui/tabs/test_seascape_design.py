@@ -1,0 +1,137 @@
+"""Making, comparing and applying a design by mouse."""
+
+import threading
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+
+from engine.base.progress import checkpoint
+from engine.numerics.seascape.design import search
+from engine.session import Session
+
+X, Y = np.mgrid[:6, :4].reshape(2, -1)
+SITES = {"x": X, "y": Y, "cell": 1, "habitat": np.ones(24), "pressure": np.linspace(0.5, 1.5, 24)}
+LEFT = Qt.MouseButton.LeftButton
+
+
+@pytest.fixture
+def designing(launch, monkeypatch):
+    monkeypatch.setattr(search, "_MOST_TRIALS", 40)
+
+    def open_page(**changes):
+        user = launch()
+        species = {"growth": {"r0": 4}, "dispersal": {"distance": 3}}
+        seascape = {"sites": SITES, "harvest": 0.5} | changes
+        user.document.replace(Session.from_dict({"species": species, "seascape": seascape}))
+        user.settle()
+        turn_to(user, user.panel.views.right, "Design")
+        return user, user.panel.design
+
+    return open_page
+
+
+def turn_to(user, pane, label):
+    index = next(index for index in range(pane.count()) if pane.tabText(index) == label)
+    user.qtbot.mouseClick(pane.tabBar(), LEFT, pos=pane.tabBar().tabRect(index).center())
+
+
+def on_the_map(user):
+    return user.panel.design_map.canvas.map.values == 1
+
+
+def test_a_design_is_found_pinned_and_applied_in_one_undo_step(designing):
+    user, page = designing()
+    user.click(page.offer.button)
+    user.type_in(page.controls.budget.editor, "25")
+    before = user.settle()
+    best = page.findings.shown
+    assert user.panel.design_map.isVisible() and np.array_equal(on_the_map(user), best.chosen)
+    assert "the best found, closes 6 sites, for 25% of the habitat" in page.findings.summary.text()
+
+    rows = page.findings.designs.rows
+    user.qtbot.mouseClick(rows.viewport(), LEFT, pos=rows.visualItemRect(rows.topLevelItem(1)).center())
+    other = page.findings.shown
+    assert other.name == "Design B" and np.array_equal(on_the_map(user), other.chosen)
+    user.click(page.pin)
+    assert [one.name for one in user.document.session.scenarios] == ["Design B"]
+    assert not user.document.session.seascape.reserves and page.findings.shown is other
+
+    user.qtbot.keyClick(rows, Qt.Key.Key_Up)
+    user.click(page.apply)
+    assert user.settle()["biomass"] == pytest.approx(best.score) and user.panel.map.isVisible()
+    seascape = user.document.session.seascape
+    assert seascape.reserves[0].name == "Proposed 1" and "seed 1" in seascape.notes[-1]
+    user.click(user.window.workspace.modes.buttons["compare"])
+    user.settle()
+    table = user.panel.studies["compare"].table.result
+    _, *cells = next(row for row in table.rows if row[0] == "Biomass, of unfished, %")
+    assert list(map(float, cells)) == pytest.approx([100 * best.score, 100 * other.score], abs=0.01)
+    user.document.history.undo()
+    assert user.settle()["biomass"] == before["biomass"]
+
+
+def test_sites_are_locked_by_dragging_and_too_many_are_said(designing):
+    user, page = designing(design={"budget": 0.2})
+    view = user.panel.design_map
+    user.settle()
+    assert not on_the_map(user)[:4].any()
+
+    def stroke(tool, start, end):
+        user.click(view.buttons[tool])
+        places = [view.canvas.viewport.point(km).toPoint() for km in (start, end)]
+        QTest.mousePress(view.canvas, LEFT, pos=places[0])
+        QTest.mouseMove(view.canvas, places[1])
+        QTest.mouseRelease(view.canvas, LEFT, pos=places[1])
+        user.settle()
+
+    stroke("Lock in", (0, 0), (0, 2))
+    stroke("Lock out", (5, 0), (5, 3))
+    assert on_the_map(user)[:3].all() and not on_the_map(user)[20:].any() and on_the_map(user).sum() == 4
+    stroke("Lock in", (1, 0), (1, 3))
+    assert "over the budget of 20%" in page.problem.text() and not page.apply.isEnabled()
+    assert (view.canvas.map.locks == "in").sum() == 7 and not on_the_map(user).any()
+    stroke("Unlock", (1, 0), (1, 3))
+    assert not page.problem.isVisible() and page.apply.isEnabled()
+    user.pick(page.more, "Unlock All")
+    assert user.document.session.seascape.sites.lock is None
+
+
+def test_a_click_on_a_trade_off_shows_that_design_and_the_slider_searches_again(designing):
+    user, page = designing(design={"budget": 0.25}, harvest=0.8)
+    user.settle()
+    for_fish = page.findings.shown
+    turn_to(user, page.findings.pane, "Budget")
+    user.qtbot.wait(30)
+    curve = page.findings.budget.result.series[0]
+    for action in ("Move", "Press", "Release"):
+        user.mouse(action, page.findings.budget, 50, curve.y[curve.x == 50][0])
+    assert on_the_map(user).sum() == 12 and "For a budget of 50%" in page.findings.summary.text()
+
+    turn_to(user, page.findings.pane, "Stages")
+    assert user.panel.design_map.canvas.map.classes[-1] == "Stage 5"
+    user.qtbot.keyClick(page.controls.sliders["catch_weight"], Qt.Key.Key_End)
+    user.settle()
+    assert page.findings.shown.catch > for_fish.catch and page.findings.shown.biomass < for_fish.biomass
+    user.qtbot.mouseClick(user.row("robust").editor, LEFT, pos=QPoint(8, 8))
+    user.settle()
+    assert "means of 2 cases" in page.findings.summary.text()
+
+
+def test_a_search_that_is_stopped_keeps_its_best_so_far(designing, monkeypatch):
+    go_on, varied_start = threading.Event(), search._varied_start
+
+    def held_up(*given):
+        while not go_on.wait(0.01):
+            checkpoint()
+        return varied_start(*given)
+
+    monkeypatch.setattr(search, "_varied_start", held_up)
+    user, page = designing(design={"seed": 9})
+    user.qtbot.waitUntil(page.apply.isEnabled, timeout=60_000)
+    user.click(page.stop)
+    user.settle()
+    assert "the best so far" in page.findings.summary.text() and on_the_map(user).sum() == 7
+    user.click(page.apply)
+    assert "stopped early" in user.document.session.seascape.notes[-1]
