@@ -26,6 +26,7 @@ PAGES = (
     *SECTIONS,
     "seascape_map",
     "seascape_future",
+    "seascape_design",
     "seascape_design_files",
     "seascape_maps",
     "seascape_ocean_models",

@@ -30,6 +30,9 @@ class Start:
     step: float = 1.0  # at first, for a site that is worth twice the price
     to_keep: np.ndarray | None = None  # the stocks to hold above the floor, if not all
     near: Trial | None = None
+    sharpness: float = (
+        0.0  # at first. At 0 the price of edges smooths a design, and at 1 it favours whole sites
+    )
 
 
 class Relaxed(NamedTuple):
@@ -57,7 +60,9 @@ def relaxed(problem: DesignProblem, start: Start) -> Relaxed:
             shortfall = np.clip(_ABOVE_THE_FLOOR - trial.biomass / problem.floor, -0.5, 0.5)
             urgency = np.clip(urgency + _URGENCY_GAIN * shortfall * (1 + 2 * urgency), 0, _MOST_URGENT)
             urgency *= 1 if start.to_keep is None else start.to_keep
-        worth = per_cost(problem, problem.gradient(trial, urgency, accuracy))
+        sharpness = start.sharpness + (1 - start.sharpness) * along
+        values = problem.gradient(trial, urgency, accuracy) + sharpness * problem.gain_of_whole_steps(trial)
+        worth = per_cost(problem, values)
         if step < start.steps:
             room = problem.room + excess * max(1 - 2 * along, 0) ** 2
             closed[free] = _stepped(closed[free], worth[free], cost, room, start.step * _LAST_STEP**along)

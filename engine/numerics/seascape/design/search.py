@@ -9,6 +9,7 @@ from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+import scipy
 
 from engine.base import Array
 from engine.base.progress import Update
@@ -106,13 +107,27 @@ def _varied_start(
     if number == 1:  # the start that cannot have collapsed
         return Start(np.ones(len(even)), 2 * _STEPS, 1e-3, 0.5)
     noisy = np.minimum(even * random.lognormal(-0.5, 1, len(even)), 1)
+    if number % 3 == 2:  # far from the others, and only briefly relaxed so that it stays so
+        whole_sites = problem.filled(_outwards_from_a_few(problem, random))
+        return Start(1.0 * whole_sites, _STEPS // 3, rain, step / 2, sharpness=1.0)
     if best is None:
-        return Start(noisy, _STEPS, rain, step)
+        return Start(noisy, _STEPS, rain, step, sharpness=random.random())
     # If not all can be kept above the floor, trying for all may keep none.
     is_short = best.trial.merit.stocks_kept < problem.stocks
     to_keep = random.random(problem.stocks) < random.uniform(0.3, 1) if is_short else None
     kept = random.uniform(0, 0.7)
     return Start(kept * best.trial.closed + (1 - kept) * noisy, _STEPS, rain, step, to_keep, best.trial)
+
+
+def _outwards_from_a_few(problem: DesignProblem, random: np.random.Generator) -> np.ndarray:
+    """The sites in a random order. If designs are to be compact, the nearest to a few of them come first."""
+    order = random.permutation(len(problem.cost))
+    if not problem.compactness:
+        return order
+    links = scipy.sparse.csr_array((np.ones(len(problem.pairs)), problem.pairs.T), shape=(len(order),) * 2)
+    middles = order[problem.free[order]][: random.integers(1, 4)] if problem.free.any() else order[:1]
+    steps = scipy.sparse.csgraph.dijkstra(links, directed=False, indices=middles, min_only=True)
+    return order[np.argsort(steps[order], kind="stable")]
 
 
 def search(problem: DesignProblem, seed: int) -> Iterator[Update[Found]]:

@@ -82,7 +82,8 @@ def test_whole_sites_give_the_seascapes_own_results_and_the_gradient_is_exact(ch
         (5, {"design": {"budget": 0.4, "compactness": 0.8}}),
     ],
 )
-def test_the_search_alone_finds_what_trying_every_design_finds(seed, changes):
+def test_the_search_alone_finds_what_trying_every_design_finds(seed, changes, monkeypatch):
+    monkeypatch.setattr(search, "_MOST_TRIALS", 2000)  # enough for all its starts
     found = problem(sea(11, seed, **changes))
     proved, count = enumeration.proved_best(found)
     assert count > 50 and np.array_equal(searched(found).trial.chosen, proved.chosen)
