@@ -76,6 +76,9 @@ class SeascapePanel(Panel):
         self.design.commands.applied.connect(partial(self.views.show_view, "species"))
         for view in (self.reserves, self.sidebar.fishing.landmarks):
             self.live_answer.add_view(view)
+        for chain in (self.design.controls.focus_chain(), self.design_map.focus_chain()):
+            for first, second in pairwise(chain):
+                self.setTabOrder(first, second)
         self._split_by_hand = False
         self._has_its_map = True
         self._share_the_width()

@@ -37,7 +37,10 @@ class ShareSlider(QSlider):
     """From 0 to 1. It reports when it is let go, since each value starts a search."""
 
     def __init__(self, document: Document, name: str) -> None:
-        super().__init__(Qt.Orientation.Horizontal, maximum=_NOTCHES, pageStep=_NOTCHES // 4, tracking=False)
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setMaximum(_NOTCHES)
+        self.setPageStep(_NOTCHES // 4)
+        self.setTracking(False)
         self._document = document
         self._key = f"{DESIGN_KEY}.{name}"
         self.setAccessibleName(_declared(name).label)

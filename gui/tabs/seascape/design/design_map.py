@@ -32,7 +32,7 @@ class DesignMap(MapView):
         self._tools = {PAN: Tool()} | {
             name: LockTool(document, self.canvas, lock) for name, lock in _LOCKS.items()
         }
-        self.buttons = {name: QToolButton(checkable=True) for name in self._tools}
+        self.buttons = {name: QToolButton() for name in self._tools}
         self.layers = QComboBox()
         self.layers.setAccessibleName("What the map shows")
         self.layers.addItems([DESIGN, HOW_OFTEN, ORDER])
@@ -44,6 +44,7 @@ class DesignMap(MapView):
         group = QButtonGroup(self)
         for name, button in self.buttons.items():
             button.setText(name)
+            button.setCheckable(True)
             button.setAccessibleName(name)
             button.setToolTip(tooltip(_TIPS[name], "" if name == PAN else _BY_KEYS))
             group.addButton(button)

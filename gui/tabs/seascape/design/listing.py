@@ -19,7 +19,9 @@ class DesignListing(ResultView):
     def __init__(self, name: str) -> None:
         super().__init__()
         self._keys: list[str] = []
-        self.rows = QTreeWidget(rootIsDecorated=False, alternatingRowColors=True, allColumnsShowFocus=True)
+        self.rows = QTreeWidget()
+        self.rows.setRootIsDecorated(False)
+        self.rows.setAlternatingRowColors(True)
         self.rows.setAccessibleName(name)
         self.rows.header().setStretchLastSection(False)
         self.rows.setHeaderLabels([""])
