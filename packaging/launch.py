@@ -15,6 +15,7 @@ from __future__ import annotations
 import hashlib
 import importlib.util
 import os
+import platform
 import runpy
 import shutil
 import subprocess
@@ -80,6 +81,18 @@ def create_environment() -> None:
         sys.exit(f"Could not make a virtual environment in {VENV}. Set HOLDFAST_VENV to another folder.")
 
 
+def why_pins_may_not_fit() -> str:
+    """What is known to rule out the pinned versions here, or else the usual causes."""
+    if sys.platform == "darwin":
+        version, _, machine = platform.mac_ver()
+        if machine != "arm64" or int(version.partition(".")[0] or 0) < 14:
+            return (
+                "Holdfast's libraries need macOS 14 or newer and Apple silicon, and this Python is on "
+                f"macOS {version}, {machine}."
+            )
+    return "Check the network, and use Python 3.11."
+
+
 def install(extra: str) -> None:
     """Bring the environment up to date. A stamp file makes this free when nothing has changed."""
     recipe = os.fsencode(ROOT) + (ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes()
@@ -95,13 +108,12 @@ def install(extra: str) -> None:
         target = f"{ROOT}[{extra}]" if extra else str(ROOT)
         pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--prefer-binary", "--editable", target]
         if not succeeds(*pip, "--constraint", CONSTRAINTS):
+            failure = f"The tested versions of the libraries could not be installed. {why_pins_may_not_fit()}"
             if extra == "build":
-                sys.exit(
-                    "The pinned versions could not be installed. Check the network, and use Python 3.11."
-                )
-            say("The tested versions could not be installed here. Trying the nearest that fit.")
+                sys.exit(failure)
+            say(f"{failure} Trying the nearest that fit.")
             if not succeeds(*pip):
-                sys.exit("The libraries could not be installed. Check the network, then try again.")
+                sys.exit(f"The libraries could not be installed. {why_pins_may_not_fit()}")
         stamp.touch()
 
 

@@ -1,10 +1,12 @@
 """Linux: a portable archive, and a .deb."""
 
 import os
+import platform
 import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tarfile
 import tempfile
 from collections.abc import Iterator
@@ -52,10 +54,20 @@ def strip(app: Path) -> None:
 
 
 def owner(path: str) -> str:
-    """The Debian package that a file came from, or "" if that cannot be known."""
+    """The Debian package that a library came from, or "" if that cannot be known.
+
+    Others may have a file of the same name: 32-bit builds, and programs with a private copy. So it must be in
+    this architecture's own folder of libraries.
+    """
     if not shutil.which("dpkg-query"):
         return ""
-    return _output("dpkg-query", "--search", f"*/{Path(path).name}").partition(":")[0]
+    folder = sysconfig.get_config_var("MULTIARCH") or f"{platform.machine()}-linux-gnu"
+    name = Path(path).name
+    for line in _output("dpkg-query", "--search", f"*/{name}").splitlines():
+        packages, _, file = line.rpartition(": ")
+        if file.removeprefix("/usr") == f"/lib/{folder}/{name}" and not packages.startswith("diversion"):
+            return packages.partition(":")[0]
+    return ""
 
 
 def dependencies(app: Path) -> list[str]:

@@ -15,22 +15,34 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # The oldest Ubuntu on offer, since the app runs only on systems as new as the one that built it.
-        os: [ubuntu-22.04, windows-latest, macos-latest]
+        include:
+          # The app runs only on systems as new as the one that built it. This one has about the oldest glibc
+          # that Qt's wheels allow.
+          - os: ubuntu-latest
+            container: debian:12
+          - os: windows-latest
+          - os: macos-latest # Apple silicon
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 60
+    container: ${{ matrix.container }}
+    timeout-minutes: 90
     defaults:
       run:
         shell: bash
     steps:
+      - name: Install the tools (Linux)
+        if: runner.os == 'Linux'
+        env:
+          DEBIAN_FRONTEND: noninteractive
+        run: |
+          apt-get update
+          apt-get install -y --no-install-recommends ca-certificates git python3 python3-venv python-is-python3 \
+            libpython3.11 binutils xz-utils nsis xvfb xauth xdotool fonts-dejavu-core
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
+        if: runner.os != 'Linux'
         with:
           python-version: "3.11"
 
-      - name: Install the tools (Linux)
-        if: runner.os == 'Linux'
-        run: sudo apt-get update && sudo apt-get install -y xvfb xdotool
       - name: Install the tools (Windows)
         if: runner.os == 'Windows'
         run: choco install nsis --yes --no-progress
@@ -69,6 +81,7 @@ jobs:
 
       - name: Build
         env:
+          HOLDFAST_WINDOWS_SIGN_COMMAND: ${{ github.ref_type == 'tag' && secrets.WINDOWS_SIGN_COMMAND || '' }}
           HOLDFAST_WINDOWS_PASSWORD: ${{ secrets.WINDOWS_CERTIFICATE_PASSWORD }}
           HOLDFAST_TIMESTAMP_URL: ${{ vars.TIMESTAMP_URL }}
           HOLDFAST_APPLE_ID: ${{ secrets.APPLE_ID }}
@@ -79,7 +92,7 @@ jobs:
       - name: Install and self-test (Linux)
         if: runner.os == 'Linux'
         run: |
-          sudo apt-get install -y ./dist/*.deb
+          apt-get install -y ./dist/*.deb
           xvfb-run -a holdfast self-test
           tar -xf dist/*.tar.xz -C "$RUNNER_TEMP"
           xvfb-run -a "$RUNNER_TEMP/Holdfast/holdfast" self-test
@@ -95,7 +108,7 @@ jobs:
         run: |
           hdiutil attach dist/*.dmg -nobrowse -mountpoint "$RUNNER_TEMP/image"
           ditto "$RUNNER_TEMP/image/Holdfast.app" /Applications/Holdfast.app
-          hdiutil detach "$RUNNER_TEMP/image"
+          hdiutil detach "$RUNNER_TEMP/image" || { sleep 10; hdiutil detach -force "$RUNNER_TEMP/image"; }
           /Applications/Holdfast.app/Contents/MacOS/holdfast self-test
 
       - uses: actions/upload-artifact@v6
@@ -105,7 +118,8 @@ jobs:
           if-no-files-found: error
 
   release:
-    if: github.ref_type == 'tag'
+    # Only a system that passed leaves an artifact, and one that failed does not hold the others back.
+    if: ${{ !cancelled() && github.ref_type == 'tag' }}
     needs: build
     runs-on: ubuntu-latest
     permissions:
@@ -120,5 +134,6 @@ jobs:
           GH_TOKEN: ${{ github.token }}
           GH_REPO: ${{ github.repository }}
         run: |
+          (cd dist && sha256sum -- * > ../SHA256SUMS.txt)
           gh release view "$GITHUB_REF_NAME" > /dev/null || gh release create "$GITHUB_REF_NAME" --generate-notes
-          gh release upload "$GITHUB_REF_NAME" dist/* --clobber
+          gh release upload "$GITHUB_REF_NAME" dist/* SHA256SUMS.txt --clobber

@@ -3,6 +3,7 @@ Unicode true
 ManifestDPIAware true
 RequestExecutionLevel user
 SetCompressor /SOLID lzma
+SetCompressorDictSize 64 ; MB: NumPy and SciPy each bring their own OpenBLAS, and the two are much alike
 
 !include LogicLib.nsh
 !include MUI2.nsh
@@ -10,7 +11,7 @@ SetCompressor /SOLID lzma
 !define LISTING "Software\Microsoft\Windows\CurrentVersion\Uninstall\Holdfast"
 !define KIND "Holdfast.Session"
 !ifdef SIGNER
-  !uninstfinalize '""${PYTHON}" "${SIGNER}" "%1""' = 0
+  !uninstfinalize '"${PYTHON}" "${SIGNER}" "%1"' = 0
 !endif
 
 Name "Holdfast"
@@ -34,22 +35,36 @@ VIAddVersionKey "LegalCopyright" "MIT licence"
 !insertmacro MUI_UNPAGE_INSTFILES
 !insertmacro MUI_LANGUAGE "English"
 
-; Only Holdfast's own files go: users may keep sessions in the same folder.
+; A program that is running cannot be opened for writing. Opening one to append changes nothing.
+!macro NOTE_IF_RUNNING PROGRAM
+  ${If} ${FileExists} "$INSTDIR\${PROGRAM}"
+    ClearErrors
+    FileOpen $1 "$INSTDIR\${PROGRAM}" a
+    ${If} ${Errors}
+      StrCpy $0 "running"
+    ${Else}
+      FileClose $1
+    ${EndIf}
+  ${EndIf}
+!macroend
+
+; Nothing goes until both programs are known to be closed. Then only Holdfast's own files go, since users may
+; keep sessions in the same folder.
 !macro REMOVE_APP
+  ${Do}
+    StrCpy $0 ""
+    !insertmacro NOTE_IF_RUNNING "holdfast.exe"
+    !insertmacro NOTE_IF_RUNNING "holdfastw.exe"
+    ${If} $0 == ""
+      ${Break}
+    ${EndIf}
+    MessageBox MB_RETRYCANCEL|MB_ICONEXCLAMATION "Holdfast is open. Close it, then choose Retry." /SD IDCANCEL IDRETRY +2
+    Abort "Nothing was changed, since Holdfast is open."
+  ${Loop}
   ${If} ${FileExists} "$INSTDIR\holdfastw.exe"
-    ${Do}
-      ClearErrors
-      Delete "$INSTDIR\holdfast.exe"
-      ${IfNot} ${Errors}
-        Delete "$INSTDIR\holdfastw.exe"
-      ${EndIf}
-      ${IfNot} ${Errors}
-        ${Break}
-      ${EndIf}
-      MessageBox MB_RETRYCANCEL|MB_ICONEXCLAMATION "Holdfast is open. Close it, then choose Retry." /SD IDCANCEL IDRETRY +2
-      Abort
-    ${Loop}
     RMDir /r "$INSTDIR\_internal"
+    Delete "$INSTDIR\holdfast.exe"
+    Delete "$INSTDIR\holdfastw.exe"
   ${EndIf}
 !macroend
 

@@ -65,3 +65,14 @@ def test_without_rights_the_launcher_prints_the_exact_command(root, monkeypatch)
     assert launcher["install_system_libraries"](x11=False) == ""
     monkeypatch.setattr(shutil, "which", lambda name: name == "dnf")
     assert system_libraries.advice(system_libraries.missing()).endswith("sudo dnf install -y xcb-util-cursor")
+
+
+@pytest.mark.parametrize(
+    ("version", "machine", "is_named"),
+    [("13.6", "arm64", True), ("15.1", "x86_64", True), ("14.0", "arm64", False)],
+)
+def test_the_launcher_says_which_macs_the_libraries_need(root, monkeypatch, version, machine, is_named):
+    launcher = runpy.run_path(str(root / "packaging" / "launch.py"))
+    monkeypatch.setattr("platform.mac_ver", lambda: (version, (), machine))
+    monkeypatch.setattr(sys, "platform", "darwin")
+    assert ("macOS 14 or newer and Apple silicon" in launcher["why_pins_may_not_fit"]()) == is_named

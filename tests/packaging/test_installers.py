@@ -1,5 +1,6 @@
 """The installers' recipes, on stand-ins for the app. CI and the workflow test the real one."""
 
+import contextlib
 import importlib
 import os
 import plistlib
@@ -42,7 +43,15 @@ def test_every_library_in_the_app_is_pinned_and_has_its_licence(recipe, root, tm
     assert {"numba", "llvmlite", "shiboken6"} < libraries.keys() and "pytest" not in libraries
     for name, library in libraries.items():
         assert f"\n{name}==" in pinned and f"{library.name} {library.version}" in notices
-    assert "GNU LESSER GENERAL PUBLIC LICENSE" in notices
+    for words in (
+        "GNU LESSER GENERAL PUBLIC LICENSE",
+        "GDAL",
+        "PROJ",
+        "Daniel Stenberg",
+        "Apache License",
+        "SpatiaLite",
+    ):
+        assert words in notices
 
 
 def test_qt_reads_the_icons_back(recipe, tmp_path):
@@ -115,7 +124,8 @@ def test_the_linux_packages(recipe, tmp_path):
 )
 def test_macos_signs_and_notarises_only_with_credentials(recipe, monkeypatch, tmp_path, given, steps):
     macos, ran = recipe("macos_app"), []
-    monkeypatch.setattr(macos, "_run", lambda tool, *_: ran.append(tool))
+    for runner in ("_run", "_run_when_free"):
+        monkeypatch.setattr(macos, runner, lambda tool, *_: ran.append(tool))
     for count, name in enumerate(("MAC_IDENTITY", "APPLE_ID", "APPLE_TEAM", "APPLE_PASSWORD")):
         monkeypatch.setenv(f"HOLDFAST_{name}", "x" * (count < given))
     macos.pack(tmp_path / "Holdfast.app", tmp_path, "1.2.3", "arm64")
@@ -126,5 +136,48 @@ def test_the_macos_app_claims_its_documents_and_may_compile(recipe, root):
     info = plistlib.loads(plistlib.dumps(recipe("macos_app").info("1.2.3")))
     (declared,), (document,) = info["UTExportedTypeDeclarations"], info["CFBundleDocumentTypes"]
     assert document["LSItemContentTypes"] == [declared["UTTypeIdentifier"]]
+    assert (info["LSMinimumSystemVersion"], info["LSArchitecturePriority"]) == ("14.0", ["arm64"])
     rights = plistlib.loads((root / "packaging" / "macos" / "entitlements.plist").read_bytes())
     assert rights["com.apple.security.cs.allow-unsigned-executable-memory"]
+
+
+@pytest.mark.parametrize(
+    ("complaint", "failures", "tries"), [("Resource busy", 2, 3), ("Resource busy", 9, 5), ("No space", 1, 1)]
+)
+def test_hdiutil_is_tried_again_only_while_it_is_busy(recipe, monkeypatch, complaint, failures, tries):
+    macos, ran = recipe("macos_app"), []
+
+    def hdiutil(command, **_):
+        ran.append(command)
+        return subprocess.CompletedProcess(command, int(len(ran) <= failures), stderr=complaint)
+
+    monkeypatch.setattr(macos.subprocess, "run", hdiutil)
+    monkeypatch.setattr(macos.time, "sleep", lambda _: None)
+    with pytest.raises(subprocess.CalledProcessError) if tries <= failures else contextlib.nullcontext():
+        macos._run_when_free("hdiutil")
+    assert len(ran) == tries
+
+
+def test_a_signing_command_signs_the_uninstaller_too(recipe, windows_installer, monkeypatch, tmp_path):
+    (signer := tmp_path / "my signer.py").write_text(
+        "import sys\nopen(sys.argv[1], 'a').write(open(sys.argv[2], 'rb').read(2).decode() + ' ')"
+    )
+    command = f'"{sys.executable}" "{signer}" "{tmp_path / "signed.txt"}"'
+    monkeypatch.setenv("HOLDFAST_WINDOWS_SIGN_COMMAND", command)
+    recipe("windows_setup").sign(windows_installer())
+    assert (tmp_path / "signed.txt").read_text().split() == ["MZ", "MZ"]
+    with pytest.raises(SystemExit, match=r"Signing gone\.exe failed") as refusal:
+        recipe("windows_setup").sign(tmp_path / "gone.exe")
+    assert "signer.py" not in str(refusal.value)
+
+
+def test_a_library_belongs_to_the_package_of_this_architecture(recipe, monkeypatch):
+    linux = recipe("linux_packages")
+    listing = (
+        "lib32z1: /usr/lib32/libz.so.1\nzlib1g-other:i386: /lib/i386-linux-gnu/libz.so.1\n"
+        "browser: /opt/browser/libz.so.1\nzlib1g:amd64: /lib/x86_64-linux-gnu/libz.so.1\n"
+    )
+    monkeypatch.setattr(linux.shutil, "which", lambda _: True)
+    monkeypatch.setattr(linux.sysconfig, "get_config_var", lambda _: "x86_64-linux-gnu")
+    monkeypatch.setattr(linux, "_output", lambda *_: listing)
+    assert linux.owner("libz.so.1") == "zlib1g"
