@@ -9,6 +9,8 @@ from hypothesis import HealthCheck, settings
 from engine.warm_up import warm_up, warm_up_the_rest
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+if sys.platform == "win32":  # there the offscreen platform does not ask the system for its fonts
+    os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
 settings.register_profile(
     "quick",
     derandomize=True,

@@ -9,11 +9,13 @@ import numpy as np
 from PySide6.QtGui import QImage
 
 from engine.base.disk import write_file
+from engine.base.progress import Update
+from engine.base.results import Answer
 from engine.files import SUFFIX, load_session, save_session
 from engine.imports.choices import Choices
 from engine.imports.kinds import KINDS
 from engine.report.contents import Report, Request, report
-from engine.session import Session
+from engine.session import Session, run
 from engine.settings import SECTIONS
 from engine.tables.read import Source
 from engine.tables.write import as_xlsx
@@ -110,11 +112,14 @@ def _maps(_window: TestedWindow, folder: Path) -> Generator[None, None, str]:
     from engine.maps.coordinates import Box
     from engine.maps.reading import read_layers, read_map
 
-    path = folder / "récif.gpkg"
     on_the_equator = np.array([shapely.Point(500_000, 0).wkb], object)  # and on the zone's own meridian
-    pyogrio.raw.write(path, on_the_equator, [], [], crs="EPSG:32611", geometry_type="Point", driver="GPKG")
-    place = shapely.get_coordinates(read_layers(path)[0].geometries)
-    _expect(np.allclose(place, [[-117, 0]]), "a point came back somewhere else")
+    for name, driver in (("récif.gpkg", "GPKG"), ("récif.shp", "ESRI Shapefile")):
+        path = folder / name
+        pyogrio.raw.write(
+            path, on_the_equator, [], [], crs="EPSG:32611", geometry_type="Point", driver=driver
+        )
+        place = shapely.get_coordinates(read_layers(path)[0].geometries)
+        _expect(np.allclose(place, [[-117, 0]]), f"a point in {name} came back somewhere else")
     yield
     path = folder / "récif.tif"
     size_and_corner = {33550: (1.0, 1.0, 0.0), 33922: (0.0,) * 6}
@@ -123,7 +128,39 @@ def _maps(_window: TestedWindow, folder: Path) -> Generator[None, None, str]:
     yield
     fiji = world.land_in(Box(176, -20, 182, -15))
     _expect(fiji.contains(shapely.Point(178, -17.8)) and len(world.outlines()[0]), "there is no shoreline")
-    return "GeoPackage, GeoTIFF, shoreline"
+    return "GeoPackage, projected shapefile, GeoTIFF, shoreline"
+
+
+def _seascape_run(window: TestedWindow, **more: object) -> Generator[None, None, Answer]:
+    """Of three sites that keep their own larvae, and of which the middle one is fished hardest."""
+    sites = {"habitat": [1, 1, 1], "x": [0, 10, 20], "y": [0, 0, 0], "pressure": [1, 2, 1]}
+    seascape = {"sites": sites, "connectivity": np.eye(3), "harvest": 0.25} | more
+    session = Session.from_dict({"species": {"growth": {"r0": 4}}, "seascape": seascape})
+    task = Task(window.runner, "Running a seascape", window.runner)
+    found: list[Answer] = []
+    task.updated.connect(lambda answer: found.append(answer))
+    task.start(lambda: iter([Update(run(session)["seascape"])]))
+    yield from _idle(window)
+    _expect(found, "there is no answer")
+    return found[-1]
+
+
+def _design(window: TestedWindow, _folder: Path) -> Generator[None, None, str]:
+    answer = yield from _seascape_run(window, design={"budget": 0.34})
+    chosen = [site["chosen"].value for site in answer.tables["sites"]]
+    # The open sites each keep 2/3 of their biomass, and the closed one all of it.
+    is_right = chosen == [False, True, False] and math.isclose(answer["best_score"] or 0, 7 / 9, rel_tol=1e-6)
+    _expect(is_right, f"it chose {chosen}")
+    return "the most heavily fished site, for a biomass of 7/9"
+
+
+def _chance(window: TestedWindow, _folder: Path) -> Generator[None, None, str]:
+    chance = {"catastrophe": {"probability": 0.5, "radius": 30, "kill": 1}, "runs": 2000}
+    answer = yield from _seascape_run(window, years=1, chance=chance)
+    _expect(
+        math.isclose(answer["risk"] or 0, 0.75, abs_tol=0.04), f"the risk is {answer['risk']}, and not 0.75"
+    )
+    return f"risk = {answer['risk']}"
 
 
 def _uncertainty(window: TestedWindow, _folder: Path) -> Generator[None, None, str]:
@@ -157,6 +194,8 @@ CHECKS: dict[str, Check] = {
     "Exporting a figure": _exports,
     "Importing a table": _imports,
     "Reading a map": _maps,
+    "Choosing a design": _design,
+    "Random years at sea": _chance,
     "Uncertainty": _uncertainty,
     "Making a report": _report,
 }

@@ -26,6 +26,12 @@ _COLLECT_GARBAGE_S = 2.0
 _FREEZE_MS = 200
 
 
+def _is_pythons_own(path: Path) -> bool:
+    """macOS offers each word of the command line as a document, such as the "gui" of `python -m gui`."""
+    words = sys.orig_argv[: len(sys.orig_argv) - len(sys.argv) + 1]
+    return path.resolve() in {Path(word).resolve() for word in words}
+
+
 class Application(QApplication):
     """Qt's application, which also passes on the files that the system asks it to open."""
 
@@ -33,7 +39,8 @@ class Application(QApplication):
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QFileOpenEvent):  # how macOS passes a document that was double-clicked
-            self.file_wanted.emit(Path(event.file()))
+            if not _is_pythons_own(path := Path(event.file())):
+                self.file_wanted.emit(path)
             return True
         return super().event(event)
 
@@ -41,7 +48,8 @@ class Application(QApplication):
 def _start(without_a_window: str, failure_status: int) -> Application:
     start_log()
     qInstallMessageHandler(partial(_on_qt_message, without_a_window, failure_status))
-    app = Application(sys.argv[:1])
+    # On macOS Qt must know every word, or it passes the session's name on as a second document to open.
+    app = Application(sys.orig_argv if sys.platform == "darwin" else sys.argv[:1])
     qInstallMessageHandler(None)
     app.setApplicationName("Holdfast")
     app.setApplicationVersion(VERSION)

@@ -15,6 +15,7 @@ from gui.tabs.network.lane_model import NAME, LaneModel
 from gui.tabs.network.lanes import DECLARED, Lanes, Selection
 from gui.tabs.network.named_grid import NamedGrid
 from gui.views.export.button import ExportButton
+from gui.widgets import keys
 from gui.widgets.editable_table import EditableTable
 from gui.widgets.labels import Text
 from gui.widgets.result_view import ResultView
@@ -64,7 +65,7 @@ class StretchTable(ResultView):
             self.model.drop_drafts()
         elif event.matches(QKeySequence.StandardKey.Paste):
             self._paste()
-        elif event.key() != Qt.Key.Key_Delete:
+        elif event.key() not in keys.DELETE:
             return False
         elif self.grid.selectionModel().hasSelection():  # otherwise the selection is in the other lane
             self._lanes.delete_selected()

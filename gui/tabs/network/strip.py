@@ -217,7 +217,7 @@ class Strip(QWidget):
         pressed = event.key()
         stretches = self._lanes.stretches[key]
         step = keys.ACROSS.get(pressed, 0)
-        if pressed in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+        if pressed in keys.DELETE:
             self._lanes.delete_selected()
         elif step and index >= 0 and event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             # A run of presses is one drag, so that it too can pass over a neighbour.

@@ -18,7 +18,7 @@ from engine.seascape_edits import without_reserve
 from gui.session.document import Document
 from gui.views.export.button import ExportButton
 from gui.views.map.pointing import NOTHING
-from gui.widgets import theme
+from gui.widgets import keys, theme
 from gui.widgets.editable_table import EditableTable, Index, Role
 from gui.widgets.labels import Text, as_typed, localised, tooltip
 from gui.widgets.result_view import ResultView
@@ -228,7 +228,7 @@ class ReservesTable(ResultView):
         self.problem.hide()
 
     def _take_key(self, event: QKeyEvent) -> bool:
-        if self.place == NOTHING or event.key() not in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+        if self.place == NOTHING or event.key() not in keys.DELETE:
             return False
         self._document.apply(without_reserve(self._document.session, self.place), "Delete a reserve")
         return True

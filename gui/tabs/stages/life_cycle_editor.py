@@ -19,6 +19,7 @@ from gui.session.document import Document
 from gui.session.draft import DraftEditor
 from gui.tabs.stages.life_cycle_diagram import Diagram
 from gui.tabs.stages.life_cycle_model import SheetModel
+from gui.widgets import keys
 from gui.widgets.editable_table import EditableTable
 from gui.widgets.labels import tooltip
 
@@ -161,7 +162,7 @@ class LifeCycleEditor(DraftEditor):
         top, left = max(at.row(), 0), max(at.column(), 0)
         if self.takes_back(event):
             return True
-        if event.key() == Qt.Key.Key_Delete and at.isValid() and self.model.columns[left].table != "names":
+        if event.key() in keys.DELETE and at.isValid() and self.model.columns[left].table != "names":
             self.model.setData(at, "0")
         elif not event.matches(QKeySequence.StandardKey.Paste):
             return False

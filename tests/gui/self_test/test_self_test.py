@@ -56,3 +56,19 @@ def test_a_file_open_event_opens_the_session(tmp_path, first_window):
     command = [sys.executable, "-c", OPEN_AS_MACOS_DOES, path, first_window]
     done = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert done.stdout.split() == ["12.0"], done.stderr
+
+
+def test_the_words_of_pythons_own_command_are_no_documents(tmp_path):
+    (path := tmp_path / "reef.holdfast").write_text('{"single": {"length": 12}}')
+    (tmp_path / "launched.py").write_text(
+        OPEN_AS_MACOS_DOES.replace(
+            "    window.document.changed.connect(lambda",
+            "    application.Application.instance().file_wanted.connect(lambda path: print(path.name))\n"
+            "    application.Application.sendEvent(application.Application.instance(), "
+            "QFileOpenEvent('launched'))\n"
+            "    window.document.changed.connect(lambda",
+        )
+    )
+    command = [sys.executable, "-m", "launched", path, "open"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120, cwd=tmp_path)
+    assert sorted(done.stdout.split()) == ["12.0", "reef.holdfast"], done.stderr

@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
@@ -8,7 +10,7 @@ from engine import load_session
 
 @pytest.fixture
 def path(tmp_path):
-    return tmp_path / "Île & <b>.holdfast"
+    return tmp_path / ("Île &amp; b.holdfast" if sys.platform == "win32" else "Île & <b>.holdfast")
 
 
 @pytest.fixture

@@ -176,3 +176,10 @@ def test_a_new_reserve_lands_on_habitat(coast):
     coast.click(coast.panel.editor.add_reserve)
     ((start, end),) = set(coast.document.session.network.reserves) - set(EXAMPLE)
     assert coast.settle()["protected_length"] == pytest.approx(before + end - start)
+
+
+def test_a_macs_delete_key_removes_a_row_of_the_table(coast):
+    grid = coast.panel.tables[RESERVES].grid
+    grid.setCurrentIndex(grid.model().index(0, 0))
+    coast.qtbot.keyClick(grid, Qt.Key.Key_Backspace)
+    assert coast.document.session.network.reserves == EXAMPLE[1:]

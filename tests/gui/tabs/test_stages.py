@@ -148,3 +148,11 @@ def test_a_draft_is_undone_by_itself_and_never_dropped_unasked(larvae, tmp_path)
     larvae.type_in_cell(editor.table, 0, 0, "abc")
     larvae.press("Ctrl+Z")
     assert [editor.model.index(row, 0).data() for row in (0, 1)] == ["0", "0.35"]
+
+
+@pytest.mark.parametrize("key", [Qt.Key.Key_Delete, Qt.Key.Key_Backspace])
+def test_either_delete_key_clears_a_cell(larvae, key):
+    editor = larvae.panel.editor
+    editor.table.setCurrentIndex(editor.model.index(1, 1))
+    larvae.qtbot.keyClick(editor.table, key)
+    assert larvae.document.session.stages.survival[1][1] == 0

@@ -13,6 +13,7 @@ from gui.views.map.tool import Tool
 from gui.views.map_painting import reserves
 from gui.views.map_painting.colours import look
 from gui.views.map_painting.viewport import path_of
+from gui.widgets import keys
 
 _SAME_PLACE = 8  # pixels
 _THINNEST = 2  # pixels across a box
@@ -85,7 +86,7 @@ class DrawTool(Tool):
                 add_in_the_middle(self._edits)
         elif key == Qt.Key.Key_Space:
             self.click(self._canvas.middle)
-        elif key in (Qt.Key.Key_Backspace, Qt.Key.Key_Delete):
+        elif key in keys.DELETE:
             del self._corners[-1:]
         elif key == Qt.Key.Key_Escape and (self._corners or self._box_from is not None):
             self.abandon()
