@@ -117,6 +117,11 @@ class Settings(Inputs):
         }
         return plain | {f"{section}.{key}": declared for key, declared in self.value(section).cells()}
 
+    def rangeable_numbers_of(self, section: str) -> dict[str, Number]:
+        """Those that its target depends on. A range on any other would seem not to matter."""
+        ignored = SECTIONS[section].target(self.value(section)).ignores
+        return {key: one for key, one in self.numbers_of(section).items() if not key.startswith(ignored)}
+
 
 SECTIONS: dict[str, Model] = {
     name: model

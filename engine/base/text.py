@@ -135,7 +135,7 @@ def number_beside(value: float, other: float, digits: int = 3) -> str:
 
 def percent(share: float) -> str:
     """A share as a percentage, never rounded to a misleading 0% or 100%."""
-    if share == round(share, 2):
+    if share == round(share, 2) or math.isclose(share, 1):  # a sum of shares may miss 1 by rounding
         return f"{share:.0%}"
     if share < 1e-6:
         return "less than 0.0001%"

@@ -53,6 +53,7 @@ class Target:
     hopeless: str = ""  # what the worst value means: infinity if low is good, and otherwise 0
     unlimited: str = ""  # what infinity means, if high is good
     present: tuple[str, str] | None = None  # the name and key of the input to compare it with
+    ignores: tuple[str, ...] = ()  # how the keys start of inputs that only other results depend on
 
     @property
     def scale(self) -> float:

@@ -155,7 +155,7 @@ class Uncertainty(Inputs):
 
     def within(self, settings: Settings, section: str) -> Self:
         """With only the ranges that this model uses now."""
-        numbers = settings.numbers_of(section) if self.ranges else {}
+        numbers = settings.rangeable_numbers_of(section) if self.ranges else {}
         return self.model_copy(update={"ranges": tuple(one for one in self.ranges if one.key in numbers)})
 
 

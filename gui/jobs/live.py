@@ -53,6 +53,11 @@ class Live(QObject):
         self._wanted = arguments
         self._refresh()
 
+    @property
+    def is_current(self) -> bool:
+        """Whether what the views hold is for the inputs last wanted."""
+        return self._wanted == self._started and not self._outdated
+
     def resume(self) -> None:
         if self.task.state == "cancelled":
             self._started = None

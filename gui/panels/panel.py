@@ -134,7 +134,8 @@ class Panel(QWidget):
         if key in self.document.session.numbers_of(self.section):
             menu = QMenu(self)
             menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            menu.addAction("Give It a &Range", partial(self.study_wanted.emit, "uncertainty", key))
+            if key in self.document.session.rangeable_numbers_of(self.section):
+                menu.addAction("Give It a &Range", partial(self.study_wanted.emit, "uncertainty", key))
             menu.addAction("&Sweep It", partial(self.study_wanted.emit, "sweep", key))
             menu.popup(at)
 

@@ -120,7 +120,7 @@ class UncertaintyPage(Study):
 
     def follow(self, afresh: bool) -> None:
         session = self.document.session
-        numbers = session.numbers_of(self.section)
+        numbers = session.rangeable_numbers_of(self.section)
         ranged = session.uncertainty.within(session, self.section)
         ranges = {one.key: one for one in ranged.ranges}
         added = self.form.show_inputs(session, afresh)

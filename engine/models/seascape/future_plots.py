@@ -109,8 +109,9 @@ def _surveys_plot(future: Future, stock: int, group: int, tally: Tally | None) -
     when = f"does not stand out by year {last}" if year is None else f"stands out in year {year}"
     noise = "the survey's error and chance" if tally else "the survey's error alone"
     caption = (
-        f"{name} in {quoted(future.names[group])} {when}: that takes {percent(POWER)} of surveys above the "
-        f"band for no reserves. Bands hold {percent(round(2 * LEVEL - 1, 2))} of surveys, with {noise}."
+        f"{name} in {quoted(future.names[group])} {when}. To do so, {percent(POWER)} of surveys must lie "
+        f"above the band for no reserves. Bands hold {percent(round(2 * LEVEL - 1, 2))} of surveys, "
+        f"with {noise}."
     )
     return Plot(
         title,

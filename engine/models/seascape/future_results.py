@@ -102,8 +102,11 @@ def with_the_horizon(future: Future, verdict: Verdict, headline: str) -> tuple[V
     count = ratings.count(worst)
     subject = f"{name} is" if count == 1 else f"{count_in_words(count).capitalize()} species are"
     level = percent(seascape.floor) if worst == "bad" else f"the goal of {percent(seascape.goal)}"
-    sentence = f"If the range stood still: {headline} {sentence}"
-    return worst, f"{subject} under {level} in year {future.years}, as the range moves.", sentence
+    sentence = f"In the long run, in today's range: {headline} {sentence}"
+    # A slow recovery is no fault of the range's.
+    is_left = km and rating(float(future.if_range_stood_still.biomass[weakest, -1, WITH]), seascape) != worst
+    cause = ", as the range moves" if is_left else ""
+    return worst, f"{subject} under {level} in year {future.years}{cause}.", sentence
 
 
 def risk_in_words(future: Future, results: Results) -> str:

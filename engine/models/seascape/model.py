@@ -7,6 +7,7 @@ from typing import Any
 
 from engine.base.plots import Axis
 from engine.models.model import Model, Target, View
+from engine.models.seascape.future_inputs import CHANCE_KEY, RANGE_KEY, SURVEY_ERROR_KEY, YEARS_KEY
 from engine.models.seascape.inputs import MOST_CELLS_FOR_CASES, Seascape
 
 
@@ -18,6 +19,7 @@ def _on_first_use(module: str, function: str) -> Callable[..., Any]:
     return lambda *given: getattr(import_module(f"{__package__}.{module}"), function)(*given)
 
 
+_OF_CHANCE = f"{CHANCE_KEY}.", SURVEY_ERROR_KEY
 _WEAKEST = Target(
     name="biomass",
     axis=Axis("Biomass of the weakest species", "%"),
@@ -26,6 +28,7 @@ _WEAKEST = Target(
     success="Every species stays above the floor",
     low_is_good=False,
     hopeless="a species dies out",
+    ignores=(*_OF_CHANCE, YEARS_KEY, f"{RANGE_KEY}.speed"),
 )
 
 _WEAKEST_THEN = replace(
@@ -33,6 +36,7 @@ _WEAKEST_THEN = replace(
     name="biomass_at_horizon",
     axis=Axis("Biomass of the weakest species, now or at the horizon", "%"),
     success="Every species stays above the floor, now and at the horizon",
+    ignores=_OF_CHANCE,
 )
 FUTURE = "The years ahead"
 

@@ -11,6 +11,7 @@ from engine.models.seascape.future import Future
 from engine.numerics.seascape.projection import WITH, WITHOUT
 
 _ROUNDING = 1e-9  # a smaller difference between two shares is none
+_TRACE = 0.01  # of the greatest catch with no reserves: losing a share of less than this is no dip
 
 
 def first_year(holds: np.ndarray) -> int | None:
@@ -30,7 +31,7 @@ class Recovery:
     def of(cls, future: Future, stocks: slice) -> "Recovery":
         found = future.found
         biomass, catch = future.biomass[stocks].mean(axis=0), future.catch[stocks].mean(axis=0)
-        if found.seascape.range and found.seascape.range.speed:
+        if found.seascape.range_moves:
             return cls(biomass, catch, None, None)
         pairs = list(zip(found.now[stocks], found.bare[stocks], strict=True))
         gain = np.mean([now.biomass.value - bare.biomass.value for now, bare in pairs])
@@ -56,9 +57,10 @@ class Recovery:
 
     @property
     def _shortfalls(self) -> Array:
-        """As shares of the catch with no reserves."""
+        """As shares of the catch with no reserves, while that is more than a trace."""
         bare = self.catch[:, WITHOUT]
-        return np.divide(bare - self.catch[:, WITH], bare, out=np.zeros(len(bare)), where=bare > 0)
+        matters = bare > _TRACE * bare.max()
+        return np.divide(bare - self.catch[:, WITH], bare, out=np.zeros(len(bare)), where=matters)
 
     @property
     def dip(self) -> float:
@@ -74,7 +76,8 @@ class Recovery:
         """The first after the deepest in which something is caught, and no less than with no reserves."""
         if self.dip_year is None:
             return None
-        is_back = (self._shortfalls <= _ROUNDING) & (self.catch[:, WITH] > 0)
+        catch, bare = self.catch[:, WITH], self.catch[:, WITHOUT]
+        is_back = (catch >= (1 - _ROUNDING) * bare) & (catch > 0)
         return first_year(is_back & (np.arange(len(is_back)) > self.dip_year))
 
     def _why_not_back(self) -> str:

@@ -156,7 +156,8 @@ def frontier_plot(plan: Plan, shown: Proposal) -> Plot:
             *_marks(others, shown, _biomass, _catch),
         ),
         pick=Pick(SHOWN_KEY, points=_points([*ours, *others], _biomass, _catch)),
-        caption=f"The line is the best found within a budget of {percent(plan.design.budget)}.",
+        caption=f"The line is the best found within a budget of {percent(plan.design.budget)}. A catch over "
+        "100% beats the best that there is with no reserves.",
         hint=_HINT,
     )
 

@@ -20,6 +20,7 @@ class Proposal:
     name: str
     chosen: np.ndarray  # for each site. Today's reserves choose none
     budget: float  # that it was made for
+    catch_weight: float  # likewise
     cost: float
     biomass: Array  # for each stock
     catch: Array

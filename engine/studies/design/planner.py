@@ -108,6 +108,7 @@ class _Planner:
             name=name,
             chosen=trial.chosen,
             budget=problem.budget,
+            catch_weight=problem.catch_weight,
             cost=problem.cost_of(trial.chosen),
             biomass=trial.biomass,
             catch=trial.catch,
@@ -182,9 +183,8 @@ class _Planner:
                 return plan
             problem = replace(self.problem(), catch_weight=weight)
             found = choices.short_search(problem, stream(self._design.seed, 7, round(100 * weight)))
-            return _adding(
-                plan, self._judged("frontier", f"With {percent(weight)} weight on catch", found.trial.chosen)
-            )
+            name = f"With {percent(weight)} weight on catch"
+            return _adding(plan, self._judged("frontier", name, found.trial.chosen, problem))
 
         return step
 

@@ -26,10 +26,11 @@ from engine.species.inputs import Species
 from engine.studies.cases import varied
 from engine.studies.describe import titled
 from engine.studies.inputs import Uncertainty
-from engine.studies.sampling import spread_over
+from engine.studies.sampling import RANGES_KEY, spread_over
 
 _MOST_INPUTS_NAMED = 7
 DRAWS = 4  # from the ranges. Each is tried under both calibrations, and adds that much to the search's time
+_MOST_DRAWS_TRIED = 64
 
 
 class World(NamedTuple):
@@ -50,18 +51,29 @@ def worlds_of(settings: Settings, uncertainty: Uncertainty) -> list[World]:
     seascape = settings.seascape
     if not (seascape.design and seascape.design.robust):
         return [World(settings.species, seascape, {})]
-    ranges = uncertainty.within(settings, "seascape").ranges
-    draws: list[dict[str, float]] = [{}]
-    if ranges:
-        _, rows = spread_over(ranges, settings.numbers_of("seascape"), DRAWS, uncertainty.seed)
-        draws = [{one.key: value for one, value in zip(ranges, row, strict=True)} for row in rows.tolist()]
     calibrations = ("none",) if seascape.calibration == "none" else ("seascape", "site")
     return [
         World(case.species, case.seascape.changed("calibration", calibration), draw)
-        for draw in draws
-        for case in [varied(settings, draw)]
+        for draw, case in _draws(settings, uncertainty.within(settings, "seascape"))
         for calibration in calibrations
     ]
+
+
+def _draws(settings: Settings, uncertainty: Uncertainty) -> list[tuple[dict[str, float], Settings]]:
+    """As under Uncertainty, one whose inputs contradict each other is passed over. Raises InputError."""
+    if not (ranges := uncertainty.ranges):
+        return [({}, settings)]
+    found, why = [], ""
+    _, rows = spread_over(ranges, settings.numbers_of("seascape"), _MOST_DRAWS_TRIED, uncertainty.seed)
+    for row in rows.tolist():
+        draw = {one.key: value for one, value in zip(ranges, row, strict=True)}
+        try:
+            found.append((draw, varied(settings, draw)))
+        except InputError as error:
+            why = error.problem
+        if len(found) == DRAWS:
+            return found
+    raise InputError(f"Too few cases in the ranges under Uncertainty are possible. {why}", RANGES_KEY)
 
 
 def starting_point(seascape: Seascape, design: Design) -> Seascape:
@@ -75,10 +87,11 @@ def starting_point(seascape: Seascape, design: Design) -> Seascape:
 def _cases(worlds: list[World], design: Design) -> list[Case]:
     """By world, then by range (of year 0, and of the horizon), and then by stock."""
     currents: dict[object, Currents] = {}  # stocks and worlds often share a matrix
+    moves = any(world.seascape.range_moves for world in worlds)  # so that every world has as many cases
 
     def cases(world: World) -> Iterator[Case]:
         seascape = starting_point(world.seascape, design)
-        for year in (0, seascape.years or 0) if seascape.range_moves else (0,):
+        for year in (0, seascape.years or 0) if moves else (0,):
             found = Solved.of(world.species, standing_at(seascape, year))
             for place, (stock, today) in enumerate(zip(found.stocks, found.now, strict=True)):
                 larvae = stock.unfished.sites.larvae

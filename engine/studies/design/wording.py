@@ -28,19 +28,33 @@ def standing(plan: Plan) -> str:
 def summary(plan: Plan, shown: Proposal) -> str:
     """Of one design."""
     name = f"{shown.name}, {standing(plan)}," if shown is plan.best else shown.name
-    count = int(shown.chosen.sum())
     if shown.kind == "today":
         does = f"{name} take {percent(shown.cost)} of the {budget_unit(plan)}."
     else:
         verb = "adds" if plan.design.keep_reserves and plan.seascape.has_protection else "closes"
-        sites = f"{grouped(str(count))} site{'' if count == 1 else 's'}"
-        does = f"{name} {verb} {sites}, for {percent(shown.cost)} of the {budget_unit(plan)} in all."
+        does = (
+            f"{name} {verb} {_sites(int(shown.chosen.sum()))}, for {percent(shown.cost)} of the "
+            f"{budget_unit(plan)} in all."
+        )
     mean = "Biomass" if len(plan.stocks) == 1 else "Mean biomass"
     gives = (
         f"{mean} is {_percent(shown.biomass.mean())} of unfished, and the catch "
         f"{_percent(shown.catch.mean())} of the best."
     )
-    return " ".join(filter(None, (does, gives, _warning(plan, shown), _in_the_worst(plan, shown))))
+    return " ".join(
+        filter(None, (does, gives, _over_ranges(plan), _in_the_worst(plan, shown), _warning(plan, shown)))
+    )
+
+
+def _sites(count: int) -> str:
+    return f"{grouped(str(count)) if count else 'no'} site{'' if count == 1 else 's'}"
+
+
+def _over_ranges(plan: Plan) -> str:
+    """Why the numbers are not those of the answer."""
+    if not plan.seascape.range_moves:
+        return ""
+    return f"Both are long-run means over today's range and that of year {plan.seascape.years}."
 
 
 def _percent(share: float) -> str:
@@ -55,6 +69,9 @@ def _warning(plan: Plan, shown: Proposal) -> str:
             sentences.append("It is over the budget.")
         if (shown.chosen & (locks == "out")).any() or (~shown.chosen & (locks == "in")).any():
             sentences.append("It breaks some locks.")
+    if free := int((shown.chosen & (sites_of(plan.seascape).column("cost") == 0)).sum()):
+        why = "no cost" if sites_of(plan.seascape).cost else "only single species' own habitat"
+        sentences.append(f"The budget does not count {_sites(free)} with {why}.")
     if shown.stocks_kept < len(plan.stocks):
         under = [
             name for name, kept in zip(plan.stocks, shown.biomass, strict=True) if kept < plan.design.floor
@@ -69,9 +86,9 @@ def _in_the_worst(plan: Plan, shown: Proposal) -> str:
     world, _ = plan.worst_world(shown)
     biomass, catch = shown.by_world[world].mean(axis=0)
     return (
-        f"Those are means of {len(plan.worlds)} cases. In the worst they are {_percent(biomass)} and "
-        f"{_percent(catch)}, "
-        f"and the weakest species in any case keeps {_percent(shown.by_world[..., 0].min())}."
+        f"They are means of {len(plan.worlds)} cases. In the worst they are {_percent(biomass)} and "
+        f"{_percent(catch)}, and the weakest species in any case keeps "
+        f"{_percent(shown.by_world[..., 0].min())}."
     )
 
 
@@ -80,14 +97,13 @@ def how_found(plan: Plan, shown: Proposal | None = None) -> str:
     design, shown = plan.design, shown or plan.best
     if shown.kind in ("rival", "largest", "random"):
         return f"{shown.name} was not found by Holdfast's search. {summary(plan, shown)}"
-    weight = design.catch_weight
+    weight = shown.catch_weight
     aim = {0.0: "biomass", 1.0: "catch"}.get(
         weight, f"{percent(round(1 - weight, 9))} biomass plus {percent(weight)} catch"
     )
     sentences = [
         f"The search sought the most species above a floor of {percent(design.floor)}, and then the "
-        f"most {aim}, "
-        f"within {percent(design.budget)} of the {budget_unit(plan)}.",
+        f"most {aim}, within {percent(shown.budget)} of the {budget_unit(plan)}.",
         "It kept the reserves that there were." if design.keep_reserves else "It started afresh.",
     ]
     if design.compactness:
@@ -99,8 +115,8 @@ def how_found(plan: Plan, shown: Proposal | None = None) -> str:
         )
     if plan.seascape.range_moves:
         sentences.append(
-            "Each species counts by the mean of its results in the ranges of year 0 and year "
-            f"{plan.seascape.years}."
+            "Each species counts by the mean of its long-run results in the ranges of year 0 and year "
+            f"{plan.seascape.years}, each against what that range could hold."
         )
     if len(plan.worlds) > 1:
         worst = plan.worlds[plan.worst_world(shown)[0]]
@@ -144,9 +160,11 @@ def table_of(plan: Plan, proposals: Sequence[Proposal], title: str, caption: str
 
 def designs_table(plan: Plan) -> Table:
     caption = (
-        "Any two of our designs differ by a third or more of what one of them adds. The random one is "
-        "the median of nine."
+        "Each lettered design does without a third or more of another's sites, by their share of the "
+        "budget. The random one is the median of nine."
     )
+    if plan.design.compactness and chart_of(plan.seascape).placed:
+        caption += " Compactness counts in their order."
     return table_of(plan, plan.for_a_meeting, "The designs", caption)
 
 

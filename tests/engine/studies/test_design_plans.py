@@ -168,3 +168,30 @@ def test_seas_with_nothing_to_gain_still_get_a_whole_plan(changes):
     plan = plan_of(sea(**changes))
     assert plan.best.score == pytest.approx(plan.of_kind("today")[0].score)
     assert drawings.frontier_plot(plan, plan.best).series and drawings.stages_map(plan).classes
+
+
+def test_a_design_from_a_trade_off_is_explained_by_its_own_budget_and_aim():
+    plan = plan_of(sea())
+    assert "within 70% of" in wording.how_found(plan, plan.of_kind("budget")[-2])
+    assert "the most catch, within 50%" in wording.how_found(plan, plan.of_kind("frontier")[-1])
+
+
+def test_the_summary_says_why_its_numbers_are_not_the_answers():
+    session = sea(years=20, range={"south": -5, "north": 25, "speed": 1}, stocks=[{"habitat": [1] * 6}])
+    plan = finished(planning(session, session.uncertainty, in_full=False))
+    assert "over today's range and that of year 20" in wording.summary(plan, plan.best)
+    plan = plan_of(sea(stocks=[{"habitat": [1] * 6}]))
+    assert "does not count 1 site with only single" in wording.summary(plan, plan.best)
+
+
+@pytest.mark.parametrize(
+    "ranges",
+    [{"years": (0, 1)}, {"range.south": (-5, 24), "range.north": (0, 30)}],
+    ids=["in some the range stands still", "in some its edges cross"],
+)
+def test_doubt_has_four_draws_whatever_they_do_to_the_range(ranges):
+    ranges = [{"key": f"seascape.{key}", "low": low, "high": high} for key, (low, high) in ranges.items()]
+    session = sea({"robust": True}, ranges, years=1, range={"south": -5, "north": 25, "speed": 1})
+    plan = finished(planning(session, session.uncertainty, in_full=False))
+    assert plan.best.by_world.shape == (8, 1, 2)
+    assert plan.best.by_world[..., 0].mean() == pytest.approx(plan.best.score)

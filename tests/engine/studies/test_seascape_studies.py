@@ -279,3 +279,10 @@ def test_the_report_has_the_years_ahead_and_their_seed():
 def test_the_reserve_that_is_monitored_stays_the_same_one():
     assert edits.without_reserve(sea(monitored=3), 0).seascape.monitored == 2
     assert edits.without_reserve(sea(monitored=1), 0).seascape.monitored == 0
+
+
+def test_a_range_that_the_verdict_cannot_feel_is_not_said_to_have_been_tried():
+    session = sea(("seascape.chance.recruitment_sd", 0.1, 3), **AHEAD)
+    assert finished(answer_across_ranges(session, "seascape", session.uncertainty)).across_ranges is None
+    assert "seascape.years" in session.rangeable_numbers_of("seascape")
+    assert "seascape.years" not in session.changed("seascape.range", None).rangeable_numbers_of("seascape")

@@ -135,3 +135,24 @@ def test_a_search_that_is_stopped_keeps_its_best_so_far(designing, monkeypatch):
     assert "the best so far" in page.findings.summary.text() and on_the_map(user).sum() == 7
     user.click(page.apply)
     assert "stopped early" in user.document.session.seascape.notes[-1]
+
+
+def test_the_map_shows_the_design_just_while_it_fits_the_inputs(designing):
+    user, page = designing(design={"budget": 0.25})
+    user.settle()
+    view, chosen = user.panel.design_map, page.findings.shown.chosen
+    user.click(page.apply)
+    user.settle()
+    user.document.history.undo()
+    turn_to(user, user.panel.views.right, "Design")
+    user.settle()
+    assert np.array_equal(on_the_map(user), chosen) and page.apply.isEnabled()
+
+    user.type_in(page.controls.budget.editor, "lots")
+    assert view.canvas.stale and not page.apply.isEnabled()
+    user.type_in(page.controls.budget.editor, "25")
+    user.settle()
+    assert not view.canvas.stale and page.apply.isEnabled()
+
+    user.document.edit("species.growth.r0", 3)
+    assert not on_the_map(user).any() and not page.apply.isEnabled()

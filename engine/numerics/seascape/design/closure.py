@@ -7,6 +7,7 @@ which would trap a search. At x = 0 and x = 1 it is the model of `fishing` exact
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +42,16 @@ class Closure:
             self._fishing = replace(fishing, roaming=None)
         self._open_landings = today.by_site(self._share * self._at(self._curves, fishing.caught)[1])
 
+    @cached_property
+    def _in_reach_if_closed(self) -> Array:
+        """A new reserve joins those pieces of a site that are not no-take yet, so their animals mix fully."""
+        fishing = self._fishing
+        if fishing.roaming is None:
+            return fishing.in_reach
+        joined = fishing.habitat * (fishing.protection < 1)
+        others = np.where(joined > 0, self._today.by_site(joined)[fishing.site] - joined, 0)
+        return np.asarray(fishing.in_reach + (1 - fishing.roaming.within[fishing.site]) * others)
+
     @staticmethod
     def _at(curves: list[Array], caught: Array) -> list[Array]:
         return [compiled.site_pushes.polynomial(curve, 1 - caught) for curve in curves]
@@ -65,10 +76,12 @@ class Closure:
         crowding = float(fishing.habitat @ fishing.pressure) / remaining if is_displaced else 1.0
         uncapped = fishing.harvest * crowding * self._effort
         local = np.minimum(uncapped, 1)
-        # The share caught at other sites, which closing this one leaves, and at this one.
-        abroad = fishing.from_other_sites(still_open * local) / fishing.in_reach
-        at_home = fishing.from_own_site(fishing.habitat * local) / fishing.in_reach
-        shares_caught = np.minimum(abroad, 1), np.minimum(abroad + at_home, 1)
+        # The fishing met at other sites, which closing this one leaves, and at this one.
+        abroad = fishing.from_other_sites(still_open * local)
+        at_home = fishing.from_own_site(fishing.habitat * local)
+        shares_caught = np.minimum(
+            (abroad / self._in_reach_if_closed, (abroad + at_home) / fishing.in_reach), 1
+        )
         if_closed, if_open = (self._at(self._curves, caught) for caught in shares_caught)
 
         def by_closure(by_potential: Array, by_landings: Array) -> Array:
@@ -79,7 +92,9 @@ class Closure:
 
             slope_closed, slope_open = (value(self._at(self._slopes, caught)) for caught in shares_caught)
             by_at_home = (1 - closed) * slope_open / fishing.in_reach
-            by_abroad = fishing.from_other_sites(closed * slope_closed / fishing.in_reach + by_at_home)
+            by_abroad = fishing.from_other_sites(
+                closed * slope_closed / self._in_reach_if_closed + by_at_home
+            )
             found = value(if_closed) - value(if_open) - fishing.habitat * local * by_abroad
             if is_displaced:
                 by_local = still_open * by_abroad + fishing.habitat * fishing.from_own_site(by_at_home)

@@ -65,7 +65,9 @@ class DesignCommands(QObject):
     def export(self, plan: Plan, shown: Proposal) -> None:
         from gui.tabs.seascape.design.files import export_design
 
-        columns = {} if plan.frequency is None else {"how_often": plan.frequency}
+        columns = {}
+        if plan.frequency is not None and shown.budget == plan.design.budget:
+            columns["how_often"] = plan.frequency
         if plan.stages is not None and plan.order is not None and shown.kind in ("best", "stage"):
             ranks = np.full(len(plan.stages), np.nan)
             ranks[plan.order] = np.arange(1, len(plan.order) + 1)

@@ -28,7 +28,6 @@ class DesignMap(MapView):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._plan: tuple[Plan, Proposal] | None = None
-        self._followed: Seascape | None = None
         self._tools = {PAN: Tool()} | {
             name: LockTool(document, self.canvas, lock) for name, lock in _LOCKS.items()
         }
@@ -63,14 +62,18 @@ class DesignMap(MapView):
     def focus_chain(self) -> list[QWidget]:
         return [*self.buttons.values(), self.layers, *super().focus_chain()]
 
-    def follow(self, seascape: Seascape) -> None:
+    def clear(self, seascape: Seascape) -> None:
         """New locks show at once, and whatever becomes of the search."""
-        if seascape != self._followed:
-            self._followed, self._plan = seascape, None
-            try:
-                self.show_result(drawings.unsearched_map(seascape))
-            except InputError:  # the answer says why
-                self.canvas.map = self.result = None
+        self._plan = None
+        self.set_stale("")
+        try:
+            self.show_result(drawings.unsearched_map(seascape))
+        except InputError:  # the answer says why
+            self.canvas.map = self.result = None
+
+    def set_stale(self, note: str) -> None:
+        """A map with no design on it is never out of date."""
+        super().set_stale(note if self._plan else "")
 
     def show_design(self, plan: Plan, shown: Proposal) -> None:
         self._plan = plan, shown

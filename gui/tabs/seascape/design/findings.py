@@ -69,7 +69,7 @@ class Findings(ResultView):
 
     def redraw(self) -> None:
         plan, shown, page = self.result, self.shown, self.pane.currentWidget()
-        for view in (self.designs, self.stages, self.budget, self.frontier):
+        for view in (self.designs, self.stages, self.budget, self.frontier, self._map):
             view.set_stale(self.stale)
         if plan and shown:
             if page is self.designs:

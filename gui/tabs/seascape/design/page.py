@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QVBoxLayout, QWid
 from engine import seascape_edits
 from engine.base.errors import InputError
 from engine.models.seascape.design_inputs import DESIGN_VIEW
+from engine.settings import Settings
 from engine.studies.design.plan import Plan, Proposal
 from engine.studies.design.planner import planning
 from engine.studies.inputs import Uncertainty
@@ -30,6 +31,7 @@ class DesignPage(QWidget):
         super().__init__()
         self._document = document
         self._map = on_map
+        self._asked: tuple[Settings, Uncertainty] | None = None
         self.commands = DesignCommands(self, document)
         self.offer = Offer(
             "Where should the reserves go? Give a budget, and Holdfast chooses the sites that do most "
@@ -69,9 +71,7 @@ class DesignPage(QWidget):
 
     def _current(self) -> Proposal | None:
         """The design on show, unless an edit has just outdated it."""
-        plan, session = self.findings.result, self._document.session
-        is_current = plan and plan.seascape == session.question("seascape", DESIGN_VIEW).seascape
-        return self.findings.shown if is_current else None
+        return self.findings.shown if self.live.is_current else None
 
     def _lay_out(self) -> None:
         buttons = QHBoxLayout()
@@ -113,11 +113,19 @@ class DesignPage(QWidget):
         self.controls.follow(session.seascape, afresh)
         if design:
             question = session.question("seascape", DESIGN_VIEW)
-            self._map.follow(question.seascape)
-            self.live.want(question, session.uncertainty if design.robust else Uncertainty())
+            ranged = session.uncertainty.within(question, "seascape") if design.robust else Uncertainty()
+            self._ask(question, ranged)
         self.offer.setVisible(design is None)
         self._search.setVisible(design is not None)
         self._show_state()
+
+    def _ask(self, question: Settings, ranged: Uncertainty) -> None:
+        if (question, ranged) != self._asked:
+            self._asked = question, ranged
+            self._map.clear(question.seascape)
+            self.live.want(question, ranged)
+            if self.live.is_current:  # an edit was undone before any search for it began
+                self.findings.redraw()
 
     def _show_state(self) -> None:
         task, shown = self.live.task, self._current()

@@ -298,3 +298,16 @@ def test_a_range_that_holds_nothing_gives_zeros_and_says_why():
     )
     assert any("range holds too little" in one for one in found.cautions)
     assert any("Nothing is left to chance" in one for one in found.cautions)
+
+
+@pytest.mark.parametrize("speed", [0, 0.01])
+def test_a_slow_recovery_is_not_blamed_on_the_range(speed):
+    everywhere = SITES | {"protection": [1] * 5}
+    found = answer(sites=everywhere, harvest=0.3, years=2, range={"south": -5, "north": 45, "speed": speed})
+    assert found.headline == "Cod is under 10% in year 2." and "keeps 100% of" in found.detail
+
+
+def test_losing_the_last_trace_of_a_catch_is_no_dip():
+    leaving = {"years": 40, "range": {"south": -5, "north": 45, "speed": 5}}  # it is off the map by year 10
+    found, bare = answer(**leaving), future(**leaving).catch[0, :, projection.WITHOUT]
+    assert found["catch_dip"] < 1 and bare[found["catch_dip_year"]] > bare[0] / 100

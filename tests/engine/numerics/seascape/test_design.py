@@ -8,6 +8,7 @@ import pytest
 
 from engine import Session
 from engine.base.progress import finished
+from engine.models.seascape.design_reserves import with_design
 from engine.models.seascape.stocks import Solved
 from engine.numerics.seascape.design import choices, enumeration, search
 from engine.numerics.seascape.design.response import FINE
@@ -44,7 +45,10 @@ def searched(found, seed=1):
     return finished(search.heuristic_search(found, seed))
 
 
-CUT = [{"shape": [[[-5, -5], [10, -5], [10, 10], [-5, 10]]], "protection": 0.5}]
+CUT = [
+    {"shape": [[[-5, -5], [10, -5], [10, 10], [-5, 10]]], "protection": 0.5},
+    {"shape": [[[12, -5], [25, -5], [25, 16], [12, 16]]]},
+]
 
 
 @pytest.mark.parametrize(
@@ -57,7 +61,7 @@ def test_whole_sites_give_the_seascapes_own_results_and_the_gradient_is_exact(ch
     session = sea(**changes, reserves=CUT, design=design)
     session = session.changed("seascape.sites.area", [30] * 8)
     found, chosen = problem(session), np.arange(8) % 3 == 0
-    (own,) = Solved.of(session.species, session.seascape.changed("sites.protection", 1.0 * chosen)).now
+    (own,) = Solved.of(session.species, with_design(session.seascape, chosen, "")).now
     for trial in (found.exact(chosen), found.trial(chosen)):
         assert [*trial.biomass, *trial.catch] == pytest.approx([own.biomass.value, own.catch.value], rel=1e-5)
 
