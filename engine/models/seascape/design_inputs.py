@@ -46,7 +46,8 @@ class Design(Inputs):
         float,
         Number(
             label="Scattered or compact",
-            help="At 0 sites are chosen where they do most good. Towards 1 they gather into reserves.",
+            help="At 0 sites are chosen where they do most good. Towards 1 they gather into reserves. It "
+            "needs the sites' coordinates.",
             low=0,
             high=1,
             beside=DESIGN_VIEW,

@@ -73,7 +73,7 @@ def risk_map(species: Species, seascape: Seascape) -> Iterator[Update[Map]]:
     future, shown = future_of(solved(species, seascape)), seascape.stocks_shown
     assert seascape.chance
     floor, stocks = percent(seascape.chance.floor), future.found.stocks[shown]
-    whom = stocks[0].name if len(stocks) == 1 else "any species"
+    whom = stocks[0].name_in_a_sentence if len(stocks) == 1 else "any species"
 
     def draw(tally: Tally) -> Map:
         caption = (

@@ -97,7 +97,8 @@ def _best_protected(future: Future, stock: int) -> int:
 def _surveys_plot(future: Future, stock: int, group: int, tally: Tally | None) -> Plot:
     name, last = future.found.stocks[stock].name, monitoring.last_surveyed(future)
     axis, years = _years(last)
-    title, y = f"Monitoring {name} in {future.names[group]}", Axis("Density inside, over outside")
+    title = f"Monitoring {future.found.stocks[stock].name_in_a_sentence} in {future.names[group]}"
+    y = Axis("Density inside, over outside")
     if not monitoring.can_be_compared(future, stock, group):
         nothing = Series("Expected", years, np.full(len(years), np.nan))
         return Plot(
@@ -220,7 +221,8 @@ def fan(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
 def risk(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
     future, stock, floor = _under_chance(species, seascape)
     axis, years = _years(future.years)
-    whom = _whom(future, "any species")
+    shown = future.found.stocks[seascape.stocks_shown]
+    whom = shown[0].name_in_a_sentence if len(shown) == 1 else "any species"
 
     def draw(tally: Tally) -> Plot:
         risks = tally.risk[stock]

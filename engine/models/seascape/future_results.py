@@ -124,7 +124,7 @@ def risk_in_words(future: Future, results: Results) -> str:
 def topped_up(future: Future, stocks: slice = slice(None)) -> list[str]:
     """The names of those whose start is, somewhere, the assumed least one."""
     pairs = zip(future.found.stocks[stocks], future.projections[stocks], strict=True)
-    return [stock.name for stock, projection in pairs if projection.is_topped_up.any()]
+    return [stock.name_in_a_sentence for stock, projection in pairs if projection.is_topped_up.any()]
 
 
 def start_caution(names: list[str]) -> str:
@@ -139,7 +139,7 @@ def cautions(future: Future) -> Iterator[str]:
     seascape = future.found.seascape
     if names := topped_up(future):
         yield start_caution(names)
-    if ageless := [stock.name for stock in future.found.stocks if stock.species.life is None]:
+    if ageless := [stock.name_in_a_sentence for stock in future.found.stocks if stock.species.life is None]:
         yield f"With no life history, each year ahead is a whole generation of {listed(ageless, 3)}."
     if chance := seascape.chance:
         has_ocean_years = any(len(seascape.matrices_of(stock)) > 1 for stock in seascape.all_stocks)

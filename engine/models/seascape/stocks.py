@@ -23,6 +23,7 @@ from engine.numerics.seascape.steady_state import Metapopulation
 from engine.species.inputs import Species
 from engine.species.life import Life, Schedule
 
+_NAMELESS = "The species"
 _MATRICES = Kept(most_bytes=600e6)  # eight full matrices of 3,000 sites
 
 
@@ -45,6 +46,10 @@ class StockAtSea:
     pressure: Array
     displaced: bool
     roaming: Roaming | None
+
+    @property
+    def name_in_a_sentence(self) -> str:
+        return self.name.lower() if self.name == _NAMELESS else self.name
 
     def on_all_sites(self, values: Array, elsewhere: float = 0.0) -> Array:
         whole = np.full(self.site_count, elsewhere)
@@ -129,7 +134,7 @@ def _stock_at_sea(shared: Species, seascape: Seascape, place: int) -> StockAtSea
     stock = seascape.all_stocks[place]
     sites = sites_of(seascape)
     species = stock.species or shared
-    name = stock_name(species, place) if seascape.stocks or species.name else "The species"
+    name = stock_name(species, place) if seascape.stocks or species.name else _NAMELESS
     habitat = stock.habitat or sites.habitat
     assert habitat
     living = np.flatnonzero(habitat.array)

@@ -18,6 +18,7 @@ from engine.studies.design.setting_up import has_habitat, starting_point
 from engine.studies.design.wording import budget_unit
 
 SHOWN_KEY = "design shown"  # what a click on a plot sets. It is no input
+_CHOICES = "Not chosen", "Chosen"
 _HINT = "Click a point to see that design."
 _MARKED: tuple[tuple[Kind, str, Role], ...] = (
     ("random", "Random", "guide"),
@@ -41,15 +42,14 @@ def _map(seascape: Seascape, name: str, values: Array, caption: str, classes: tu
 def unsearched_map(seascape: Seascape) -> Map:
     """It needs no solving. Raises InputError."""
     start = starting_point(seascape, seascape.design or Design())
-    return _map(
-        start, "Design", np.zeros(len(sites_of(seascape))), "No site is chosen yet.", ("Not chosen", "Chosen")
-    )
+    caption = "No site is chosen yet. The search runs while its page is in view."
+    return _map(start, "Design", np.zeros(len(sites_of(seascape))), caption, _CHOICES)
 
 
 def design_map(plan: Plan, shown: Proposal) -> Map:
     seascape = plan.seascape if shown.kind == "today" else starting_point(plan.seascape, plan.design)
     caption = f"{shown.name}. The chosen sites become no-take."
-    return _map(seascape, shown.name, shown.chosen.astype(float), caption, ("Not chosen", "Chosen"))
+    return _map(seascape, shown.name, shown.chosen.astype(float), caption, _CHOICES)
 
 
 def frequency_map(plan: Plan) -> Map | None:

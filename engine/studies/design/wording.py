@@ -165,7 +165,7 @@ def designs_table(plan: Plan) -> Table:
     )
     if plan.design.compactness and chart_of(plan.seascape).placed:
         caption += " Compactness counts in their order."
-    return table_of(plan, plan.for_a_meeting, "The designs", caption)
+    return table_of(plan, plan.for_a_meeting, "The designs", caption if plan.is_searched else "")
 
 
 def stages_table(plan: Plan) -> Table:

@@ -109,6 +109,8 @@ class SeascapePanel(Panel):
         self._has_its_map = self.views.left.currentWidget() is self.numbers or self.views.left.show_page(
             _MAP_OF_PAGE.get(page, "map")
         )
+        if not self._has_its_map and self.views.left.currentWidget() is self.design_map:
+            self.views.left.show_page("map")  # the search has stopped, so its map would not keep up
         if self.views.right.currentWidget() is self.future:
             self.sidebar.show_future()
 

@@ -156,3 +156,12 @@ def test_the_map_shows_the_design_just_while_it_fits_the_inputs(designing):
 
     user.document.edit("species.growth.r0", 3)
     assert not on_the_map(user).any() and not page.apply.isEnabled()
+
+
+def test_what_cannot_work_is_not_left_on_offer(designing):
+    user, page = designing(design={}, sites={"habitat": [1, 2]}, connectivity=np.eye(2))
+    user.settle()
+    assert page.controls.sliders["catch_weight"].isEnabled()
+    assert not page.controls.sliders["compactness"].isEnabled()
+    turn_to(user, user.panel.views.right, "Future")
+    assert user.panel.map.isVisible()

@@ -86,6 +86,7 @@ class DesignControls(QWidget):
         self.budget.show_value(_IN_PERCENT, rounded(100 * seascape.design.budget, _DIGITS), afresh)
         for slider in self.sliders.values():
             slider.follow()
+        self.sliders["compactness"].setEnabled(bool(seascape.sites and seascape.sites.places is not None))
 
     def _edit_budget(self, key: str, value: object, gesture: object) -> None:
         self._document.edit(key, rounded((_IN_PERCENT.check(value) or 0) / 100, _DIGITS), gesture)

@@ -311,3 +311,8 @@ def test_losing_the_last_trace_of_a_catch_is_no_dip():
     leaving = {"years": 40, "range": {"south": -5, "north": 45, "speed": 5}}  # it is off the map by year 10
     found, bare = answer(**leaving), future(**leaving).catch[0, :, projection.WITHOUT]
     assert found["catch_dip"] < 1 and bare[found["catch_dip_year"]] > bare[0] / 100
+
+
+def test_a_species_with_no_name_has_no_capital_within_a_sentence():
+    cautions = run(session_of(life=None, harvest=0.9).changed("species.name", ""))["seascape"].cautions
+    assert "leaves the species so thin" in " ".join(cautions) and "of the species." in " ".join(cautions)
