@@ -60,7 +60,8 @@ def test_whole_sites_give_the_seascapes_own_results_and_the_gradient_is_exact(ch
     design = {"catch_weight": 0.4, "compactness": 0.5, "budget": 1}
     session = sea(**changes, reserves=CUT, design=design)
     session = session.changed("seascape.sites.area", [30] * 8)
-    found, chosen = problem(session), np.arange(8) % 3 == 0
+    found = problem(session)
+    chosen = (found.protected > 0) | (np.arange(8) % 3 == 0)  # with those that the old reserves cut
     (own,) = Solved.of(session.species, with_design(session.seascape, chosen, "")).now
     for trial in (found.exact(chosen), found.trial(chosen)):
         assert [*trial.biomass, *trial.catch] == pytest.approx([own.biomass.value, own.catch.value], rel=1e-5)
