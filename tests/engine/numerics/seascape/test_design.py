@@ -63,8 +63,8 @@ def test_whole_sites_give_the_seascapes_own_results_and_the_gradient_is_exact(ch
     found = problem(session)
     chosen = (found.protected > 0) | (np.arange(8) % 3 == 0)  # with those that the old reserves cut
     (own,) = Solved.of(session.species, with_design(session.seascape, chosen, "")).now
-    for trial in (found.exact(chosen), found.trial(chosen)):
-        assert [*trial.biomass, *trial.catch] == pytest.approx([own.biomass.value, own.catch.value], rel=1e-5)
+    for trial, within in ((found.exact(chosen), 1e-8), (found.trial(chosen), 1e-5)):
+        assert [*trial.biomass, *trial.catch] == pytest.approx([own.biomass.value, own.catch.value], within)
 
     closed, urgency = np.linspace(0.1, 0.8, 8), np.array([0.7])
 
