@@ -40,7 +40,7 @@ _UNUSED_FILES = re.compile(
 # Of the build machine's own Linux libraries, only small ones that a desktop may lack go in. Old copies of
 # the rest would clash with a newer system's drivers and settings.
 _SYSTEM_KEPT = re.compile(
-    r"lib(python|ffi|bz2|lzma|uuid|expat|xkbcommon"
+    r"lib(python|ffi|bz2|lzma|uuid|xkbcommon"
     r"|xcb-(cursor|icccm|image|keysyms|render-util|util|shape|xkb|randr|sync|xfixes))"
 )
 
