@@ -99,11 +99,12 @@ def test_the_handout_and_key_of_the_whole_course(user, tmp_path):
     for name in ("Handout", "Answer Key"):
         user.answering(lambda name=name: user.menu("Course", f"Save the {name}"), tmp_path / name)
         user.settle()
-        text = " ".join(
-            " ".join(page.extract_text() for page in pypdf.PdfReader(tmp_path / f"{name}.pdf").pages).split()
+        # Without spaces, which a PDF reader has to guess from the letters' places.
+        text = "".join(
+            "".join(page.extract_text() for page in pypdf.PdfReader(tmp_path / f"{name}.pdf").pages).split()
         )
-        assert all(step.title in text for lesson in course() for step in lesson.step)
-        assert ("from 27.0 km to 54.0 km" in text) == (name == "Answer Key")
+        assert all(step.title.replace(" ", "") in text for lesson in course() for step in lesson.step)
+        assert ("from27.0kmto54.0km" in text) == (name == "Answer Key")
 
 
 def test_a_trainers_own_lesson_and_its_papers(user, tmp_path):

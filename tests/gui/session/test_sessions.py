@@ -153,6 +153,7 @@ def test_a_copy_is_offered_though_a_power_cut_damaged_the_files_beside_it(user, 
     assert user.document.session.single.length == 77
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="there nothing can damage a lock that is held")
 def test_a_living_window_keeps_its_copy_even_if_its_lock_cannot_be_read(user, launch, qtbot, home):
     user.type("length", "77")
     qtbot.waitUntil(lambda: bool(copies(home)))

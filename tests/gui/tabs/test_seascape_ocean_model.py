@@ -1,3 +1,6 @@
+import errno
+from unittest.mock import Mock
+
 import pytest
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtWidgets import QApplication
@@ -87,15 +90,16 @@ def test_dropped_files_are_told_apart_and_each_matrix_is_a_species(user, files):
     assert found == {"Kelp bass": 0.1, "Opaleye": 0.2}
 
 
-def test_an_export_is_written_or_says_why_not(user, tmp_path):
+def test_an_export_is_written_or_says_why_not(user, tmp_path, monkeypatch):
     seascape = {"sites": {"habitat": [1, 2]}, "connectivity": [[0.5, 0.25], [0, 0.5]]}
     dialog = ExportDialog(user.window, Session.from_dict({"seascape": seascape}))
     dialog.open()
     assert [dialog.format.itemText(row) for row in range(dialog.format.count())] == ["CSV"]
     user.select(dialog.what, "The connectivity matrix")
-    (tmp_path / "link.csv").symlink_to(tmp_path / "gone" / "matrix.csv")
-    user.answering(lambda: user.click(dialog.confirm), tmp_path / "link.csv")
-    assert "Nothing was saved" in waited(user, dialog) and dialog.isVisible()
+    with monkeypatch.context() as patch:
+        patch.setattr("os.fsync", Mock(side_effect=OSError(errno.ENOSPC, "No space")))
+        user.answering(lambda: user.click(dialog.confirm), tmp_path / "matrix.csv")
+        assert "Nothing was saved. The disk is full" in waited(user, dialog) and dialog.isVisible()
     user.answering(lambda: user.click(dialog.confirm), tmp_path / "matrix.csv")
     waited(user, dialog)
     assert dialog.result() and (tmp_path / "matrix.csv").read_text() == ",1,2\n1,0.5,0.25\n2,0,0.5\n"
