@@ -27,26 +27,39 @@ def _draw(cumulative: Array, u: float) -> int:
 @jit
 def _breed(
     rng: np.random.Generator,
-    parent: float,
+    parents: Array,
     cumulative: Array,
     length: float,
     sampler: DisplacementSampler,
-    out: Array,
-    count: int,
+    draws: Array,
+    places: Array,
 ) -> int:
-    """Append to `out` the offspring of one parent that land in the reserve. Returns the new count."""
+    """Fill `places` with those of the parents' offspring that land in the reserve. Returns their count.
+
+    All the draws come first, into the work array `draws`. The landings can then overlap in the processor,
+    as none waits on a branch that depends on the last.
+    """
     masses, displacements, guide = sampler
-    for _ in range(_draw(cumulative, rng.random())):
+    born = 0
+    for parent in parents:
         u = rng.random()
+        offspring = 0
+        for fewer in range(len(cumulative) - 1):
+            offspring += u >= cumulative[fewer]
+        for _ in range(offspring):
+            draws[born], places[born] = rng.random(), parent
+            born += 1
+    count = 0
+    for young in range(born):
+        u = draws[young]
         if u < masses[-1]:  # the rest travel further than the reserve is long
             i = guide[int(u * len(guide))]
             while masses[i + 1] <= u:
                 i += 1
             width = displacements[i + 1] - displacements[i]
-            x = parent + displacements[i] + width * (u - masses[i]) / (masses[i + 1] - masses[i])
-            if 0 <= x <= length:
-                out[count] = x
-                count += 1
+            x = places[young] + displacements[i] + width * (u - masses[i]) / (masses[i + 1] - masses[i])
+            places[count] = x
+            count += (x >= 0) & (x <= length)
     return count
 
 
@@ -69,6 +82,7 @@ def extinction_times(
     waiting = np.empty((generations + 1, _BATCH * offspring_chances.shape[1]))  # places, by generation
     counts = np.zeros(generations + 1, np.int64)  # of those waiting
     years = np.empty(generations, np.int64)
+    draws = np.empty(waiting.shape[1])
     for run in range(len(out)):
         last = generations  # no line can pass a year in which none breed
         for t in range(generations):
@@ -88,12 +102,9 @@ def extinction_times(
                     waiting[0, counts[0]] = (placed + 0.5) * length / founders
                     counts[0] += 1
                     placed += 1
-            born = 0
             taken = min(counts[t], _BATCH)
-            cumulative = offspring_chances[years[t]]
-            young = waiting[t + 1]
-            for i in range(counts[t] - taken, counts[t]):
-                born = _breed(rng, waiting[t, i], cumulative, length, sampler, young, born)
+            parents = waiting[t, counts[t] - taken : counts[t]]
+            born = _breed(rng, parents, offspring_chances[years[t]], length, sampler, draws, waiting[t + 1])
             counts[t] -= taken
             counts[t + 1] = born
             work += taken + born
@@ -118,7 +129,7 @@ def one_run(
     """
     year_chances, offspring_chances, length, founders = demography
     now = np.empty(most * offspring_chances.shape[1])
-    young = np.empty_like(now)
+    young, draws = np.empty_like(now), np.empty_like(now)
     count = min(founders, most)
     weight = founders / count
     for i in range(count):
@@ -128,9 +139,7 @@ def one_run(
         for i in range(min(count, shown.shape[1])):
             shown[t, i] = now[i * count // min(count, shown.shape[1])]
         cumulative = offspring_chances[_draw(year_chances, rng.random())]
-        born = 0
-        for i in range(count):
-            born = _breed(rng, now[i], cumulative, length, sampler, young, born)
+        born = _breed(rng, now[:count], cumulative, length, sampler, draws, young)
         count = int(min(born * weight + 0.5, most))
         for i in range(count):
             now[i] = young[i] if count == born else young[int(rng.random() * born)]
