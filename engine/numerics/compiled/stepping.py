@@ -109,6 +109,26 @@ def run_matrix(
 
 
 @jit
+def run_factors(
+    spreading: Array,
+    gathering: Array,
+    cover: Array,
+    harvest: float,
+    measures: Array,
+    recruitments: Lanes,
+    state: Array,
+    totals: Array,
+) -> None:
+    """The same for a matrix of low rank, given as the product of a tall one and a wide one."""
+    larvae, modes = np.empty_like(state), np.empty((len(gathering), state.shape[1]))
+    for step in range(len(totals)):
+        breed(state, recruitments, cover, harvest, larvae)
+        _multiply(gathering, larvae, modes)
+        _multiply(spreading, modes, state)
+        _total(state, measures, totals[step])
+
+
+@jit
 def run_sweeps(
     sweep: ExponentialTails,
     cover: Array,

@@ -25,6 +25,8 @@ from engine.species.kernels import Kernel
 ABUNDANCE, CATCH = 0, 1  # the columns of a record
 _MOST_FOR_MATRIX = 400  # cells; with more, Fourier transforms are quicker
 _WORK_PER_CALL = 1_000_000  # in cell-generations: some milliseconds, so that a cancel is prompt
+_THINNER_BY = 4  # factors of a higher rank than the cells over this would gain little
+_RANK_NOISE = 1e-13  # of the largest share
 _NUDGE = 0.01
 _TRANSFORM_NOISE = 1e-14  # of the highest density
 
@@ -107,8 +109,8 @@ def cells_needed(kernel: Kernel, length: float, per_distance: float) -> int:
 class EvenCells(Stepper):
     """Even cells over a habitat. Dispersal between them depends only on their distance apart.
 
-    So it is a Toeplitz matrix, a product of Fourier transforms, or for the Laplace kernel two sweeps,
-    whichever is quickest. A `tilt` leaves growth rates as they are, but not densities.
+    So it is a Toeplitz matrix, two thin factors of that, a product of Fourier transforms, or for the Laplace
+    kernel two sweeps, whichever is quickest. A `tilt` leaves growth rates as they are, but not densities.
     """
 
     def __init__(self, kernel: Kernel, habitat: Habitat, cells: int, tilt: float = 0.0) -> None:
@@ -144,6 +146,23 @@ class EvenCells(Stepper):
         return np.ascontiguousarray(scipy.linalg.toeplitz(shares[last:], shares[last::-1]))
 
     @cached_property
+    def factors(self) -> tuple[Array, Array] | None:
+        """Two thin matrices whose product is `matrix`, if a smooth kernel gives it a low rank.
+
+        They are found by a randomised SVD, and then checked. Their rounding is relative to the largest share,
+        so it would reseed a population that a current is washing out: they are for still water only.
+        """
+        rank = self.cells // _THINNER_BY
+        if self.kernel.drift or self._tilt or not rank:
+            return None
+        basis, _ = np.linalg.qr(self.matrix @ np.random.default_rng(0).standard_normal((self.cells, rank)))
+        modes, weights, gathering = np.linalg.svd(basis.T @ self.matrix, full_matrices=False)
+        kept = weights > _RANK_NOISE * weights[0]
+        spreading, gathering = basis @ modes[:, kept] * weights[kept], np.ascontiguousarray(gathering[kept])
+        error = np.abs(spreading @ gathering - self.matrix).max()
+        return (spreading, gathering) if error < 10 * _RANK_NOISE * self.matrix.max() else None
+
+    @cached_property
     def sweep(self) -> ExponentialTails | None:
         """What disperses a kernel of two exponentials in linear time. None for any other."""
         peak = math.floor(self.kernel.centre / self.width)
@@ -165,6 +184,10 @@ class EvenCells(Stepper):
         if self.kernel.centre == 0 and self.sweep:
             compiled.stepping.run_sweeps(
                 self.sweep, self.cover, self.harvest, self._measures, lanes, state, totals
+            )
+        elif self.is_small and state.shape[1] > 1 and self.factors:  # one lane would not repay finding them
+            compiled.stepping.run_factors(
+                *self.factors, self.cover, self.harvest, self._measures, lanes, state, totals
             )
         elif self.is_small:
             super()._run(lanes, state, totals)

@@ -50,3 +50,17 @@ def test_a_long_run_stops_when_cancelled_midway():
     with stopped_by(stop), pytest.raises(Cancelled):
         grid.advance([HOLT(2)], grid.filled(1), 100_000)
     assert 0 < sum(calls) <= 1000
+
+
+def test_thin_factors_stand_in_for_a_smooth_kernels_matrix_and_for_no_other():
+    smooth = EvenCells(Gaussian(), Habitat.reserve(5.0), 128)
+    spreading, _ = smooth.factors
+    recruitments = [LOGISTIC(2.5), LOGISTIC(0.5)]
+    together = smooth.advance(recruitments, smooth.filled(0.1, 2), 60)
+    for lane, recruitment in enumerate(recruitments):  # one lane goes by the whole matrix
+        assert together[:, lane] == pytest.approx(
+            smooth.advance([recruitment], smooth.filled(0.1), 60)[:, 0], rel=1e-10, abs=0
+        )
+    assert spreading.shape[1] < 20
+    assert EvenCells(Gaussian(), Habitat.reserve(80.0), 128).factors is None
+    assert EvenCells(Laplace(), Habitat.reserve(5.0), 128).factors is None
