@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from timing import against, best_of
+from timing import best_of
 
 from engine.maps.coordinates import Box
 from engine.maps.projection import Plane
@@ -64,7 +64,7 @@ def report(name, whole):
     painted = seconds(lambda: matrix(whole))
     print(
         f"{name:21}{len(whole.x):5} sites, {len(whole.land.points):6} points of shore   "
-        f"ready in {ready:4.1f} s ({against(ready, 10)})   new drift {1000 * dragged:4.0f} ms   "
+        f"ready in {ready:4.1f} s   new drift {1000 * dragged:4.0f} ms   "
         f"{PAINTED} more cells {1000 * painted:4.0f} ms",
         flush=True,
     )

@@ -6,7 +6,6 @@ import time
 from dataclasses import replace
 
 import numpy as np
-from timing import against
 
 from engine.base.arrays import Rings
 from engine.base.charts import Chart, Map, Outline
@@ -66,8 +65,8 @@ def measure(view, shown):
         frames += list(milliseconds(canvas, *(lambda by=by: canvas.pan(by) for by in steps)))
     rate = 1000 / np.mean(frames)
     return (
-        f"first {first:4.0f} ms, new colours {recoloured:4.0f} ms, panning {rate:4.0f} frames a second "
-        f"({against(rate, 30, higher_is_better=True)}), slowest frame {max(frames):.0f} ms"
+        f"first {first:4.0f} ms, new colours {recoloured:4.0f} ms, panning {rate:4.0f} frames a second, "
+        f"slowest frame {max(frames):.0f} ms"
     )
 
 

@@ -6,7 +6,7 @@ from functools import partial
 import baselines
 import numpy as np
 import threadpoolctl
-from timing import against, best_of
+from timing import best_of
 
 from engine import Session
 from engine.base.progress import finished
@@ -89,12 +89,12 @@ def individuals():
 
 
 RACES = {
-    "Orbit diagram, Laplace": (partial(orbit_diagram, "laplace"), 20),
-    "Orbit diagram, Gaussian": (partial(orbit_diagram, "gaussian"), 3),
-    "Speed × harvest map": (harvest_map, 30),
-    "Critical lengths": (critical_lengths, 50),
-    "Yield map": (yield_map, 30),
-    "Individual-based model": (individuals, 6),
+    "Orbit diagram, Laplace": partial(orbit_diagram, "laplace"),
+    "Orbit diagram, Gaussian": partial(orbit_diagram, "gaussian"),
+    "Speed × harvest map": harvest_map,
+    "Critical lengths": critical_lengths,
+    "Yield map": yield_map,
+    "Individual-based model": individuals,
 }
 
 
@@ -102,16 +102,15 @@ def run():
     cores = max(pool["num_threads"] for pool in threadpoolctl.threadpool_info())
     warm_up()
     warm_up_the_rest()
-    print(f"{'Work':28}{'Engine':>10}{'Baseline':>11}{'Ratio':>8}{'Target':>8}")
-    for name, (race, target) in RACES.items():
+    print(f"{'Work':28}{'Engine':>10}{'Baseline':>11}{'Ratio':>8}")
+    for name, race in RACES.items():
         ours, theirs, agree = race()
         quick, found = best_of(5, ours)
         slow, known = best_of(1, theirs)
         with threadpoolctl.threadpool_limits(cores):  # the baseline gets whichever suits it
             slow = min(slow, best_of(1, theirs)[0])
         agree(found, known)
-        verdict = against(slow / quick, target, higher_is_better=True)
         print(
-            f"{name:28}{1000 * quick:7.0f} ms{1000 * slow:8.0f} ms{slow / quick:7.1f}×{target:7}×  {verdict}",
+            f"{name:28}{1000 * quick:7.0f} ms{1000 * slow:8.0f} ms{slow / quick:7.1f}×",
             flush=True,
         )

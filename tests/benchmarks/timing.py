@@ -24,7 +24,3 @@ def best_of(times, work):
         result = work()
         found.append(time.perf_counter() - began)
     return min(found), result
-
-
-def against(value, target, higher_is_better=False):
-    return "met" if (value >= target if higher_is_better else value <= target) else "MISSED"

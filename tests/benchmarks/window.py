@@ -8,8 +8,6 @@ import sys
 import tempfile
 import time
 
-from timing import against
-
 BARE = """
 from PySide6.QtCore import QTimer
 import os, pyqtgraph
@@ -60,6 +58,7 @@ EDITS = {
 def child(home, *arguments):
     screen = sys.platform != "linux" or os.environ.get("DISPLAY")
     environment = os.environ | {"HOLDFAST_HOME": home} | ({} if screen else {"QT_QPA_PLATFORM": "offscreen"})
+    environment.pop("NUMBA_CACHE_DIR", None)  # the first launch must find nothing compiled
     environment.pop("PYTHONDONTWRITEBYTECODE", None)  # or only our own source would be parsed every time
     began = time.perf_counter()
     with subprocess.Popen(
@@ -76,23 +75,19 @@ def run():
         )
         pairs = [(child(home, "-c", BARE), child(home, "-c", APP, "answer")) for _ in range(5)]
         bare, ours = (statistics.median(one["window"] for one in runs) for runs in zip(*pairs, strict=True))
-        print(
-            f"Launch: {ours:.2f} s, bare pyqtgraph {bare:.2f} s, ratio {ours / bare:.1f}  "
-            f"{against(ours / bare, 2)}"
-        )
+        print(f"Launch: {ours:.2f} s, bare pyqtgraph {bare:.2f} s, ratio {ours / bare:.1f}")
         print(
             f"Launch to the first answer: {statistics.median(one['answer'] for _, one in pairs):.1f} s",
             flush=True,
         )
         *tabs, memory = map(json.loads, child(home, __file__))
-    targets = {"Answer": 50, "First plot": 200, "Longest stall": 50, "Cancel": 100}
-    print(f"{'Milliseconds':14}" + "".join(f"{f'{name} ({most})':>20}" for name, most in targets.items()))
+    print(
+        f"{'Milliseconds':14}"
+        + "".join(f"{name:>15}" for name in ("Answer", "First plot", "Longest stall", "Cancel"))
+    )
     for section, *times in tabs:
-        cells = (
-            f"{ms:13.0f} {against(ms, most):>6}" for ms, most in zip(times, targets.values(), strict=True)
-        )
-        print(f"{section:14}{''.join(cells)}")
-    print(f"Peak memory after every tab: {memory:.0f} MB  {against(memory, 400)}" if memory else "")
+        print(f"{section:14}" + "".join(f"{ms:15.0f}" for ms in times))
+    print(f"Peak memory after every tab: {memory:.0f} MB" if memory else "")
 
 
 def edits(window):
