@@ -3,10 +3,12 @@
 import importlib
 
 import numpy as np
+import scipy
 import threadpoolctl
 
 from engine.base.arrays import Rings
 from engine.base.progress import checkpoint
+from engine.numerics import compiled
 from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.dynamics.time_stepping import EvenCells
 from engine.numerics.extinction.branching_risk import branching_risks
@@ -17,11 +19,14 @@ from engine.numerics.moving_habitat.time_stepping import MovingPatch
 from engine.numerics.persistence.dispersal_success import dispersal_success
 from engine.numerics.persistence.eigenvalue import habitat_eigenvalue
 from engine.numerics.reaction_diffusion.time_stepping import StockThroughTime
+from engine.numerics.reaction_diffusion.yield_grid import YieldSurface
 from engine.numerics.stages.life_cycle import LifeCycle
 from engine.numerics.stages.time_stepping import StageGrid, even_start
 from engine.session import Session, run
 from engine.species.growth import Recruitment
 from engine.species.kernels import Gaussian, Laplace
+
+_JIT = "engine.numerics.compiled.jit"  # which imports numba
 
 
 def use_one_blas_thread() -> None:
@@ -31,21 +36,25 @@ def use_one_blas_thread() -> None:
 
 
 def warm_up() -> None:
-    """Seconds on the first launch; after that the compiled loops come from the cache."""
+    """The libraries, on one thread: two that import at once can find a module half made."""
     use_one_blas_thread()
     for name in ("special", "optimize", "fft", "ndimage", "sparse.csgraph", "sparse.linalg"):
         importlib.import_module(f"scipy.{name}")
-    checkpoint()
-    dispersal_success(Laplace(), 1.0)
-    habitat_eigenvalue(Laplace(), Habitat.reserve(1.0))
+    importlib.import_module(_JIT)
 
 
 def warm_up_the_rest() -> None:
-    """The loops that the first verdict need not wait for."""
+    """The loops. They take most of a minute on the first launch, and after that come from the cache."""
+    checkpoint()
+    compiled.integrals.series(np.ones((1, 1)), np.zeros(1, np.intp), np.zeros(1), np.empty(1))
+    habitat_eigenvalue(Laplace(), Habitat.reserve(1.0))
+    dispersal_success(Laplace(), 1.0)
     for kernel in (Laplace(), Gaussian()):
         checkpoint()
         grid = EvenCells(kernel, Habitat.reserve(1.0), 4)
         grid.advance([Recruitment(1.0)], grid.filled(1.0), 1)
+    smooth = EvenCells(Gaussian(), Habitat.reserve(1.0), 64)
+    smooth.advance([Recruitment(1.0)] * 2, smooth.filled(1.0, 2), 1)
     session = Session.from_dict({})
     checkpoint()
     cycle = LifeCycle(Laplace(), session.stages.survival, session.stages.fecundity, session.stages.movement)
@@ -54,13 +63,16 @@ def warm_up_the_rest() -> None:
     MovingPatch(Fishery(Laplace(), Recruitment(1.0), 1.0, 0.0, 0.0), np.zeros(1), 4).advance(1)
     checkpoint()
     list(StockThroughTime(session.mobile.stock(), 0.1).frames(1.0, 1))
+    YieldSurface(session.mobile.stock(), 1.0)(1.0, 1.0)
     checkpoint()
     colony = Colony(Laplace(), 1.0, 1, 1, (1.0,), ((0.5, 0.5),))
     branching_risks(colony, 0.5)
     list(simulate(colony, 1))
     trajectory(colony, 0)
     checkpoint()
-    _warm_up_the_seascape()
+    # The seascape's are only compiled ahead. Loading them would take memory from those who use no map.
+    if compiled_count() or not importlib.import_module(_JIT).is_cached(compiled.site_pushes.settle_worth):
+        _warm_up_the_seascape()
 
 
 def _warm_up_the_seascape() -> None:
@@ -68,15 +80,20 @@ def _warm_up_the_seascape() -> None:
     from engine.numerics.seascape import sea
     from engine.numerics.seascape.by_distance import connectivity_by_distance
     from engine.numerics.seascape.layout import Layout
+    from engine.numerics.seascape.linear import compressed_rows
 
     one_site = Layout(np.zeros(1), np.zeros(1), np.ones(1), 1.0, Rings.of([]))
     connectivity_by_distance(one_site, np.ones(1), Laplace(), 1.0, (0.0, 0.0))
     checkpoint()
     sea.load_loops()
     checkpoint()
+    rows = compressed_rows(scipy.sparse.csr_array([[1.0]]))
+    compiled.site_sweeps.linear_sweep(*rows, np.ones(1), np.ones(1), np.ones(1))
+    compiled.site_sweeps.recruit_sweep(*rows, np.ones(1), np.ones(1), np.ones(1), 2.0, np.ones(1))
+    checkpoint()
     one_site_sea = {"sites": {"habitat": [1]}, "connectivity": [[1]], "years": 1, "design": {"budget": 0}}
     run(Session.from_dict({"seascape": one_site_sea}))
 
 
 def compiled_count() -> int:
-    return int(importlib.import_module("engine.numerics.compiled.jit").compiled_count())
+    return int(importlib.import_module(_JIT).compiled_count())

@@ -24,11 +24,12 @@ _THREADS = 5  # one for each thing a tab shows and one to compile, so that the a
 _COLLECT_MS = 4  # between looks for updates: well within one frame
 _PREPARING_MS = 50  # the same, while only the solvers are loading
 _FIRST_PARTIAL_S = 0.06  # quicker work is shown once, whole
-_URGENT_PARTIAL_S = 0.025  # the same, for the answer
+_URGENT_PARTIAL_S = 0.012  # the same, for the answer
 _NEXT_PARTIAL_S = 0.12  # between redraws of work in progress
-_TURN_S = 0.01  # after drawing for this long, the user's input comes first
+_TURN_S = 0.003  # after drawing for this long, the user's input comes first
 _REPORT_S = 0.05  # between reports of progress to the status bar
 _READY_POLL_S = 0.02  # between looks for a cancel while the solvers load
+_BEFORE_COMPILING_S = 0.3  # that the loops wait for the first answer
 _RIGHT_OF_WAY_S = 0.08  # Python runs one thread at a time, so plots wait this long for the answer
 
 
@@ -44,7 +45,9 @@ class _Job:
     """One run of some work: all that a worker and the GUI thread share."""
 
     stop: threading.Event = field(default_factory=threading.Event)
-    delivered: threading.Event = field(default_factory=threading.Event)  # its first update, or its end
+    delivered: threading.Event = field(
+        default_factory=threading.Event
+    )  # its first update is shown, or never will be
     latest: Update[Any] | None = None
     stage: Stage | None = None
 
@@ -61,12 +64,12 @@ class _Job:
                 checkpoint()
                 for update in work():
                     self.latest = update
-                    self.delivered.set()
                     checkpoint()
         except Cancelled:
             pass  # kept on the future, its traceback would hold on to every array of the work
         finally:
-            self.delivered.set()
+            if self.latest is None or self.stop.is_set():
+                self.delivered.set()
 
 
 class Runner(QObject):
@@ -101,7 +104,7 @@ class Runner(QObject):
 
     def submit(self, job: _Job, work: Work, urgent: bool) -> Future[None]:
         if self._warming is None:
-            self._warming = self._pool.submit(_warm_up, self._closing, self._ready)
+            self._warming = self._pool.submit(_warm_up, self._closing, self._ready, lambda: self._urgent)
         if not self._timer.isActive() or self._timer.interval() != _COLLECT_MS:
             self._timer.start(_COLLECT_MS)
         if urgent:
@@ -144,7 +147,7 @@ class Runner(QObject):
             if (error := self._warming.exception()) and not isinstance(error, Cancelled):
                 self.crashed.emit(error)
         began = time.monotonic()
-        for task in self.running:
+        for task in sorted(self.running, key=lambda task: (not task.urgent, task.due)):
             task.collect()
             if time.monotonic() > began + _TURN_S:
                 break
@@ -169,12 +172,16 @@ def runner_of(widget: QObject) -> Runner:
     raise LookupError("No window holds it.")
 
 
-def _warm_up(closing: threading.Event, ready: threading.Event) -> None:
+def _warm_up(
+    closing: threading.Event, ready: threading.Event, first_answer: Callable[[], _Job | None]
+) -> None:
     with stopped_by(closing):
         try:
             warm_up()
         finally:
             ready.set()
+        if job := first_answer():  # the compiler would take the interpreter from it
+            job.delivered.wait(_BEFORE_COMPILING_S)
         warm_up_the_rest()
 
 
@@ -194,7 +201,7 @@ class Task(QObject):
         self._job = _Job()
         self._future: Future[None] = Future()
         self._shown: Update[Any] | None = None
-        self._due = 0.0
+        self.due = 0.0  # when its next partial result may be shown
         runner.tasks.append(self)
 
     @property
@@ -216,7 +223,7 @@ class Task(QObject):
         self._shown = None
         self.problem = None
         self.state = "running"
-        self._due = time.monotonic() + (_URGENT_PARTIAL_S if self.urgent else _FIRST_PARTIAL_S)
+        self.due = time.monotonic() + (_URGENT_PARTIAL_S if self.urgent else _FIRST_PARTIAL_S)
         self._future = self._runner.submit(self._job, work, self.urgent)
         if was_idle:  # Cancel must work from now on, not from the timer's next report
             self._runner.changed.emit()
@@ -238,10 +245,11 @@ class Task(QObject):
         job = self._job
         done = self._future.done()
         latest = job.latest
-        if latest is not None and latest is not self._shown and (done or time.monotonic() >= self._due):
+        if latest is not None and latest is not self._shown and (done or time.monotonic() >= self.due):
             self._shown = latest
             self.updated.emit(latest.value)
-            self._due = time.monotonic() + _NEXT_PARTIAL_S
+            job.delivered.set()
+            self.due = time.monotonic() + _NEXT_PARTIAL_S
         if not done or job is not self._job:
             return
         error = self._future.exception()

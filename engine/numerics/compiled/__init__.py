@@ -4,6 +4,7 @@ Functions that call each other share a file, because numba's cache misses edits 
 """
 
 import importlib
+import sys
 from types import ModuleType
 from typing import TYPE_CHECKING
 
@@ -31,6 +32,12 @@ __all__ = [
     "site_sweeps",
     "stepping",
 ]
+
+
+def is_ready(module: str, loop: str) -> bool:
+    """Whether that loop can be called without loading or compiling anything."""
+    found = getattr(sys.modules.get(f"{__name__}.{module}"), loop, None)
+    return bool(getattr(found, "overloads", None))
 
 
 def __getattr__(name: str) -> ModuleType:

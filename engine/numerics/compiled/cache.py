@@ -45,6 +45,9 @@ class _CheckedFiles:
     def _path(self, key: object) -> Path:
         return self._folder / f"{self._name}.{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}.nbc"
 
+    def has_any(self) -> bool:
+        return any(self._folder.glob(f"{self._name}.*.nbc"))
+
     def load(self, key: object) -> object | None:
         """None if it is missing or damaged. numba then compiles the loop, and saves it afresh."""
         try:
@@ -78,6 +81,9 @@ class LoopCache(FunctionCache):
             config.CACHE_DIR = their_folder
             config.CACHE_LOCATOR_CLASSES = their_locators
         self._cache_file = _CheckedFiles(Path(self.cache_path), self._impl.filename_base)
+
+    def has_any(self) -> bool:
+        return bool(self._cache_file.has_any())
 
     def load_overload(self, *arguments: Any, **options: Any) -> object | None:
         try:

@@ -28,3 +28,8 @@ def jit(function: F) -> F:
 def compiled_count() -> int:
     """How many loops this process had to compile, not having found them in the cache."""
     return sum(loop.stats.cache_misses.total() for loop in _LOOPS)
+
+
+def is_cached(loop: Any) -> bool:
+    """Whether an earlier launch has compiled it."""
+    return hasattr(loop._cache, "has_any") and bool(loop._cache.has_any())

@@ -7,6 +7,8 @@ import numpy as np
 from engine.base import Array
 from engine.numerics import compiled
 
+_FEW_POINTS = 1000
+
 
 @cache
 def rule(order: int) -> tuple[Array, Array]:
@@ -41,6 +43,11 @@ def evaluate(left: Array, right: Array, coefficients: Array, x: Array) -> Array:
     """
     rows = np.maximum(np.searchsorted(left, x, side="right") - 1, 0)
     local = np.clip(2 * (x - left[rows]) / (right[rows] - left[rows]) - 1, -1, 1)
+    if x.size <= _FEW_POINTS and not compiled.is_ready("integrals", "series"):
+        # The first verdict needs no other loop, so it need not wait for the compiler.
+        return np.asarray(
+            np.polynomial.legendre.legval(local, np.moveaxis(coefficients[rows], -1, 0), tensor=False)
+        )
     out = np.empty(x.size)
     compiled.integrals.series(np.ascontiguousarray(coefficients), rows.ravel(), local.ravel(), out)
     return out.reshape(x.shape)
