@@ -17,6 +17,8 @@ from engine.tables.columns import Columns
 from engine.tables.grid import Grid, Place, TableError
 from engine.tables.read import Source
 
+_MANY_ROWS = 50_000
+
 
 @dataclass(frozen=True)
 class Preview:
@@ -60,6 +62,7 @@ def preview(
     fecundity: Source | None = None,
 ) -> Iterator[Update[Preview]]:
     """`grids` are the source's, if they have been read. With no `kind`, it is guessed."""
+    is_new = not grids
     grids = grids or sheets_of(source, encoding, fecundity)
     found = Preview(grids, sheet, kind or likely_kind(grids[sheet], source.name), choices)
     try:
@@ -78,6 +81,10 @@ def preview(
             with suppress(InputError):
                 projection = Projection.of(found.grid, choices)
                 found = replace(found, used=projection.uses(), can_switch=projection.is_offspring is not None)
+        if (
+            is_new and len(found.grid.rows) > _MANY_ROWS
+        ):  # the table can be looked at while it is worked through
+            yield Update(found, 1, 2)
         imported = KINDS[found.kind].read(found.grid, choices)
         yield Update(replace(found, imported=imported, used=imported.used))
     except InputError as error:

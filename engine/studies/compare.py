@@ -73,7 +73,8 @@ def key_answer(settings: Settings, section: str) -> Answer:
     for update in model.answer(settings.species, inputs):
         results = update.value.results
         further = (results.get(name) for name in model.further_key_results(inputs))
-        has_the_usual = results.keys() >= set(model.key_results) or update.value.tables.get(model.key_table)
+        settled = {name for name, one in results.items() if not one.provisional}
+        has_the_usual = settled >= set(model.key_results) or update.value.tables.get(model.key_table)
         if has_the_usual and all(one and not one.provisional for one in further):
             break
     return update.value

@@ -252,6 +252,8 @@ class ImportDialog(QDialog):
             self._complain(found.problem.problem)
             if found.problem.cell:
                 self.preview_pane.show_cell(*found.problem.cell)
+        else:
+            self._say("Working through the rows…")
 
     def _ended(self) -> None:
         if problem := self.task.problem:

@@ -5,7 +5,18 @@ import os
 import platform
 import sys
 
-PARTS = ("solvers", "scaling", "land", "window", "map_view", "reserve_edit", "futures", "designs")
+PARTS = (
+    "solvers",
+    "scaling",
+    "land",
+    "window",
+    "map_view",
+    "reserve_edit",
+    "futures",
+    "designs",
+    "slow_cases",
+    "memory",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -39,3 +39,55 @@ def reefs(count=3776, links_each=20, **more):
         "harvest": 0.7,
     }
     return Session.from_dict({"species": {"growth": {"r0": 4}}, "seascape": seascape | more})
+
+
+def grid(cells=2700, stocks=1, reserves=57, **more):
+    """Cells of 1 km in a belt off a winding shore, with square reserves.
+
+    Each species has its own dispersal.
+    """
+    random = np.random.default_rng(1)
+    width = round((cells / 15) ** 0.5)
+
+    def shore(x):
+        return 12 * np.sin(x / 14) + 2 * np.sin(x / 2.5)
+
+    x, offshore = np.divmod(np.arange(cells), width)
+    places = np.c_[x, np.ceil(shore(x)) + 1 + offshore].astype(float)
+    along = np.linspace(-5, x.max() + 5, 680)
+    land = np.r_[np.c_[along, shore(along)], [[along[-1], -40], [along[0], -40]]]
+    box = 0.01 * cells**0.5 * np.array([[-3, -3], [3, -3], [3, 3], [-3, 3]])
+    seascape = {
+        "sites": {"x": places[:, 0], "y": places[:, 1], "cell": 1, "habitat": random.uniform(0.1, 1, cells)},
+        "land": [land],
+        "reserves": [{"shape": [middle + box]} for middle in random.choice(places, reserves, replace=False)],
+        "stocks": [
+            {"species": {"growth": {"r0": 4}, "dispersal": {"distance": 8 + 3 * stock}, "life": FISH}}
+            for stock in range(stocks)
+        ],
+    }
+    return Session.from_dict({"seascape": seascape | more})
+
+
+def ocean(count=50_000, links_each=400, **more):
+    """Sites on a square lattice, each linked to the block around it. A fifth are protected, in stripes."""
+    random = np.random.default_rng(1)
+    side, reach = int(np.ceil(count**0.5)), round(links_each**0.5)
+    sites = np.arange(count, dtype=np.int32)
+    north, east = np.divmod(np.arange(reach**2, dtype=np.int32), reach) - np.int32(reach // 2)
+    to = (sites[:, None] + north * side + east) % count
+    shares = random.random(to.shape)
+    shares *= np.exp(-np.hypot(north, east) / 4) / links_each
+    y, x = np.divmod(sites, side)
+    seascape = {
+        "sites": {
+            "x": 2.0 * x,
+            "y": 2.0 * y,
+            "habitat": random.lognormal(0, 1, count),
+            "protection": 1.0 * (x % 25 < 5),
+        },
+        "connectivity": scipy.sparse.csr_array(
+            (shares.ravel(), to.ravel(), reach**2 * np.arange(count + 1, dtype=np.int32))
+        ),
+    }
+    return Session.from_dict({"species": {"growth": {"r0": 4}, "life": FISH}, "seascape": seascape | more})

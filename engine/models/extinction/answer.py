@@ -9,6 +9,7 @@ from engine.base.text import exact, grouped, number, number_beside, percent, rou
 from engine.models import wording
 from engine.models.extinction.inputs import Extinction
 from engine.models.extinction.problem import Problem
+from engine.models.provisional import provisional
 from engine.numerics.extinction.branching_risk import branching_risks
 from engine.numerics.extinction.colony import MOST_FOUNDERS, Colony
 from engine.numerics.extinction.exact_risk import exact_risks
@@ -31,6 +32,7 @@ _TIME = "Mean time to extinction, if within the horizon"
 _GOAL_LENGTH = "Length that meets the goal"
 _GOAL_FOUNDERS = "Fewest founders that meet it"
 _STEPS_BEFORE_SIMULATING = 3
+_LONG_HORIZON = 500  # generations, from which the full sample of years keeps the user waiting
 _SAMPLED = "An estimate from sampled years, with a 95% margin."
 _SIMULATED = "With a 95% margin."
 
@@ -67,7 +69,9 @@ def answer(species: Species, inputs: Extinction) -> Iterator[Update[Answer]]:
         yield Update(wording.unsolved(results))
         return
     if colony.varies:
-        yield Update(_in_words(inputs, results), 1, steps)
+        first = _in_words(inputs, results)
+        is_slow = inputs.generations >= _LONG_HORIZON
+        yield Update(provisional(first, "a small sample of years") if is_slow else first, 1, steps)
         risks = exact_risks(colony)
     results = results | _risk_and_time(colony, risks)
     yield Update(_in_words(inputs, results), 1, steps)

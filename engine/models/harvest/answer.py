@@ -8,13 +8,19 @@ from engine.base.results import Answer, Estimate, Result, Verdict
 from engine.base.text import exact, number, number_beside, percent
 from engine.models import wording
 from engine.models.harvest.inputs import Harvest, Problem
+from engine.models.provisional import provisional
 from engine.numerics.moving_habitat.biomass import Biomass, long_run_biomass
 from engine.numerics.moving_habitat.fishery import Fishery
 from engine.numerics.moving_habitat.growth_rate import RUN_ACCURACY, fished_growth, unfished_growth
 from engine.numerics.moving_habitat.limits import critical_harvest, critical_speed
 from engine.numerics.persistence.eigenvalue import promised_accuracy
-from engine.numerics.tools.effort import ROUGH
+from engine.numerics.tools.effort import FULL, GLANCE, ROUGH
 from engine.species.inputs import Species
+from engine.species.kernels import Laplace
+
+_SLOW = 1.5e6  # cells × generations of the Laplace kernel: about half a second
+_SHORTEST_RUNS = 100  # generations, however soon the reserves come round
+_HARDER = 3  # times as long, with another kernel, and again with crowding that overshoots
 
 
 def answer(species: Species, harvest: Harvest) -> Iterator[Update[Answer]]:
@@ -35,8 +41,10 @@ def answer(species: Species, harvest: Harvest) -> Iterator[Update[Answer]]:
             label, found * problem.scale.abundance, "adults", tolerance, note, floor * problem.scale.abundance
         )
 
-    # A clear verdict need not wait for the full runs.
-    if fishery.reserves and not fishery.recruitment.can_overshoot:
+    if _is_slow(fishery.simplified()):
+        yield Update(_at_a_glance(fishery), 0, 3)
+    elif fishery.reserves and not fishery.recruitment.can_overshoot:
+        # A clear verdict need not wait for the full runs.
         rate = fished_growth(fishery, ROUGH)
         if (
             abs(rate.value - 1) > 0.01 + 5 * rate.error
@@ -116,6 +124,29 @@ def answer(species: Species, harvest: Harvest) -> Iterator[Update[Answer]]:
         ),
     }
     yield Update(_in_words(problem, harvest, results, now), 3, 3)
+
+
+def _is_slow(fishery: Fishery) -> bool:
+    """Whether the verdict would be long in coming: each run must last until the reserves come round again."""
+    if not fishery.reserves:
+        return False
+    budget = FULL.patch
+    cells = fishery.cells(budget.cells_per_distance, budget.cells_per_distance, budget.fewest_cells)
+    generations = budget.resonance_generations if fishery.near_resonance else fishery.return_time.generations
+    work = min(cells, budget.most_cells) * max(generations, _SHORTEST_RUNS)
+    hardships = [not isinstance(fishery.kernel, Laplace), fishery.recruitment.can_overshoot]
+    return bool(work * _HARDER ** sum(hardships) > _SLOW)
+
+
+def _at_a_glance(fishery: Fishery) -> Answer:
+    rate = fished_growth(fishery, GLANCE)
+    results = wording.growth_results(rate, 0.05)
+    if abs(rate.value - 1) > 0.01 + rate.error:
+        verdict = _verdict(fishery, results["persists"], long_run_biomass(fishery, GLANCE))
+        words = f"When rare it {wording.trend(rate.value)}."
+    else:
+        verdict, words = ("unsure", "It is too close to call yet."), ""
+    return provisional(Answer(*verdict, words, (), results), "a short run on a coarse grid")
 
 
 def _verdict(fishery: Fishery, persists: Result, now: Biomass) -> tuple[Verdict, str]:

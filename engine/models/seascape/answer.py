@@ -8,14 +8,16 @@ from functools import partial
 
 import numpy as np
 
+from engine.base.errors import InputError
 from engine.base.progress import Update
 from engine.base.results import Answer, Estimate, Result
 from engine.models import wording
-from engine.models.seascape import future_results, verdict
+from engine.models.provisional import provisional
+from engine.models.seascape import first_look, future_results, verdict
 from engine.models.seascape.climate import climate_rows
 from engine.models.seascape.coarser import coarser, is_grid
 from engine.models.seascape.future import Future, future_of
-from engine.models.seascape.geography import sites_of
+from engine.models.seascape.geography import pieces_of, sites_of
 from engine.models.seascape.inputs import Seascape
 from engine.models.seascape.monitoring import monitoring_rows
 from engine.models.seascape.recovery import Recovery
@@ -43,11 +45,28 @@ _UPDATE_EVERY = 0.3  # seconds
 
 def answer(species: Species, seascape: Seascape) -> Iterator[Update[Answer]]:
     try:
+        if first := _provisional(species, seascape):
+            yield Update(first, 0, _STEPS)
         yield from _answers(species, solved(species, seascape))
     except NotSettled:
         unknown = Estimate(math.nan, math.nan)
         shares = {name: share_result(LABELS[name], unknown) for name in ("biomass", "catch")}
         yield Update(wording.unsolved(wording.growth_results(unknown, ACCURACY) | shares))
+
+
+def _provisional(species: Species, seascape: Seascape) -> Answer | None:
+    """None if the real verdict will be quick, or if merged sites cannot give one."""
+    if not first_look.is_slow(species, seascape):
+        return None
+    pieces = pieces_of(seascape)
+    try:
+        draft = _Draft(first_look.merged(species, seascape, pieces))
+        draft.own = _Draft(Solved(seascape, (), pieces)).own  # the share protected is known exactly
+        _add_verdict(draft)
+        basis = f"the map merged into {len(sites_of(draft.found.seascape))} sites"
+        return provisional(draft.answer(), basis)
+    except (InputError, NotSettled):
+        return None
 
 
 def protected_share(found: Solved) -> float:
@@ -97,11 +116,8 @@ def _answers(species: Species, found: Solved) -> Iterator[Update[Answer]]:
     opened = range(len(seascape.reserves) if len(seascape.reserves) <= MOST_OPENED else 0)
     total = _STEPS + (_STEPS_OF_CHANCE if seascape.chance else 0) + len(opened)
     future = None if seascape.years is None else future_of(found)
-    for results, stock, now, bare in draft.each_stock():
-        results |= with_and_without("biomass", stock, now, bare)
+    _add_verdict(draft)
     draft.cautions += [*verdict.cautions(found), *verdict.past_collapse(found)]
-    if future and seascape.range:  # the verdict must speak of the horizon from the first
-        _add_horizon(draft, future)
     yield Update(draft.answer(), 1, total)
 
     for results, stock, now, bare in draft.each_stock():
@@ -135,6 +151,14 @@ def _answers(species: Species, found: Solved) -> Iterator[Update[Answer]]:
             shown = time.monotonic()
     draft.tables["sites"] = _site_rows(found)
     yield Update(draft.answer(), total, total)
+
+
+def _add_verdict(draft: _Draft) -> None:
+    for results, stock, now, bare in draft.each_stock():
+        results |= with_and_without("biomass", stock, now, bare)
+    seascape = draft.found.seascape
+    if seascape.range and seascape.years is not None:  # it must speak of the horizon from the first
+        _add_horizon(draft, future_of(draft.found))
 
 
 def _add_horizon(draft: _Draft, future: Future) -> None:

@@ -13,11 +13,12 @@ from engine.base.errors import InputError
 from engine.models.seascape.future_inputs import CATASTROPHE_KEY, PROTECTED_SITES, Catastrophe
 from engine.models.seascape.geography import OPEN, sites_of
 from engine.models.seascape.inputs import zone_name
-from engine.models.seascape.memory import once
+from engine.models.seascape.larvae import Larvae
+from engine.models.seascape.memory import MATRICES, once
 from engine.models.seascape.moving_range import standing_at, years_in_range
 from engine.models.seascape.stocks import Solved, StockAtSea
 from engine.numerics.compiled.sea_records import EARTH_RADIUS
-from engine.numerics.compiled.year_records import Ground
+from engine.numerics.compiled.year_records import Currents, Ground
 from engine.numerics.seascape.ensemble import Ensemble, Member
 from engine.numerics.seascape.luck import Hazards, no_luck
 from engine.numerics.seascape.projection import WITH, Projection, Twins, currents_of
@@ -160,15 +161,19 @@ class Future:
         regrouped = np.full(len(self.names) + 1, count, np.int64)
         regrouped[[*self.surveyed, -1]] = [*range(count), count + 1]
         members = []
+        currents: dict[Larvae, tuple[int, Currents]] = {}  # species that share ocean years share one copy
         for stock, usual in zip(self.found.stocks, self.projections, strict=True):
-            ocean_years = stock.larvae.ocean_years()
+            if stock.larvae not in currents:
+                years = stock.larvae.ocean_years()
+                currents[stock.larvae] = len(years), currents_of(years) if years else usual.currents
+            ocean_years, theirs = currents[stock.larvae]
             projection = replace(
                 usual,
                 ground=usual.ground._replace(group=regrouped[usual.ground.group]),
-                currents=currents_of(ocean_years) if ocean_years else usual.currents,
+                currents=theirs,
                 groups=count + 2,
             )
-            members.append(Member(projection, len(ocean_years), stock.living, stock.unfished_by_site))
+            members.append(Member(projection, ocean_years, stock.living, stock.unfished_by_site))
         return Ensemble(members, self._hazards(), self.years, chance.runs, chance.floor)
 
     def _hazards(self) -> Hazards:
@@ -199,3 +204,4 @@ class Future:
 
 
 future_of = lru_cache(maxsize=4)(Future)  # the answer, the plots and the maps all share it
+MATRICES.held_by(future_of.cache_clear)

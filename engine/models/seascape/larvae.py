@@ -1,7 +1,7 @@
 """Where one stock's larvae go: by an ocean model's matrices, or by distance."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -10,16 +10,33 @@ from engine.base.charts import Chart
 from engine.base.errors import InputError
 from engine.models.seascape.geography import chart_of, sites_of
 from engine.models.seascape.inputs import CALIBRATION_KEY, MOST_SITES_BY_DISTANCE, SITES_KEY, Seascape, Stock
-from engine.numerics.seascape import SiteMatrix
-from engine.numerics.seascape.by_distance import connectivity_by_distance
+from engine.numerics.seascape import SiteMatrix, roaming
+from engine.numerics.seascape.by_distance import connectivity_by_distance, share_stored
 from engine.numerics.seascape.layout import Layout
 from engine.species.inputs import Dispersal, Species
+
+_ENTRY_BYTES = 8
+_LINK_BYTES = 24  # its share and its index, in the sparse matrix and in the transpose
+
+
+def _size_in_bytes(sites: int, share: float) -> float:
+    return sites**2 * (_ENTRY_BYTES if share == 1 else _LINK_BYTES * share)
 
 
 @dataclass(frozen=True)
 class FromMatrices:
     habitat: Frozen
     years: tuple[Links, ...]
+    is_dense = False
+
+    @cached_property
+    def entries(self) -> float:
+        return sum(len(year.shares) for year in self.years)
+
+    @property
+    def size_in_bytes(self) -> float:
+        """Several years are also held as their mean, and stacked for the random runs."""
+        return self.entries * _LINK_BYTES * min(len(self.years), 2)
 
     def connectivity(self) -> SiteMatrix:
         """Between the sites that have habitat, with row = from."""
@@ -44,6 +61,22 @@ class ByDistance:
     dispersal: Dispersal
     drift: tuple[float, float]
 
+    @property
+    def is_dense(self) -> bool:
+        return self._share == 1
+
+    @property
+    def entries(self) -> float:
+        return self._share * len(self.layout.x) ** 2
+
+    @cached_property
+    def size_in_bytes(self) -> float:
+        return _size_in_bytes(len(self.layout.x), self._share)
+
+    @cached_property
+    def _share(self) -> float:
+        return _share_linked(self.layout, self.dispersal, self.drift)
+
     def connectivity(self) -> SiteMatrix:
         kernel = self.dispersal.in_current(0.0, "seascape.drift")
         amounts = self.habitat[self.habitat.array > 0]
@@ -53,7 +86,34 @@ class ByDistance:
         return []
 
 
+@lru_cache(maxsize=64)
+def _share_linked(layout: Layout, dispersal: Dispersal, drift: tuple[float, float]) -> float:
+    return share_stored(layout, dispersal.in_current(0.0, "seascape.drift"), dispersal.distance, drift)
+
+
 Larvae = FromMatrices | ByDistance
+
+
+@dataclass(frozen=True)
+class HomeRange:
+    layout: Layout
+    width: float  # σ, in km
+
+    @cached_property
+    def size_in_bytes(self) -> float:
+        """Raises InputError."""
+        count = len(self.layout.x)
+        try:
+            return _size_in_bytes(count, _share_roamed(self.layout, self.width))
+        except roaming.TooManyNeighbours:
+            raise InputError(
+                f"A home range of {self.width:g} km takes in too many of these {count} sites. "
+                "Use a smaller one or none, or merge the sites into fewer.",
+                SITES_KEY,
+            ) from None
+
+
+_share_roamed = lru_cache(maxsize=64)(roaming.share_stored)
 
 
 def larvae_of(species: Species, seascape: Seascape, stock: Stock, habitat: Frozen) -> Larvae:

@@ -1,34 +1,37 @@
 """From a seascape's inputs to each stock's solved state. What is costly is kept while its own inputs stay."""
 
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.base import Array
 from engine.base.arrays import Frozen
 from engine.base.errors import InputError
+from engine.models.seascape.future_inputs import YEARS_KEY
 from engine.models.seascape.geography import Pieces, pieces_of, sites_of
 from engine.models.seascape.inputs import SITES_KEY, Seascape, stock_name
-from engine.models.seascape.larvae import Larvae, larvae_of, layout_of
-from engine.models.seascape.memory import Kept
+from engine.models.seascape.larvae import HomeRange, Larvae, larvae_of, layout_of
+from engine.models.seascape.memory import MATRICES, MOST_BYTES
 from engine.models.seascape.moving_range import in_range, standing_at
-from engine.numerics.seascape import SiteMatrix
 from engine.numerics.seascape.connectivity import Connectivity
 from engine.numerics.seascape.fished_state import Fished, Unfished
 from engine.numerics.seascape.fishing import Fishing, Roaming
-from engine.numerics.seascape.layout import Layout
-from engine.numerics.seascape.roaming import TooManyNeighbours, roaming_weights
+from engine.numerics.seascape.roaming import roaming_weights
 from engine.numerics.seascape.steady_state import Metapopulation
 from engine.species.inputs import Species
 from engine.species.life import Life, Schedule
 
 _NAMELESS = "The species"
-_MATRICES = Kept(most_bytes=600e6)  # eight full matrices of 3,000 sites
+_YEARLY_BYTES = 128  # for each year, reserve and species: the twins' densities and ratios, in a few futures
 
 
-def _bytes(matrix: SiteMatrix) -> int:
-    return int(matrix.nbytes if isinstance(matrix, np.ndarray) else 24 * matrix.nnz)
+class Needed(NamedTuple):
+    """The matrices that one stock rests on, before they are made."""
+
+    larvae: Larvae
+    home_range: HomeRange | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +99,8 @@ class Solved:
 
     @classmethod
     def of(cls, species: Species, seascape: Seascape) -> "Solved":
+        if seascape.years:  # what they take counts too
+            matrices_needed(species, seascape)
         pieces = pieces_of(seascape)
         return cls(seascape, stocks_at_sea(species, seascape), pieces)
 
@@ -106,6 +111,11 @@ class Solved:
     @cached_property
     def bare(self) -> list[Fished]:
         return [stock.bare for stock in self.stocks]
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the steady states with the reserves have been found already."""
+        return all("state" in vars(state) for state in self.now)
 
     def asking(self, seascape: Seascape) -> "Solved":
         """For a seascape that has the same steady states."""
@@ -125,33 +135,84 @@ def stocks_at_sea(species: Species, seascape: Seascape) -> tuple[StockAtSea, ...
     return _stocks_at_sea(species, standing_at(seascape, 0).model_copy(update=unused))
 
 
-@lru_cache(maxsize=3)  # one answer needs both calibrations, and a coarser grid
+@lru_cache(maxsize=4)  # one answer needs both calibrations, a coarser grid and a first look
 def _stocks_at_sea(species: Species, seascape: Seascape) -> tuple[StockAtSea, ...]:
-    return tuple(_stock_at_sea(species, seascape, place) for place in range(len(seascape.all_stocks)))
+    needed = matrices_needed(species, seascape)
+    MATRICES.make_room(_distinct(needed))
+    return tuple(_stock_at_sea(species, seascape, place, one) for place, one in enumerate(needed))
 
 
-def _stock_at_sea(shared: Species, seascape: Seascape, place: int) -> StockAtSea:
+MATRICES.held_by(_solved.cache_clear)
+MATRICES.held_by(_stocks_at_sea.cache_clear)
+
+
+def matrices_needed(shared: Species, seascape: Seascape) -> list[Needed]:
+    """For each stock. Raises InputError, as when they would not fit in memory together."""
+    needed = []
+    for place, stock in enumerate(seascape.all_stocks):
+        species = stock.species or shared
+        habitat = stock.habitat or sites_of(seascape).habitat
+        assert habitat
+        if not habitat.array.any():
+            name = _name(species, seascape, place)
+            raise InputError(f"{name} has no habitat at any site. Paint or import some.", SITES_KEY)
+        larvae = larvae_of(species, seascape, stock, habitat)
+        width = species.life and species.life.home_range
+        home_range = HomeRange(layout_of(seascape, habitat, "A home range"), width) if width else None
+        needed.append(Needed(larvae, home_range))
+    _check_memory(seascape, needed)
+    return needed
+
+
+def is_kept(larvae: Larvae) -> bool:
+    return larvae in MATRICES
+
+
+def _distinct(needed: list[Needed]) -> set[Larvae | HomeRange]:
+    return {one for stock in needed for one in stock if one}
+
+
+def _check_memory(seascape: Seascape, needed: list[Needed]) -> None:
+    """The solvers may take a working copy of one matrix at a time."""
+    working = max(stock.larvae.size_in_bytes for stock in needed)
+    matrices = sum(one.size_in_bytes for one in _distinct(needed)) + working
+    yearly = _YEARLY_BYTES * (seascape.years or 0) * len(seascape.reserves) * len(needed)
+    if matrices + yearly <= MOST_BYTES:
+        return
+    too_much = (
+        f"would take {(matrices + yearly) / 1e9 + 0.05:.1f} GB of memory, and the most is "
+        f"{MOST_BYTES / 1e9:g} GB."
+    )
+    if yearly > matrices:
+        raise InputError(
+            f"Following every species in every reserve for {seascape.years} years {too_much} Look fewer "
+            "years ahead, or remove some species or reserves.",
+            YEARS_KEY,
+        )
+    cure = "Use larger cells or fewer sites" if seascape.by_distance else "Merge sites, use fewer ocean years"
+    if any(stock.home_range for stock in needed):
+        cure += ", give smaller home ranges"
+    raise InputError(
+        f"The links between these sites {too_much} {cure}, or take fewer species at a time.", SITES_KEY
+    )
+
+
+def _name(species: Species, seascape: Seascape, place: int) -> str:
+    return stock_name(species, place) if seascape.stocks or species.name else _NAMELESS
+
+
+def _stock_at_sea(shared: Species, seascape: Seascape, place: int, needed: Needed) -> StockAtSea:
     stock = seascape.all_stocks[place]
     sites = sites_of(seascape)
     species = stock.species or shared
-    name = stock_name(species, place) if seascape.stocks or species.name else _NAMELESS
-    habitat = stock.habitat or sites.habitat
-    assert habitat
-    living = np.flatnonzero(habitat.array)
-    if not len(living):
-        raise InputError(f"{name} has no habitat at any site. Paint or import some.", SITES_KEY)
-    larvae = larvae_of(species, seascape, stock, habitat)
-    dispersal = _MATRICES.get(larvae, lambda: _Dispersal(larvae), lambda one: _bytes(one.larvae.matrix))
-    roaming = None
-    if species.life and (home_range := species.life.home_range):
-        layout = layout_of(seascape, habitat, "A home range")
-        roaming = _MATRICES.get(
-            (layout, home_range), lambda: _roaming(layout, home_range), lambda one: _bytes(one.between)
-        )
+    larvae, home_range = needed
+    living = np.flatnonzero(larvae.habitat.array)
+    dispersal = MATRICES.get(larvae, lambda: _Dispersal(larvae))
+    roaming = MATRICES.get(home_range, partial(_Roaming, home_range)).roaming if home_range else None
     stock_key = seascape.calibration, species.growth.r0, species.life
     within = in_range(seascape, 0)[living]
     return StockAtSea(
-        name=name,
+        name=_name(species, seascape, place),
         species=species,
         harvest=seascape.harvest if stock.harvest is None else stock.harvest,
         living=living,
@@ -173,22 +234,23 @@ class _Dispersal:
 
     def __init__(self, larvae: Larvae) -> None:
         self.larvae = Connectivity(larvae.connectivity(), larvae.habitat[larvae.habitat.array > 0])
-        self.unfished = lru_cache(maxsize=64)(self._unfished)
-
-    def _unfished(self, calibration: str, r0: float, life: Life | None, within: Frozen | None) -> Unfished:
-        """No larva settles outside the range, which is applied after the calibration."""
-        anchor = self.larvae.anchor(calibration) * (1 if within is None else within.array)
-        return Unfished(Metapopulation(self.larvae, anchor, r0), Schedule.of(life))
+        self.matrix = self.larvae.matrix
+        # A bound method would make a cycle, and the matrix would outlive its use.
+        self.unfished = lru_cache(maxsize=64)(partial(_unfished, self.larvae))
 
 
-def _roaming(layout: Layout, home_range: float) -> Roaming:
-    # The middles of two pieces of a site are about half its width apart.
-    apart = (np.full(len(layout.x), layout.cell) if layout.cell else np.sqrt(layout.areas)) / 2
-    try:
-        return Roaming(roaming_weights(layout, home_range), np.exp(-0.5 * (apart / home_range) ** 2))
-    except TooManyNeighbours:
-        raise InputError(
-            f"A home range of {home_range:g} km takes in too many of these {len(layout.x)} sites. "
-            "Use a smaller one or none, or merge the sites into fewer.",
-            SITES_KEY,
-        ) from None
+def _unfished(
+    larvae: Connectivity, calibration: str, r0: float, life: Life | None, within: Frozen | None
+) -> Unfished:
+    """No larva settles outside the range, which is applied after the calibration."""
+    anchor = larvae.anchor(calibration) * (1 if within is None else within.array)
+    return Unfished(Metapopulation(larvae, anchor, r0), Schedule.of(life))
+
+
+class _Roaming:
+    def __init__(self, home_range: HomeRange) -> None:
+        layout, width = home_range.layout, home_range.width
+        # The middles of two pieces of a site are about half its width apart.
+        apart = (np.full(len(layout.x), layout.cell) if layout.cell else np.sqrt(layout.areas)) / 2
+        self.matrix = roaming_weights(layout, width)
+        self.roaming = Roaming(self.matrix, np.exp(-0.5 * (apart / width) ** 2))

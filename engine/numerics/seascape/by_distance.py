@@ -36,13 +36,11 @@ def connectivity_by_distance(
     plane, factor = on_plane(kernel, distance, drift)
     centres = layout.centres()
     rules = pair_rules.for_squares() if layout.cell else pair_rules.for_discs()
-    widest = float(centres.radii.max())
-    kept = compiled.site_means.pair_mean(plane, rules, centres.cell, widest, widest, 0.0, 0.0)
-    plane, reach = plane._replace(kept=kept), reach_of(plane, _TAIL * kept)
+    kept, reach = _kept_and_reach(layout, kernel, distance, drift)
+    plane = plane._replace(kept=kept)
     known = _nothing_known(centres)
     count, weights = len(habitat), factor * habitat
-    extent = math.sqrt(2) * layout.cell if layout.cell else 2 * widest
-    sparse = layout.share_within(reach + extent) < _SPARSE_UNDER
+    sparse = share_stored(layout, kernel, distance, drift) < 1
     whole = np.zeros((0 if sparse else count, count))
     mirror = whole[:0] if any(drift) else whole
     at_once = math.ceil((_CELL_PAIRS_AT_ONCE if layout.cell else _DISC_PAIRS_AT_ONCE) / count)
@@ -56,6 +54,25 @@ def connectivity_by_distance(
     work = in_order(rows_from, firsts) if len(firsts) > 1 else map(rows_from, firsts)
     blocks = list(reported("Following the larvae", work, len(firsts)))
     return scipy.sparse.vstack(blocks, format="csr") if sparse else whole
+
+
+def share_stored(layout: Layout, kernel: Kernel, distance: float, drift: tuple[float, float]) -> float:
+    """About what share of all pairs the matrix would hold, without making it. It is 1 for a dense one."""
+    _, reach = _kept_and_reach(layout, kernel, distance, drift)
+    extent = math.sqrt(2) * layout.cell if layout.cell else 2 * float(layout.radii.max())
+    share = layout.share_within(reach + extent)
+    return share if share < _SPARSE_UNDER else 1.0
+
+
+def _kept_and_reach(
+    layout: Layout, kernel: Kernel, distance: float, drift: tuple[float, float]
+) -> tuple[float, float]:
+    """The kernel's mean within the widest site, and the step beyond which pairs are unlinked."""
+    plane, _ = on_plane(kernel, distance, drift)
+    rules = pair_rules.for_squares() if layout.cell else pair_rules.for_discs()
+    widest = float(layout.radii.max())
+    kept = compiled.site_means.pair_mean(plane, rules, float(layout.cell or 0), widest, widest, 0.0, 0.0)
+    return kept, reach_of(plane, _TAIL * kept)
 
 
 def _compressed(rows: Array) -> SiteMatrix:

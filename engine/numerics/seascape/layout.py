@@ -88,10 +88,13 @@ class Layout:
             else (np.empty((0, 0), np.float32), np.empty(0, np.int64))
         )
 
+    @property
+    def radii(self) -> Array:
+        return np.maximum(np.sqrt(self.areas / math.pi), _LEAST_RADIUS)
+
     def centres(self) -> Centres:
         x, y = self._afloat[0].T.copy()
-        radii = np.maximum(np.sqrt(self.areas / math.pi), _LEAST_RADIUS)
-        return Centres(x, y, radii, self._globe, float(self.cell or 0), *self._detours())
+        return Centres(x, y, self.radii, self._globe, float(self.cell or 0), *self._detours())
 
     def share_within(self, reach: float) -> float:
         """Roughly, the share of all pairs that are so near in a straight line."""

@@ -17,6 +17,7 @@ _MOST_FOR_NODA = 150  # sites; a larger group tries Arnoldi's method first
 _TOLERANCE = 1e-12
 _TRUSTED = 1e-9  # relative
 _MOST_STEPS = 300
+_LARGE_GROUP = 0.1  # of the sites that are not yet in one
 
 
 class Root(NamedTuple):
@@ -60,25 +61,37 @@ class Groups:
 
 
 def _components(matrix: SiteMatrix) -> np.ndarray:
-    if not matrix.shape[0] or (isinstance(matrix, np.ndarray) and _is_one_group(matrix)):
-        return np.zeros(matrix.shape[0], int)
-    links = scipy.sparse.csr_array(matrix > 0)
-    return np.asarray(scipy.sparse.csgraph.connected_components(links, connection="strong")[1])
+    """A dense matrix's large groups are taken out first, as a list of its links would dwarf it."""
+    labels = np.zeros(matrix.shape[0], int)
+    rest = np.arange(len(labels))
+    while len(rest) and isinstance(matrix, np.ndarray):
+        group = _group_of(matrix, rest[len(rest) // 2])
+        is_large = group.sum() >= _LARGE_GROUP * len(rest)
+        rest = rest[~group[rest]]
+        labels[rest] += 1
+        if not is_large:
+            break
+    if len(rest):
+        links = scipy.sparse.csr_array(_block(matrix > 0, rest))
+        labels[rest] += scipy.sparse.csgraph.connected_components(links, connection="strong")[1]
+    return labels
 
 
-def _is_one_group(matrix: Array) -> bool:
-    """Whether the first site reaches all, and all reach it. That spares listing a dense matrix's links."""
+def _group_of(matrix: Array, site: int) -> np.ndarray:
+    """For each site, whether this one both reaches it and is reached by it."""
+    group = np.ones(len(matrix), bool)
     for links in (matrix, matrix.T):
-        reached = np.arange(len(matrix)) == 0
+        reached = np.arange(len(matrix)) == site
         while (further := reached | (links @ reached.astype(float) > 0)).sum() > reached.sum():
             reached = further
-        if not reached.all():
-            return False
-    return True
+        group &= reached
+    return group
 
 
 def _block(matrix: SiteMatrix, sites: np.ndarray) -> SiteMatrix:
-    return matrix if len(sites) == matrix.shape[0] else matrix[sites][:, sites]
+    if len(sites) == matrix.shape[0]:
+        return matrix
+    return matrix[np.ix_(sites, sites)] if isinstance(matrix, np.ndarray) else matrix[sites][:, sites]
 
 
 def _irreducible_root(matrix: SiteMatrix, weights: Array) -> Root:

@@ -19,13 +19,19 @@ class TooManyNeighbours(Exception):
     """The home range takes in more pairs of sites than can be held."""
 
 
+def share_stored(layout: Layout, home_range: float) -> float:
+    """About what share of all pairs the weights would hold: 1 if dense. Raises TooManyNeighbours."""
+    count, share = len(layout.x), layout.share_within(_REACH * home_range)
+    if count > MOST_FOR_ALL_PAIRS and share * count**2 > _MOST_PAIRS:
+        raise TooManyNeighbours
+    return share if count > MOST_FOR_ALL_PAIRS or share < _SPARSE_UNDER else 1.0
+
+
 def roaming_weights(layout: Layout, home_range: float) -> SiteMatrix:
     """Symmetric, with 1 on the diagonal. Raises TooManyNeighbours."""
     count, reach = len(layout.x), _REACH * home_range
-    share = layout.share_within(reach)
-    if count > MOST_FOR_ALL_PAIRS and share * count**2 > _MOST_PAIRS:
-        raise TooManyNeighbours
-    if count > MOST_FOR_ALL_PAIRS or share < _SPARSE_UNDER:
+    share = share_stored(layout, home_range)
+    if share < 1:
         first, second, lengths = layout.pairs_within(reach)
         weights = np.exp(-0.5 * (lengths / home_range) ** 2)
         one_way = scipy.sparse.csr_array((weights, (first, second)), shape=(count, count))

@@ -72,6 +72,9 @@ class Sea:
         self._used = shore.Outline(simple) if smoothed_by else self._true
         self._corners, self._shore = self._used.corners, shore.indexed(self._used.edges)
         self._lock = threading.Lock()
+        self._grid_locks: dict[
+            float | None, threading.Lock
+        ] = {}  # a coarse grid need not wait for a fine one
         self._known: dict[float | None, _Known] = {}  # the latest to be used comes last
 
     def afloat(self, places: Array) -> tuple[Array, int]:
@@ -83,15 +86,16 @@ class Sea:
     def detours(self, places: Array, cell: float | None) -> tuple[np.ndarray, np.ndarray]:
         """A symmetric matrix, infinite where there is no way, and each place's row and column of it."""
         keys = _keys(places)
-        with _holding(self._lock):
+        with _holding(self._grid_locks.setdefault(cell, threading.Lock())):
             known = self._known.get(cell) or _Known(places[:0], {}, _joined([]), np.empty((0, 0), np.float32))
             if new := [key for key in dict.fromkeys(keys) if key not in known.rows]:
                 kept = np.arange(len(known.places))
                 if len(kept) + len(new) > _MOST_REMEMBERED:
                     kept = np.array(sorted({known.rows[key] for key in keys if key in known.rows}), int)
                 known = self._extended(known, kept, np.array(new).view(float).reshape(-1, 2))
-            others = [entry for entry in self._known.items() if entry[0] != cell]
-            self._known = dict([*others, (cell, known)][-_GRIDS:])
+            with _holding(self._lock):
+                others = [entry for entry in self._known.items() if entry[0] != cell]
+                self._known = dict([*others, (cell, known)][-_GRIDS:])
         return known.detours, np.array([known.rows[key] for key in keys], np.int64)
 
     def near_detours(self, places: Array, first: np.ndarray, second: np.ndarray, reach: float) -> np.ndarray:
@@ -121,7 +125,9 @@ class Sea:
 
     def _extended(self, known: _Known, kept: np.ndarray, new: Array) -> _Known:
         """Only the ways from the new places are worked out."""
-        between, old = self._between, len(kept)
+        with _holding(self._lock):
+            between = self._between
+        old = len(kept)
         places = np.vstack([known.places[kept], new])
         sights = _joined([_chosen(known.sights, kept), self._sights_from(new, math.inf)])
         found = np.ones((len(places), len(places)), np.float32)

@@ -82,4 +82,8 @@ ROUGH = Effort(
 CLOSE = FULL._replace(
     accuracy=1e-6
 )  # for results of which only a few digits, or a small difference, are shown
+# For a provisional verdict, where even a rough run over reserves would take long.
+GLANCE = ROUGH._replace(
+    patch=ROUGH.patch._replace(tolerance=1e-3, work=1e7, most_cells=200, resonance_generations=400)
+)
 SKETCH = ROUGH._replace(accuracy=1e-3)  # for maps of hundreds of points, where only the colour shows

@@ -12,7 +12,7 @@ from engine.base.progress import Update
 from engine.base.text import percent
 from engine.models.seascape.design_inputs import DESIGN_VIEW
 from engine.models.seascape.geography import sites_of
-from engine.models.seascape.memory import once
+from engine.models.seascape.memory import MATRICES, once
 from engine.numerics.seascape.design import choices
 from engine.numerics.seascape.design.problem import DesignProblem, Trial
 from engine.numerics.seascape.design.search import Found, merit_of, search, stream
@@ -194,3 +194,4 @@ def _adding(plan: Plan, *proposals: Proposal) -> Plan:
 
 
 _planner = lru_cache(maxsize=2)(_Planner)
+MATRICES.held_by(_planner.cache_clear)
