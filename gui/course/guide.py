@@ -92,11 +92,19 @@ class Guide(QObject):
             [Action(model.question, partial(show_section, name)) for name, model in SECTIONS.items()],
         )
         questions.triggered.connect(banner.hide)
+
+        def show_the_map() -> None:
+            show_section("seascape")
+            banner.say(
+                "", "This sea is an example. For your own, press Choose… or Import, under Place on the left."
+            )
+
         banner.say(
             "Welcome to Holdfast",
             "Below is a worked example, with illustrative values. Change any input, and the answer follows.",
             [
                 Offer("Answer a question", questions),
+                Offer("Work on a map", show_the_map),
                 Offer("Start the course", lambda: self.begin(self._course[0])),
                 Offer("Open a file", self._host.files.choose_and_open),
             ],

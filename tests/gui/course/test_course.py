@@ -163,13 +163,18 @@ def test_a_changed_example_no_longer_claims_its_source(user):
 def test_the_welcome_comes_once(user):
     user.window.start()
     banner = user.window.banner
-    assert [one.text() for one in banner.buttons] == ["Answer a question", "Start the course", "Open a file"]
+    offers = ["Answer a question", "Work on a map", "Start the course", "Open a file"]
+    assert [one.text() for one in banner.buttons] == offers
     banner.buttons[0].menu().actions()[2].trigger()
     assert user.panel.section == "advection" and not banner.isVisible()
     user.window.start()
     assert not banner.isVisible()
     user.menu("Help", "Welcome")
     user.click(banner.buttons[1])
+    user.qtbot.waitUntil(lambda: user.panel.section == "seascape")
+    assert "For your own" in banner.text.text()
+    user.menu("Help", "Welcome")
+    user.click(banner.buttons[2])
     user.qtbot.waitUntil(lambda: user.window.guide.pane.isVisible())
     assert user.window.guide.pane.lesson == course()[0]
 
