@@ -36,6 +36,11 @@ class SessionFiles(QObject):
         self._document = document
         self._settings = settings
         self._snapshot = snapshot
+        document.replaced.connect(self._follow_folder)
+
+    def _follow_folder(self) -> None:
+        if self._document.path:
+            file_dialogs.start_beside(self._document.path, self._settings)
 
     def recent(self) -> list[Path]:
         self._settings.sync()  # another window may have added to it

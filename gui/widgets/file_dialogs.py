@@ -1,9 +1,9 @@
-"""Asking for a file. Each dialog starts in the folder that was used last."""
+"""Asking for a file. Each dialog starts in the folder of the open session, or in one chosen since."""
 
 import re
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths
+from PySide6.QtCore import QSettings, QStandardPaths
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from gui.widgets import messages
@@ -11,6 +11,10 @@ from gui.widgets.user_settings import user_settings
 
 _NOT_IN_FILE_NAMES = re.compile(r'[\\/:*?"<>|]')  # on Windows, which is the strictest
 _LONGEST_NAME = 100
+
+
+def start_beside(path: Path, settings: QSettings) -> None:
+    settings.setValue("folder", str(path.parent))
 
 
 def _dialog(parent: QWidget, title: str, kinds: str, near: Path | None) -> QFileDialog:
@@ -24,7 +28,7 @@ def _answer(dialog: QFileDialog) -> Path | None:
     path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
     dialog.deleteLater()
     if path:
-        user_settings().setValue("folder", str(path.parent))
+        start_beside(path, user_settings())
     return path
 
 

@@ -3,7 +3,7 @@ import sys
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QFileDialog
 
 from engine import load_session
 
@@ -181,3 +181,11 @@ def test_a_file_or_an_error_that_reaches_a_closed_window_is_passed_on(user, laun
     user.window.runner.crashed.emit(ValueError("unforeseen"))
     qtbot.waitUntil(second.window.error_dialog.isVisible)
     second.window.error_dialog.close()
+
+
+def test_file_dialogs_start_beside_the_open_session(user, saved, monkeypatch):
+    folders = []
+    monkeypatch.setattr(QFileDialog, "exec", lambda dialog: folders.append(dialog.directory().path()))
+    user.window.files.open(saved)
+    user.menu("Course", "Open a Lesson File…")
+    assert folders == [saved.parent.as_posix()]
