@@ -92,8 +92,8 @@ def _likeliest(role: Role, columns: tuple[str, ...]) -> str:
 def _on_the_map(role: Role, path: Path, crs: str) -> list[Offer]:
     found = []
     for one in next(layer_plan.offers(path, crs)).value:
-        columns = one.numeric if role == "costs" else ()
-        found.append(Offer(one.source, f"On the map: {one.label}", columns, _likeliest(role, columns)))
+        columns, column = (one.numeric, one.guessed_values("cost")) if role == "costs" else ((), "")
+        found.append(Offer(one.source, f"On the map: {one.label}", columns, column))
     return found
 
 

@@ -136,6 +136,7 @@ class Use(NamedTuple):
     protections: tuple[tuple[str, float | None], ...] = ()
     where: tuple[str, ...] = ()
     keep: bool = True
+    summed: bool = True
 
 
 class Preview(NamedTuple):
@@ -196,7 +197,7 @@ def _applied(base: Seascape, role: str, use: Use | None) -> Seascape:
     if use is None or role == "land":
         return from_layers.with_land(base, use.source if use else None)
     if role == "cost":
-        return from_layers.with_cost(base, use.source, use.values)
+        return from_layers.with_cost(base, use.source, use.values, use.summed)
     if role == "pressure":
         return from_layers.with_pressure(base, use.source, use.values)
     if role == "reserves":

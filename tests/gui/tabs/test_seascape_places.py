@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 from engine.models.seascape.inputs import Seascape
 from engine.session import Session
+from gui.tabs.seascape.design.files_import import DesignImportDialog
 from gui.tabs.seascape.importing.kinds_table import KIND, LEVEL
 from gui.tabs.seascape.importing.layers import LayersDialog, import_layers
 from gui.tabs.seascape.importing.place import PlaceDialog
@@ -130,3 +131,26 @@ def test_a_file_with_no_projection_asks_for_one(user, tmp_path):
     user.type_in(row.crs, "32611")
     assert outcome(user, dialog).centre.longitude == pytest.approx(-117, abs=0.01) and dialog.isVisible()
     dialog.reject()
+
+
+def test_both_ways_of_importing_costs_agree(user, reefs, tmp_path):
+    layers = opened(user, LayersDialog)
+    layers.take_files([reefs])
+    base = outcome(user, layers)
+    costs = geojson(
+        tmp_path / "costs.json",
+        ((-31, -1, -29.85, 1), {"oppcost": 10}),
+        ((-29.85, -1, -29, 1), {"oppcost": 30}),
+    )
+    layers.take_files([costs])
+    design = DesignImportDialog(user.window, base, "costs", costs)
+    design.show()
+    summed = outcome(user, layers).sites.cost
+    assert outcome(user, design).sites.cost == summed
+    for chooser in (layers.rows["cost"].summed, design.summed):
+        user.select(chooser, "The mean value over it")
+    means = outcome(user, layers).sites.cost
+    assert outcome(user, design).sites.cost == means != summed
+    assert min(means) == pytest.approx(10) and 10 < max(means) < 30  # the eastern cells lie in both
+    for dialog in (design, layers):
+        dialog.reject()

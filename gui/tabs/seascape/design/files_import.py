@@ -21,7 +21,7 @@ from engine.maps.reading import SUFFIXES
 from engine.models.seascape.geography import sites_of
 from engine.models.seascape.inputs import Seascape
 from engine.tables.site_ids import marxan_ids
-from gui.tabs.seascape.importing.map_dialog import PAUSE_MS, MapDialog
+from gui.tabs.seascape.importing.map_dialog import PAUSE_MS, FiltersEntry, MapDialog, SumOrMean
 from gui.widgets import file_dialogs
 from gui.widgets.fields import Chooser
 from gui.widgets.labels import Text
@@ -64,12 +64,8 @@ class DesignImportDialog(MapDialog):
         self.lock.offer(
             {"in": "In: always protect these sites", "out": "Out: never choose these sites"}, "in"
         )
-        self.summed = Chooser("What a site takes")
-        self.summed.offer(
-            {"sum": "The sum: values are totals, shared by area", "mean": "The mean value over it"}, "sum"
-        )
-        self.where = QLineEdit(placeholderText="such as Type=SMR; Region=South")
-        self.where.setAccessibleName("Filters")
+        self.summed = SumOrMean()
+        self.where = FiltersEntry("Type=SMR; Region=South")
         self.keep = QCheckBox("&Keep the other sites' locks")
         self.keep.setChecked(True)
         self.numbered = QCheckBox("It &numbers the sites from 1, as the exported pu.dat does")
@@ -185,9 +181,9 @@ class DesignImportDialog(MapDialog):
                 ids=self.ids.currentData(),
                 column=self.column.currentData(),
                 lock=self.lock.currentData(),
-                where=tuple(one.strip() for one in self.where.text().split(";") if one.strip()),
+                where=self.where.filters,
                 keep=self.keep.isChecked(),
-                summed=self.summed.currentData() == "sum",
+                summed=self.summed.is_sum,
                 numbered=self.numbered.isChecked(),
             )
             self.make(partial(preview, self._base, self._role, use))

@@ -24,7 +24,7 @@ from engine.maps.reading import SUFFIXES
 from engine.models.seascape.inputs import Seascape, stock_name
 from gui.jobs.runner import Task
 from gui.tabs.seascape.importing.kinds_table import KindsTable
-from gui.tabs.seascape.importing.map_dialog import NumberEntry
+from gui.tabs.seascape.importing.map_dialog import FiltersEntry, NumberEntry, SumOrMean
 from gui.widgets import file_dialogs
 from gui.widgets.fields import Chooser
 from gui.widgets.labels import Text, tooltip
@@ -66,14 +66,14 @@ class LayerRow(QFrame):
         self.in_degrees = QPushButton("It Is Longitude and Latitude", autoDefault=False)
         self._projection = QHBoxLayout()
         self.values = Chooser(f"{title}: values")
+        self.summed = SumOrMean()
         self.stock = Chooser("The species that the habitat is for")
         self.cell = NumberEntry(CELL)
         self.names = Chooser("The column of names")
         self.kind = Chooser("The column of kinds of zone")
         self.kinds = KindsTable()
         self._guessed = Text("The protections start as guesses. Correct them: 1 is no-take.", "unsure")
-        self.where = QLineEdit(placeholderText="such as Region=South; Status=Designated")
-        self.where.setAccessibleName("Filters")
+        self.where = FiltersEntry("Region=South; Status=Designated")
         self.keep = QCheckBox("Keep the reserves already on the map")
         self.keep.setChecked(True)
         self._new_place = False
@@ -89,8 +89,9 @@ class LayerRow(QFrame):
         self.crs.editingFinished.connect(self._crs_typed)
         self.in_degrees.clicked.connect(lambda: self.load(self.path, _LONGITUDE_AND_LATITUDE))
         self.kind.activated.connect(self._take_kinds)
-        for signal in (self.values.activated, self.names.activated, self.stock.activated, self.keep.clicked):
-            signal.connect(self._changed)
+        for chooser in (self.values, self.summed, self.names, self.stock):
+            chooser.activated.connect(self._changed)
+        self.keep.clicked.connect(self._changed)
         self.kinds.edited.connect(self.changed)
         for field in (self.cell, self.where):
             field.textEdited.connect(self.typed)
@@ -114,6 +115,7 @@ class LayerRow(QFrame):
         form.addRow("Projection", self._projection)
         form.addRow("Layer", self.layer)
         form.addRow("Amount" if self.role == "habitat" else "Values", self.values)
+        form.addRow("A site takes", self.summed)
         form.addRow("For", self.stock)
         form.addRow("Cell size (km)", self.cell)
         form.addRow("Names", self.names)
@@ -191,6 +193,7 @@ class LayerRow(QFrame):
             self.used_as: self.path is not None,
             self.layer: len(self._offers) > 1,
             self.values: bool(offer) and self.role not in ("reserves", "land") and self.values.count() > 1,
+            self.summed: bool(offer) and self.role == "cost",
             self.stock: habitat and self.stock.count() > 1,
             self.cell: habitat and self.makes_new_place,
             self.names: columns,
@@ -222,8 +225,9 @@ class LayerRow(QFrame):
                 name_column=self.names.currentData(),
                 kind_column=self.kind.currentData(),
                 protections=self.kinds.protections(),
-                where=tuple(one.strip() for one in self.where.text().split(";") if one.strip()),
+                where=self.where.filters,
                 keep=self.keep.isChecked(),
+                summed=self.summed.is_sum,
             )
         except InputError as error:
             raise InputError(error.problem, self.role) from None

@@ -24,11 +24,38 @@ from engine.imports.seascape.layer_plan import Preview
 from engine.models.seascape.inputs import Seascape
 from gui.jobs.runner import Runner, Task
 from gui.views.map.view import MapView
+from gui.widgets.fields import Chooser
 from gui.widgets.labels import Text, as_typed, localised, tooltip
 
 PAUSE_MS = 500  # after typing, before the map is made again
 _SHARE_OF_WINDOW = 0.94
 _LINES_OF_NOTES = 7
+
+
+class SumOrMean(Chooser):
+    """How a layer's costs go onto the sites."""
+
+    def __init__(self) -> None:
+        super().__init__("What a site takes")
+        self.offer(
+            {"sum": "The sum: values are totals, shared by area", "mean": "The mean value over it"}, "sum"
+        )
+
+    @property
+    def is_sum(self) -> bool:
+        return bool(self.currentData() == "sum")
+
+
+class FiltersEntry(QLineEdit):
+    """Conditions on a layer's columns, with semicolons between them."""
+
+    def __init__(self, example: str) -> None:
+        super().__init__(placeholderText=f"such as {example}")
+        self.setAccessibleName("Filters")
+
+    @property
+    def filters(self) -> tuple[str, ...]:
+        return tuple(one.strip() for one in self.text().split(";") if one.strip())
 
 
 class NumberEntry(QLineEdit):
