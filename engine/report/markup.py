@@ -102,7 +102,7 @@ def _widths(headings: list[str], rows: list[list[str]], ends_in_notes: bool) -> 
     if ends_in_notes:
         return {0: " width='36%'", len(headings) - 1: " width='26%'"}
     longest = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    if len(longest) > 4 and longest[0] > _LONG_CELL >= max(longest[1:]):
+    if len(longest) > 4 and longest[0] > _LINE / len(longest) and max(longest[1:]) <= _LONG_CELL:
         # Names beside many numbers. Each number's column gets what its cells need, and its heading wraps.
         needs = [
             max(cell, *(len(word) + 1 for word in heading.split())) + 2  # headings are bold

@@ -142,6 +142,10 @@ def _image(block: QTextBlock) -> str:
     return "" if block.text() != "\ufffc" else QTextCursor(block).charFormat().toImageFormat().name()
 
 
+def _table_of(block: QTextBlock) -> QTextTable | None:
+    return QTextCursor(block).currentTable()
+
+
 def _top(block: QTextBlock) -> float:
     block.document().pageCount()  # finishes the layout: asking for a line before then crashes Qt
     if not block.layout().lineCount():
@@ -150,22 +154,34 @@ def _top(block: QTextBlock) -> float:
 
 
 def _mend_page_breaks(document: QTextDocument) -> None:
-    """A short table stays on one page, and a heading goes to the next page with what it heads."""
+    """A short table stays on one page with its caption, and a heading goes with what it heads."""
     height = document.pageSize().height()
-    layout = document.documentLayout()
 
     def short_table(block: QTextBlock) -> QTextTable | None:
-        table = QTextCursor(block).currentTable()
+        table = _table_of(block)
         return table if table and table.rows() <= _SHORT_TABLE else None
 
     def is_cut(top: float, bottom: float) -> bool:
         return bottom // height > top // height and top % height > _NEAR_THE_TOP
 
+    def end_of(table: QTextTable) -> float:
+        caption = document.findBlock(table.lastPosition() + 1)
+        return _top(caption) + caption.layout().boundingRect().height()
+
+    def start_a_page(block: QTextBlock) -> None:
+        style = block.blockFormat()
+        style.setPageBreakPolicy(_NEW_PAGE)
+        QTextCursor(block).setBlockFormat(style)
+
+    def follows_a_table(block: QTextBlock) -> bool:
+        before = block.previous()
+        return before.isValid() and _table_of(before) is not None and _table_of(block) is None
+
     for block in list(_blocks(document)):
         if level := block.blockFormat().headingLevel():
             following = block.next().next() if level == 2 else block.next()  # past a chapter's question
             if table := short_table(following):
-                end = layout.frameBoundingRect(table).bottom()
+                end = end_of(table)
             elif not following.isValid():
                 end = 0
             elif _image(following):
@@ -173,10 +189,11 @@ def _mend_page_breaks(document: QTextDocument) -> None:
             else:
                 end = _top(following) + _AFTER_A_HEADING
             if is_cut(_top(block), end):
-                style = block.blockFormat()
-                style.setPageBreakPolicy(_NEW_PAGE)
-                QTextCursor(block).setBlockFormat(style)
-        elif (table := short_table(block)) and is_cut(_top(block), layout.frameBoundingRect(table).bottom()):
+                start_a_page(block)
+        elif follows_a_table(block):  # Qt would let the page's edge cut through its first line
+            if is_cut(_top(block), _top(block) + block.layout().boundingRect().height()):
+                start_a_page(block)
+        elif (table := short_table(block)) and is_cut(_top(block), end_of(table)):
             frame = table.format()
             frame.setPageBreakPolicy(_NEW_PAGE)
             table.setFormat(frame)
