@@ -72,7 +72,7 @@ def detail(solved: Solved, protected_share: float, catches: tuple[float, float] 
         kept = solved.now[index].biomass.value
         if kept < level and now == percent(level):  # rounding up would contradict the headline
             now = f"{number_beside(100 * kept, 100 * level)}%"
-    subject = "It" if len(solved.stocks) == 1 else f"The weakest, {solved.stocks[index].name},"
+    subject = "The species" if len(solved.stocks) == 1 else f"The weakest, {solved.stocks[index].name},"
     survives = solved.now[index].biomass.value > 0
     if not protected_share:
         fate = f"keeps {now} of its unfished biomass" if survives else "dies out"
@@ -186,8 +186,9 @@ def past_collapse(solved: Solved) -> Iterator[str]:
 def other_calibration(seascape: Seascape, own: float, other: float, calibration: str) -> Iterator[str]:
     """`own` and `other` are the weakest stock's biomass under each."""
     if rating(own, seascape) != rating(other, seascape) or abs(own - other) > _SAME_STORY:
-        label = CALIBRATION.option(calibration).label.lower()
+        label = CALIBRATION.option(calibration).label
         yield (
-            f"The result rests on how r0 is anchored: if it is for {label}, the weakest keeps "
+            f'The result rests on the choice "{CALIBRATION.label}", under Advanced. With "{label}", the '
+            "weakest keeps "
             f"{rough_percent(other)}, not {rough_percent(own)}."
         )
