@@ -1,6 +1,6 @@
 """The Compare page: the pinned scenarios, and a table of them."""
 
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushButton
 
@@ -119,7 +119,8 @@ class ComparePage(Study):
 
 def _sample(place: int) -> QPixmap:
     """A short line in the style that this scenario has on the plots."""
-    picture = QPixmap(36, 12)
+    picture = QPixmap(QSize(36, 12) * theme.in_dots(1))
+    picture.setDevicePixelRatio(theme.in_dots(1))
     picture.fill(Qt.GlobalColor.transparent)
     with QPainter(picture) as painter:
         painter.setPen(theme.pen(PINNED[place]))

@@ -14,6 +14,7 @@ from gui.studies.page import Study
 from gui.studies.sweep import SweepPage
 from gui.studies.uncertainty import UncertaintyPage
 from gui.widgets.labels import tooltip
+from gui.widgets.toggle import Toggle
 
 
 class Mode(NamedTuple):
@@ -71,7 +72,7 @@ class ModeBar(QWidget):
             button.setVisible(modes_fit if name in MODES else all_fit)
 
     def _add(self, name: str, action: QAction) -> None:
-        self.buttons[name] = button = QToolButton()
+        self.buttons[name] = button = Toggle()
         button.setDefaultAction(action)
         self._layout.addWidget(button)
 

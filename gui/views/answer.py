@@ -1,6 +1,7 @@
 """The answer in words, and the table of all its numbers."""
 
 import html
+import re
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
@@ -88,6 +89,10 @@ class AnswerView(ResultView):
             self.more.setText("1 more caution" if further == 1 else f"{further} more cautions")
             cautions = cautions[:1]
         self.cautions.show_if_any(localised("\n".join(cautions)))
+        if cautions:  # they take the line that is kept spare
+            self.detail.setMinimumHeight(0)
+        else:
+            self.detail.keep_two_lines()
 
     def restyle(self) -> None:
         self.note.setText(self.stale)
@@ -128,7 +133,9 @@ class NumbersView(TableView):
             label = html.escape(one.label)
             if one.note:
                 label += f"<br><i style='color:{grey}'>{html.escape(one.note)}</i>"
-            value = f"<nobr>{html.escape(localised(one.text()))}</nobr>"
+            # Where room is short, a unit such as "adults per reserve" breaks before its "per".
+            parts = re.split(r" (?=per )", html.escape(localised(one.text())))
+            value = " ".join(f"<nobr>{part}</nobr>" for part in parts)
             rows.append((label, value, localised(one.error_text())))
         self.show_cells("All numbers", ("Result", "Value", "Error under"), rows, ERRORS_NOTE)
 

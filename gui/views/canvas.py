@@ -32,6 +32,7 @@ from gui.widgets.labels import localised
 _STALE_OPACITY = 0.3
 _ARROW_STEPS = 50  # presses that take the read-out across the plot
 _ZOOM_STEP = 1.25
+_LEAST_ROWS = 5  # that a plot of bars has room for, so that one bar does not fill it
 
 
 class _Drawn(NamedTuple):
@@ -232,6 +233,9 @@ class Canvas(pg.PlotWidget):
             moved = 0 if pan is None else pan[min(self._frame, plot.frames - 1)]
             self.box.setXRange(*np.add(span_of(plot.x, [one.x for one in plot.series]), moved), padding=0)
         low, high = span_of(plot.y, [one.series.y for one in self._drawn if not one.series.on_second_axis])
+        if plot.y.categories:
+            spare = max(_LEAST_ROWS - len(plot.y.categories), 0) / 2
+            low, high = low - spare, high + spare
         # A zoom is kept until the data outgrow it.
         if not (zoomed and np.allclose((low, high), self._full_height, atol=0.1 * (high - low))):
             self._full_height = (low, high)

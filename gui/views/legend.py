@@ -20,7 +20,9 @@ Entry = Series | Marker | Field
 _MOST_STAGES = 9  # listed, besides the oldest
 _SAMPLE = 24  # pixels of line before a name
 _GAP = 14  # pixels between entries
-_KEY_STEPS = 5  # swatches in a map's colour key
+_KEY_STEPS = 40  # bands in a map's colour key
+_KEY_LINES = 6  # the length of its bar, in lines of text
+_BESIDE = 5  # pixels between a sample and its words
 
 
 class Placed(NamedTuple):
@@ -86,13 +88,15 @@ def _is_listed(stage: int, count: int) -> bool:
     return stage == count - 1 or stage % math.ceil(count / _MOST_STAGES) == 0
 
 
-def _key(entry: Entry, metrics: QFontMetricsF) -> tuple[list[str], float]:
-    """The values written on a map's colour key, and the width of each. Others have one blank sample."""
+def _ends(field: Field) -> list[str]:
+    """The values written before and after a map's colour bar."""
+    return [localised(number(value)) for value in field.colour_span]
+
+
+def _sample_width(entry: Entry, metrics: QFontMetricsF) -> float:
     if not (isinstance(entry, Field) and entry.name):
-        return [""], _SAMPLE
-    low, high = entry.colour_span
-    values = [localised(number(low + (high - low) * step / (_KEY_STEPS - 1))) for step in range(_KEY_STEPS)]
-    return values, max(map(metrics.horizontalAdvance, values)) + 10
+        return _SAMPLE
+    return _KEY_LINES * metrics.height() + sum(map(metrics.horizontalAdvance, _ends(entry))) + 3 * _BESIDE
 
 
 def places(entries: dict[str, Entry], metrics: QFontMetricsF, room: float) -> Iterator[Placed]:
@@ -101,8 +105,7 @@ def places(entries: dict[str, Entry], metrics: QFontMetricsF, room: float) -> It
     y = 0.0
     height = metrics.height() + 2
     for name, entry in entries.items():
-        values, each = _key(entry, metrics)
-        width = len(values) * each + 5 + metrics.horizontalAdvance(name)
+        width = _sample_width(entry, metrics) + _BESIDE + metrics.horizontalAdvance(name)
         if x and x + width > room:
             x, y = 0.0, y + height
         yield Placed(name, entry, QRectF(x, y, width + 4, height))
@@ -110,19 +113,31 @@ def places(entries: dict[str, Entry], metrics: QFontMetricsF, room: float) -> It
 
 
 def draw_entry(painter: QPainter, name: str, entry: Entry, place: QRectF, on_paper: bool = False) -> None:
-    values, each = _key(entry, QFontMetricsF(painter.font()))
-    box = QRectF(place.x(), place.y() + 2, each, place.height() - 4)
-    if isinstance(entry, Field):
-        for step, value in enumerate(values):
-            fill = theme.map_colour(step / (_KEY_STEPS - 1)) if value else theme.colour("faded", 0.5)
-            swatch = box.adjusted(0, -1, 0, 1).translated(step * each, 0)
-            painter.fillRect(swatch, fill)
-            painter.setPen("white" if fill.lightness() < 120 else "black")
-            painter.drawText(swatch, Qt.AlignmentFlag.AlignCenter, value)
-    else:
+    width = _sample_width(entry, QFontMetricsF(painter.font()))
+    box = QRectF(place.x(), place.y() + 2, width, place.height() - 4)
+    if not isinstance(entry, Field):
         _draw_sample(painter, entry, box, on_paper)
+    elif entry.name:
+        _draw_colour_bar(painter, entry, box)
+    else:
+        painter.fillRect(box, theme.colour("faded", 0.5))
     painter.setPen(theme.colour("present"))
-    painter.drawText(place.adjusted(len(values) * each + 5, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, name)
+    painter.drawText(place.adjusted(width + _BESIDE, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, name)
+
+
+def _draw_colour_bar(painter: QPainter, field: Field, box: QRectF) -> None:
+    metrics = QFontMetricsF(painter.font())
+    low, high = _ends(field)
+    bar = box.adjusted(metrics.horizontalAdvance(low) + _BESIDE, 1, 0, -1)
+    bar.setWidth(_KEY_LINES * metrics.height())
+    for step in range(_KEY_STEPS):  # each runs under the rest, so that no seam shows
+        band = bar.adjusted(bar.width() * step / _KEY_STEPS, 0, 0, 0)
+        painter.fillRect(band, theme.map_colour(step / (_KEY_STEPS - 1)))
+    painter.setPen(theme.colour("present"))
+    line = box.adjusted(0, -2, 0, 2)
+    painter.drawText(line, Qt.AlignmentFlag.AlignVCenter, low)
+    line.setLeft(bar.right() + _BESIDE)
+    painter.drawText(line, Qt.AlignmentFlag.AlignVCenter, high)
 
 
 def draw_symbol(painter: QPainter, symbol: str, at: QPointF, size: float) -> None:
@@ -136,7 +151,7 @@ def _draw_sample(painter: QPainter, entry: Series | Marker, box: QRectF, on_pape
     pen = theme.series_pen(entry) if isinstance(entry, Series) else theme.pen(entry.role)
     pen.setCosmetic(not on_paper)
     if isinstance(entry, Marker) or entry.style == "thin":
-        pen.setWidthF(1.2)
+        pen.setWidthF(theme.in_dots(1.2))
     if isinstance(entry, Series) and entry.style == "thin":
         pen.setStyle(Qt.PenStyle.SolidLine)
     painter.setPen(pen)

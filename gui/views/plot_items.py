@@ -211,7 +211,8 @@ def series_item(series: Series, x: Array, y: Array, y_low: Array | None, in_rows
     colour = theme.colour(series.role)
     pen = theme.series_pen(series)
     if series.style == "dots":
-        dot = QPen(theme.colour(series.role, 0.75), theme.thickness() * (2 if len(x) > MANY_DOTS else 3))
+        width = theme.thickness() * (2 if len(x) > MANY_DOTS else 3)
+        dot = QPen(theme.colour(series.role, 0.75), theme.in_dots(width))
         dot.setCosmetic(True)
         return Dots(x, y, dot)
     known = np.isfinite(x) & np.isfinite(y)
@@ -255,7 +256,7 @@ def series_item(series: Series, x: Array, y: Array, y_low: Array | None, in_rows
     if series.style == "thin":
         pen = pg.mkPen(theme.colour(series.role, 0.6))
     if series.style == "area":
-        pen = QPen(colour, 2.2 * theme.thickness() if len(x) <= _MOST_OUTLINED else 1)
+        pen = QPen(colour, theme.in_dots(2.2 * theme.thickness()) if len(x) <= _MOST_OUTLINED else 1)
         pen.setCosmetic(True)
     area = {"fillLevel": 0, "brush": theme.colour(series.role, 0.25)} if series.style == "area" else {}
     return pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=True, **area)

@@ -37,8 +37,8 @@ class ReserveItem(pg.LinearRegionItem):
     def restyle(self) -> None:
         self.setBrush(theme.colour("reserve", 0.1))
         for line in self.lines:
-            line.setPen(pg.mkPen(theme.colour("reserve"), width=2))
-            line.setHoverPen(pg.mkPen(theme.colour("reserve"), width=5))
+            line.setPen(pg.mkPen(theme.colour("reserve"), width=theme.in_dots(2)))
+            line.setHoverPen(pg.mkPen(theme.colour("reserve"), width=theme.in_dots(5)))
 
     def _dragged(self, line: Any) -> None:
         self._drag = self._drag or object()

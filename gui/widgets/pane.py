@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QTabWidget, QWidget
 
+from gui.widgets import theme
 from gui.widgets.labels import tooltip
 
 Applies = Callable[[Any], bool]  # from the tab's inputs
@@ -24,6 +25,7 @@ class Pane(QTabWidget):
     def __init__(self, name: str) -> None:
         super().__init__()
         self.tabBar().setAccessibleName(name)
+        self.tabBar().setFont(theme.font_for_tabs())
         self._pages: dict[str, _Page] = {}
 
     def add_page(

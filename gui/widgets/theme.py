@@ -150,15 +150,26 @@ def present(on: bool) -> None:
         _usual_font = None
 
 
+def font_for_tabs() -> QFont:
+    """Rows of views keep the usual type in a presentation, or their last tabs would be out of sight."""
+    return _usual_font or QApplication.font()
+
+
 def thickness() -> float:
     """The factor for lines and marks."""
     return _PRESENTED_LINES if is_presenting() and not _on_paper.get() else 1.0
 
 
+def in_dots(width: float) -> float:
+    """A width in pixels, for a cosmetic pen. Qt counts that in the screen's dots, which may be finer."""
+    shown_on = QApplication.activeWindow() or QApplication.primaryScreen()
+    return width if _on_paper.get() else width * shown_on.devicePixelRatio()
+
+
 def pen(role: Role, width: float = _LINE_WIDTH) -> QPen:
     if role in ("guide", "present"):
         width = min(width, _WIDEST_GUIDE)
-    line = QPen(colour(role), thickness() * width)
+    line = QPen(colour(role), in_dots(thickness() * width))
     line.setCosmetic(True)
     line.setCapStyle(Qt.PenCapStyle.FlatCap)
     if role in _DASHES:

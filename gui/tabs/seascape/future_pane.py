@@ -77,8 +77,8 @@ class FuturePane(Pane):
         self.monitored = Chooser("Reserve monitored")
         self.monitored.activated.connect(self._take_monitored)
         row = QHBoxLayout()
-        row.addWidget(self.monitored, 1)
-        row.addWidget(add_form("seascape", wanted=partial(str.__eq__, SURVEY_ERROR_KEY)), 2)
+        row.addWidget(self.monitored, 2)
+        row.addWidget(add_form("seascape", wanted=partial(str.__eq__, SURVEY_ERROR_KEY)), 3)
         views.plots["monitoring"].add_controls(row)
 
     def _look_ahead(self) -> None:
@@ -91,7 +91,7 @@ class FuturePane(Pane):
         assert isinstance(inputs, Seascape)
         for page in self.offers.values():
             page.follow(inputs)
-        names = {"0": "The main reserve"}
+        names = {"0": "Main reserve"}
         for place, zone in enumerate(inputs.reserves):
             if zone.on and zone.protection:
                 names[str(place + 1)] = zone_name(zone, place)

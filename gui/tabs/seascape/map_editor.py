@@ -31,10 +31,11 @@ from gui.views.map.tool import Tool
 from gui.views.map.view import MapView
 from gui.views.map_painting.reserves import bounds_of
 from gui.widgets.labels import Text, tooltip
+from gui.widgets.toggle import Toggle
 
 SELECT, DRAW, PAINT, ERASE = "Select", "Draw", "Paint", "Erase"
 _HINTS = {
-    SELECT: "Point at a site to follow its larvae. Click a reserve to change it. Drag to pan.",
+    SELECT: "Point at a site to follow its larvae. Click a reserve to change it.",
     DRAW: "Drag a box for a new reserve, or click its corners and then double-click.",
     PAINT: "Drag over the sea to add habitat for {}.",
     ERASE: "Drag to remove habitat for {}.",
@@ -84,7 +85,7 @@ class MapEditor(QWidget):
             PAINT: BrushTool(self._edits, self.brush.value, erases=False),
             ERASE: BrushTool(self._edits, self.brush.value, erases=True),
         }
-        self.buttons = {name: QToolButton() for name in self._tools}
+        self.buttons = {name: Toggle() for name in self._tools}
         self.colour = QComboBox()
         self.species = QComboBox()
         self.hint = Text(tone="guide")

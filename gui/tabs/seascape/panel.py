@@ -3,6 +3,7 @@
 from functools import partial
 from itertools import pairwise
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from engine.models.seascape.inputs import Seascape
@@ -24,7 +25,7 @@ from gui.widgets.form import Row
 
 _BESIDE_THE_MAP = 0.37  # of the width, for the plots
 _FOR_A_WHOLE_PAGE = 0.48
-_MOST_FOR_THE_TABLE = 0.58
+_MOST_FOR_THE_TABLE = 0.62
 _MAP_OF_PAGE = {
     "recovery": "years",
     "monitoring": "years",
@@ -62,7 +63,7 @@ class SeascapePanel(Panel):
         self.future = FuturePane(document, self.views, self.sidebar.future, self.add_form)
         self.views.right.add_page("future", "Future", self.future, "Recovery, monitoring, climate and chance")
         self.design_map = self.maps["design_map"] = DesignMap(document)
-        self.design = DesignPage(document, runner, self.design_map, self.add_form)
+        self.design = DesignPage(document, runner, self.design_map, self.add_form, self.views)
         self.views.left.add_page(
             "design_map",
             "Design",
@@ -106,6 +107,7 @@ class SeascapePanel(Panel):
     def _bring_its_map(self) -> None:
         """Each page on the right opens the map that goes with it, unless the numbers are open."""
         page = self.views.right.current_name
+        self.design.set_open(page == "design")
         self._has_its_map = self.views.left.currentWidget() is self.numbers or self.views.left.show_page(
             _MAP_OF_PAGE.get(page, "map")
         )
@@ -126,11 +128,12 @@ class SeascapePanel(Panel):
         self._split_by_hand = True
 
     def _share_the_width(self) -> None:
-        """The table of reserves needs more than a plot does."""
+        """The table of reserves needs more than a plot does, and the row of tabs must show whole."""
         if self._split_by_hand:
             return
-        width = max(self.window().width() - self.sidebar.width(), 1)
-        share = _BESIDE_THE_MAP
+        width = max(self.width() - self.sidebar.width(), 1)
+        tabs = self.views.right.tabBar().sizeHint().width() + self.fontMetrics().height()
+        share = max(_BESIDE_THE_MAP, min(tabs / width, _FOR_A_WHOLE_PAGE))
         if self.views.right.currentWidget() in (self.future, self.design):
             share = _FOR_A_WHOLE_PAGE
         elif self.views.right.currentWidget() is self.reserves:
@@ -138,6 +141,10 @@ class SeascapePanel(Panel):
         self.views.pair.setSizes(
             [round(10_000 * (1 - share)), round(10_000 * share)]
         )  # only their ratio counts
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_the_width()
 
     def _show_arrival(self, sentence: str) -> None:
         self.follow(afresh=True)

@@ -36,8 +36,8 @@ _HEADINGS = (
 )
 _MEANINGS = ("Untick a reserve to see the sea without it.", PROTECTION.help, *RESERVE_MEANINGS.values())
 _SORT_ROLE = Role.UserRole
-_NAME_LINES = 9  # the width of the names, in lines of text
-_WIDEST_NUMBER = "< 0.00001"  # and an area of a million km²: a number cut short reads as another
+_NAME_LINES = 11  # the width of the names, in lines of text
+_WIDEST_AREA, _WIDEST_SHARE = "0 000 000", "−0.0000"  # a number cut short reads as another
 _WAITING = "…"
 _HINT = (
     "Double-click a name or a protection to change it. Click a heading to sort, or point at it for its "
@@ -177,7 +177,8 @@ class ReservesTable(ResultView):
         self.table.setSortingEnabled(True)
         metrics = self.fontMetrics()
         for column, text in enumerate(_HEADINGS):
-            widest = max(map(metrics.horizontalAdvance, (*text.splitlines(), _WIDEST_NUMBER)))
+            number = _WIDEST_AREA if column == FIRST_RESULT else _WIDEST_SHARE
+            widest = max(map(metrics.horizontalAdvance, (*text.splitlines(), number)))
             headings.resizeSection(column, widest + metrics.height())
         headings.resizeSection(NAME, _NAME_LINES * metrics.height())
         self.problem = Text(tone="bad")

@@ -15,7 +15,7 @@ from gui.views.map_painting.marks import round_step
 from gui.widgets import theme
 from gui.widgets.labels import localised
 
-_FULL, _PART, _EMPTY = "Protected site", "Partly protected site", "No habitat"
+_FULL, _PART, _EMPTY = "Protected site", "Partly protected site", "Site with no habitat"
 _LOCKS = {"Locked in": "in", "Locked out": "out"}
 _BAR_LINES = 12  # the colour bar's length, in heights of a line of text
 _SAMPLE = 20  # pixels before a name
@@ -87,7 +87,7 @@ class Key:
                 paint_locks(painter, np.array([[middle.x(), middle.y()]]), _LOCKS[name])
             elif name in (_FULL, _PART, _EMPTY):
                 painter.setPen(line(look().faint, 0.8))
-                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.setBrush(QColor(look().sea))  # which shows through an empty site
                 painter.drawEllipse(middle, 5.5, 5.5)
                 if name != _EMPTY:
                     at = np.array([[middle.x(), middle.y()]])

@@ -297,3 +297,17 @@ def test_the_name_and_notes_are_kept_or_refused_together(at_sea):
     dialog.note.setPlainText("Surveyed.\n\n\n\nAssumed.")
     dialog.accept()
     assert (sea_of(user).name, sea_of(user).notes) == ("Bay", ("Surveyed.", "Assumed."))
+
+
+def test_a_lone_bar_is_slim_and_the_tabs_fit_in_a_presentation(at_sea):
+    user = at_sea()
+    user.window.showNormal()
+    user.window.resize(1366, 768)
+    user.menu("View", "Presentation Mode")
+    try:
+        user.settle()
+        assert user.panel.views.plots["species"].canvas.box.viewRect().height() > 5  # in rows
+        tabs = user.panel.views.right.tabBar()
+        assert tabs.width() >= tabs.sizeHint().width()
+    finally:
+        user.menu("View", "Presentation Mode")

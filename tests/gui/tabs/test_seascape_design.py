@@ -165,3 +165,18 @@ def test_what_cannot_work_is_not_left_on_offer(designing):
     assert not page.controls.sliders["compactness"].isEnabled()
     turn_to(user, user.panel.views.right, "Future")
     assert user.panel.map.isVisible()
+
+
+def test_in_a_narrow_window_the_search_runs_behind_its_map(designing):
+    user, page = designing()
+    user.window.showNormal()
+    user.window.resize(800, 600)
+    pair = user.panel.views.pair
+    user.qtbot.waitUntil(lambda: not page.isVisible())
+    pair.switches[user.panel.views.left].click()
+    page.offer.button.click()
+    pair.switches[user.panel.views.right].click()
+    assert user.panel.design_map.isVisible() and not page.isVisible()
+    user.document.edit("seascape.design.budget", 0.25)
+    user.settle()
+    assert on_the_map(user).sum() == 6

@@ -11,6 +11,7 @@ from gui.tabs.seascape.design.locking import LockTool
 from gui.views.map.tool import Tool
 from gui.views.map.view import MapView
 from gui.widgets.labels import tooltip
+from gui.widgets.toggle import Toggle
 
 DESIGN, HOW_OFTEN, ORDER = "The design", "How often chosen", "Order of adding"
 PAN = "Pan"
@@ -31,7 +32,7 @@ class DesignMap(MapView):
         self._tools = {PAN: Tool()} | {
             name: LockTool(document, self.canvas, lock) for name, lock in _LOCKS.items()
         }
-        self.buttons = {name: QToolButton() for name in self._tools}
+        self.buttons = {name: Toggle() for name in self._tools}
         self.layers = QComboBox()
         self.layers.setAccessibleName("What the map shows")
         self.layers.addItems([DESIGN, HOW_OFTEN, ORDER])

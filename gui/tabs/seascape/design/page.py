@@ -24,10 +24,24 @@ from gui.tabs.seascape.design.findings import Findings
 from gui.tabs.seascape.offer import Offer
 from gui.widgets.labels import Text, localised, tooltip
 from gui.widgets.menus import Submenu, fill_when_opened
+from gui.widgets.result_view import ResultView
+
+
+class _Beacon(ResultView):
+    """Draws nothing. The search runs while this is shown, so it can go on behind the design's map."""
+
+    def redraw(self) -> None:
+        pass
+
+    def restyle(self) -> None:
+        pass
 
 
 class DesignPage(QWidget):
-    def __init__(self, document: Document, runner: Runner, on_map: DesignMap, add_form: AddForm) -> None:
+    def __init__(
+        self, document: Document, runner: Runner, on_map: DesignMap, add_form: AddForm, panes: QWidget
+    ) -> None:
+        """`panes` holds both this page and its map, of which a narrow window shows one at a time."""
         super().__init__()
         self._document = document
         self._map = on_map
@@ -43,7 +57,14 @@ class DesignPage(QWidget):
         self.problem = Text(tone="bad")
         self.problem.setContentsMargins(8, 0, 8, 0)
         self.findings = Findings(on_map)
-        self.live = Live(runner, "Searching for designs", planning, self.findings, keeps_partial=True)
+        self._is_open = False
+        self._beacon = _Beacon()
+        self._beacon.setParent(panes)
+        self._beacon.setFixedSize(0, 0)
+        self._beacon.hide()
+        self.live = Live(
+            runner, "Searching for designs", planning, self._beacon, self.findings, keeps_partial=True
+        )
         self.apply = self._button("Apply", "Make this design's sites into reserves.", self.commands.apply)
         self.pin = self._button("Pin", "Keep this design as a scenario, for Compare.", self.commands.pin)
         self.export = self._button(
@@ -107,6 +128,11 @@ class DesignPage(QWidget):
         else:
             self.live.resume()
 
+    def set_open(self, is_open: bool) -> None:
+        """Whether it is the present page of its pane, even if that is behind the map's."""
+        self._is_open = is_open
+        self._beacon.setVisible(is_open and self._document.session.seascape.design is not None)
+
     def follow(self, afresh: bool) -> None:
         session = self._document.session
         design = session.seascape.design
@@ -117,6 +143,7 @@ class DesignPage(QWidget):
             self._ask(question, ranged)
         self.offer.setVisible(design is None)
         self._search.setVisible(design is not None)
+        self.set_open(self._is_open)
         self._show_state()
 
     def _ask(self, question: Settings, ranged: Uncertainty) -> None:
