@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from importlib import resources
+from typing import Any
 
+from engine.course.by_name import library_species, practice_map
 from engine.course.toml_files import parse
 from engine.session import Session
 
@@ -13,10 +15,15 @@ class Example:
     title: str
     shows: str  # one line
     source: str  # and which values have none
-    inputs: dict[str, object]
+    inputs: dict[str, Any]
 
     def session(self) -> Session:
-        return Session.from_dict(self.inputs)
+        inputs = dict(self.inputs)
+        if name := inputs.pop("map", ""):
+            inputs["seascape"] = dict(practice_map(name)) | inputs.get("seascape", {})
+        if isinstance(name := inputs.get("species"), str):
+            inputs["species"] = library_species(name).species
+        return Session.from_dict(inputs)
 
 
 def examples() -> list[Example]:

@@ -49,7 +49,8 @@ def _answers(lesson: Lesson, step: Step) -> list[Block]:
             for key, value in step.change
             if key in labels and isinstance(value, int | float)
         )
-        answer = f"For example, {' and '.join(values)} gives "
+        example = " and ".join(values)
+        answer = f"For example, {example} gives " if example else "One solution gives "
     old, new = (one.text(3) if step.ask else shown(step, one) for one in (known.before, known.after))
     lines = (
         f"{step.predict} {PREDICTIONS[known.prediction]}: from {old} to {new}.",

@@ -8,6 +8,15 @@ from engine.base.errors import InputError
 from engine.session import Session
 
 Changes = tuple[tuple[str, Any], ...]  # new values by dotted key, in order
+# A group comes before any that lies within it.
+_OPTIONAL_GROUPS = (
+    "species.life",
+    "seascape.sites",
+    "seascape.design",
+    "seascape.range",
+    "seascape.chance",
+    "seascape.chance.catastrophe",
+)
 
 
 def parse(content: bytes) -> dict[str, Any]:
@@ -32,7 +41,7 @@ def flattened(table: object, prefix: str = "", depth: int = 0) -> Iterator[tuple
 
 
 def with_changes(session: Session, changes: Changes) -> Session:
-    """A life cycle's tables go in together, as they are valid only so."""
+    """A life cycle's tables go in together, as they are valid only so. So do the inputs of a new group."""
     cycle = {
         key.partition(".")[2]: value
         for key, value in changes
@@ -41,7 +50,34 @@ def with_changes(session: Session, changes: Changes) -> Session:
     if cycle:
         unchanged = {} if "survival" in cycle and "fecundity" in cycle else dict(session.stages)
         session = session.changed("stages", unchanged | cycle)
+    begun: set[str] = set()
     for key, value in changes:
-        if not (key.startswith("stages.") and isinstance(value, list)):
+        if group := _absent_group(session, key):
+            session = session.changed(group, _nested(changes, group))
+            begun.add(group)
+        elif not (key.startswith("stages.") and isinstance(value, list)) and not any(
+            key.startswith(f"{group}.") for group in begun
+        ):
             session = session.changed(key, value)
     return session
+
+
+def _absent_group(session: Session, key: str) -> str:
+    """The group that this input needs and the session lacks so far, if any."""
+    return next(
+        (one for one in _OPTIONAL_GROUPS if key.startswith(f"{one}.") and session.value(one) is None), ""
+    )
+
+
+def _nested(changes: Changes, group: str) -> dict[str, Any]:
+    """The changes within this group, as in a file."""
+    whole: dict[str, Any] = {}
+    for key, value in changes:
+        if key.startswith(f"{group}."):
+            *path, name = key.removeprefix(f"{group}.").split(".")
+            table = whole
+            for part in path:
+                if not isinstance(table := table.setdefault(part, {}), dict):
+                    raise InputError("This is given twice. Remove one.", key)
+            table[name] = value
+    return whole

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from engine.base.errors import InputError
 from engine.course.examples import Example, examples
 from engine.course.lesson import SUFFIX, Lesson, course, course_files, load_lesson
+from engine.library.built_in import built_in
 from engine.session import Session
 from engine.settings import SECTIONS
 from gui.course.banner import Offer
@@ -162,9 +163,13 @@ class Guide(QObject):
         """Whether the session holds only a step's settings and tries, and no work of the learner's own."""
         if self._loaded is None:
             return False
-        now = self._document.session
+        now, expected = self._document.session, [self._loaded]
+        if self._tried:  # a species from the library brings its ranges, which are no work of the learner's
+            expected += [
+                one.applied_to(self._loaded) for one in built_in() if one.species.name == now.species.name
+            ]
         return all(
-            now.value(name) == self._loaded.value(name)
+            any(now.value(name) == one.value(name) for one in expected)
             for name in Session.model_fields
             if name not in self._tried
         )

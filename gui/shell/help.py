@@ -11,25 +11,28 @@ from PySide6.QtWidgets import (
     QListWidget,
     QMessageBox,
     QPlainTextEdit,
-    QTextBrowser,
     QWidget,
 )
 
 from engine.base.about import VERSION
 from engine.settings import SECTIONS
 from gui.session.document import example
+from gui.widgets.picture_browser import PictureBrowser
 
 # Each page's file, in order. A tab's page is named after its section.
 PAGES = (
     "start",
     "species",
     *SECTIONS,
+    "seascape_example",
     "seascape_map",
     "seascape_future",
     "seascape_design",
     "seascape_design_files",
     "seascape_maps",
     "seascape_ocean_models",
+    "seascape_data",
+    "seascape_trust",
     "tables",
     "studies",
     "exports",
@@ -40,9 +43,13 @@ PAGES = (
 )
 
 
+def _read(name: str) -> bytes:
+    return resources.files("holdfast_resources").joinpath("manual", *name.split("/")).read_bytes()
+
+
 def _page(name: str) -> str:
     """A model's page ends with what the app itself declares, so that the two cannot disagree."""
-    text = (resources.files("holdfast_resources") / "manual" / f"{name}.md").read_text("utf-8")
+    text = _read(f"{name}.md").decode()
     if name not in SECTIONS:
         return text
     inputs = (f"- **{one.title}.** {one.help}" for one in example().inputs_of(name).values())
@@ -63,7 +70,7 @@ class Manual(QDialog):
         self._texts = [_page(name) for name in PAGES]
         self.search = QLineEdit(clearButtonEnabled=True)
         self.contents = QListWidget()
-        self.page = QTextBrowser()
+        self.page = PictureBrowser(_read)
         self.search.setPlaceholderText("Search")
         self.search.setAccessibleName("Search the manual")
         self.contents.setAccessibleName("Pages")
@@ -93,7 +100,7 @@ class Manual(QDialog):
         self.activateWindow()
 
     def _show_page(self) -> None:
-        self.page.setMarkdown(self._texts[self.contents.currentRow()])
+        self.page.show_markdown(self._texts[self.contents.currentRow()])
         self.page.find(self.search.text().strip())
 
     def _find(self, words: str) -> None:

@@ -209,7 +209,7 @@ def test_a_map_with_thinly_seeded_sites_starts_on_each_site_and_says_so_once():
 
 
 def test_the_example_shows_what_it_says():
-    (example,) = (one for one in examples() if "seascape" in one.inputs)
+    (example,) = (one for one in examples() if one.title == "A chain of reefs in a current")
     upstream, downstream = engine.run(example.session())["seascape"].tables["reserves"]
     assert upstream["area"].value == downstream["area"].value
     assert upstream["catch_supplied"].value > 1.5 * downstream["catch_supplied"].value

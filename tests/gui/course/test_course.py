@@ -9,9 +9,10 @@ from engine import InputError
 from engine.course.examples import examples
 from engine.course.lesson import course, load_lesson
 from engine.course.marking import solution
-from engine.course.toml_files import with_changes
 from engine.settings import SECTIONS
 from gui.shell.help import PAGES
+from gui.species.header import SpeciesHeader
+from gui.species.picker import SpeciesPicker
 from gui.widgets import theme
 
 OWN = """title = "<b>Mine"
@@ -35,11 +36,22 @@ def check(user, pane, text=None):
     return pane.feedback.text()
 
 
-@pytest.mark.parametrize("number", range(1, 7))
+def read_off(user, step):
+    name = step.ask or step.result
+    if name == "best_biomass":
+        user.qtbot.waitUntil(lambda: user.panel.design.live.task.state == "done", timeout=60_000)
+        return user.panel.design.findings.designs.rows.topLevelItem(0).text(2)
+    result = user.panel.answer.result.results[name]
+    if result.as_percent:  # the answer's sentence gives two digits
+        return f"{100 * result.value:.2g}"
+    return f"{result.value * (100 if step.percent else 1):.3g}"
+
+
+@pytest.mark.parametrize("number", range(1, 9))
 def test_every_step_of_a_lesson(user, number):
     user.menu("Course", f"{number}.")
     pane = user.window.guide.pane
-    assert user.window.workspace.currentIndex() == number - 1
+    assert user.window.workspace.currentIndex() == min(number - 1, 6)
     for step in pane.lesson.step:
         known = solution(pane.lesson, step)
         assert user.panel.section == pane.lesson.section(step) and not pane.check.isVisible()
@@ -47,11 +59,10 @@ def test_every_step_of_a_lesson(user, number):
         predict(user, pane, known.prediction)
         wrong = check(user, pane, None if step.is_goal else "12345678")
         assert wrong.startswith("Not yet.") and step.hint in wrong
-        user.document.apply(with_changes(user.document.session, step.change), "Try")
+        user.document.apply(step.tried_on(user.document.session), "Try")
         # The learner reads the number off the tab, to the digits that it shows.
         user.qtbot.waitUntil(lambda: user.panel.live_answer.task.state == "done", timeout=60_000)
-        seen = user.panel.answer.result[step.ask or step.result] * (100 if step.percent else 1)
-        right = check(user, pane, None if step.is_goal else f"{seen:.3g} units")
+        right = check(user, pane, None if step.is_goal else f"{read_off(user, step)} units")
         assert right.startswith("Right.") and "As you predicted" in right, step.title
         user.click(pane.next)
     assert "end of this lesson" in user.window.banner.title.text()
@@ -68,6 +79,21 @@ def test_a_goal_must_be_met_by_the_input_that_it_names(user):
     user.click(pane.load)
     user.type("length", "48")
     assert "Unlike your prediction, long-run abundance rises" in check(user, pane)
+
+
+def test_choosing_a_species_in_a_lesson_is_not_work_to_ask_about(user):
+    user.menu("Course", "7.")
+    pane = user.window.guide.pane
+    while not pane.step.choose:
+        user.click(pane.next)
+    user.click(user.panel.sidebar.findChild(SpeciesHeader).choose)
+    picker = user.panel.findChild(SpeciesPicker)
+    user.qtbot.keyClicks(picker.search, "rabbit")
+    user.qtbot.keyClick(picker.search, Qt.Key.Key_Return)
+    assert user.document.session.species == pane.lesson.after(pane.step).species
+    assert user.document.session.uncertainty.ranges
+    user.answering(lambda: user.click(pane.next))
+    assert not pane.step.choose and not user.document.session.uncertainty.ranges
 
 
 def test_a_lesson_never_costs_unsaved_work(user, launch):

@@ -1,0 +1,72 @@
+"""Takes the pictures of the manual's worked example again, in a real window.
+
+Run `python tests/manual_pictures.py` on a light desktop of at least 1366 x 768, or under xvfb-run. It prints
+the answers that resources/manual/seascape_example.md quotes.
+"""
+
+import io
+import os
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+from PySide6.QtCore import QBuffer, QPoint, QRect
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from engine.course.examples import examples
+from gui.shell.window import Window
+
+FOLDER = Path(__file__).parents[1] / "resources" / "manual" / "pictures"
+EXAMPLE = "An island's reserves"
+SIZE = (1200, 660)  # small, so that the type is still readable at the width of the manual
+COLOURS = 128
+
+
+def settle(window):
+    QTest.qWait(300)
+    while window.runner.running:
+        QTest.qWait(100)
+    QTest.qWait(500)
+
+
+def save(window, name, *parts):
+    """The part of the window that holds these widgets."""
+    settle(window)
+    area = QRect()
+    for part in parts:
+        area |= QRect(part.mapTo(window, QPoint()), part.size())
+    buffer = QBuffer()
+    window.grab(area).save(buffer, "PNG")
+    picture = Image.open(io.BytesIO(buffer.data().data())).convert("RGB")
+    picture.quantize(COLOURS, Image.Quantize.FASTOCTREE).save(FOLDER / f"{name}.png", optimize=True)
+
+
+def main():
+    window = Window()
+    window.showNormal()
+    window.resize(*SIZE)
+    window.guide.open_example(next(one for one in examples() if one.title == EXAMPLE))
+    window.banner.hide()
+    panel = window.panel
+    save(window, "answer", panel.answer, panel.views.pair)
+    print(panel.answer.detail.text())
+    panel.views.show_view("recovery")
+    save(window, "recovery", panel.future)
+    panel.views.show_view("design")
+    window.document.edit("seascape.design", {"budget": 0.4})
+    save(window, "design", panel.views.pair)
+    print(panel.design.findings.designs.result.rows)
+    panel.design.apply.click()
+    settle(window)
+    print(panel.answer.detail.text())
+    window.runner.close()
+    window.runner.wait()
+
+
+if __name__ == "__main__":
+    FOLDER.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["HOLDFAST_HOME"] = home  # so that your own settings neither show nor change
+        app = QApplication([])
+        main()
