@@ -1,12 +1,14 @@
 """Takes the pictures of the manual's worked example again, in a real window.
 
 Run `python tests/manual_pictures.py` on a light desktop of at least 1366 x 768, or under xvfb-run. It prints
-the answers that resources/manual/seascape_example.md quotes.
+the answers that resources/manual/seascape_example.md quotes. It needs Poppler's pdftoppm.
 """
 
 import io
 import os
+import subprocess
 import tempfile
+import time
 from pathlib import Path
 
 from PIL import Image
@@ -14,19 +16,23 @@ from PySide6.QtCore import QBuffer, QPoint, QRect
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from engine.base.progress import finished
 from engine.course.examples import examples
+from engine.report.contents import Request, report
+from gui.report.pages import report_file
 from gui.shell.window import Window
 
 FOLDER = Path(__file__).parents[1] / "resources" / "manual" / "pictures"
 EXAMPLE = "An island's reserves"
-SIZE = (1200, 660)  # small, so that the type is still readable at the width of the manual
+SIZE = (1280, 660)  # small, so that the type is still readable at the width of the manual
 COLOURS = 128
 
 
 def settle(window):
     QTest.qWait(300)
     while window.runner.running:
-        QTest.qWait(100)
+        time.sleep(0.02)  # which lets the workers run
+        QApplication.processEvents()
     QTest.qWait(500)
 
 
@@ -38,7 +44,20 @@ def save(window, name, *parts):
         area |= QRect(part.mapTo(window, QPoint()), part.size())
     buffer = QBuffer()
     window.grab(area).save(buffer, "PNG")
-    picture = Image.open(io.BytesIO(buffer.data().data())).convert("RGB")
+    write(name, buffer.data().data())
+
+
+def save_report(session):
+    """The top of its first page."""
+    pdf = report_file(
+        finished(report(session, Request(("seascape",), "Siquijor's reserves (illustrative)"))), ".pdf"
+    )
+    command = ["pdftoppm", "-png", "-singlefile", "-r", "90", "-H", "560"]
+    write("report", subprocess.run(command, input=pdf, capture_output=True, check=True).stdout)
+
+
+def write(name, png):
+    picture = Image.open(io.BytesIO(png)).convert("RGB")
     picture.quantize(COLOURS, Image.Quantize.FASTOCTREE).save(FOLDER / f"{name}.png", optimize=True)
 
 
@@ -58,6 +77,10 @@ def main():
     save(window, "design", panel.views.pair)
     print(panel.design.findings.designs.result.rows)
     panel.design.apply.click()
+    settle(window)
+    print(panel.answer.detail.text())
+    save_report(window.workspace.snapshot())
+    window.document.edit("seascape.displaced", True)
     settle(window)
     print(panel.answer.detail.text())
     window.runner.close()

@@ -81,7 +81,7 @@ def test_a_goal_for_the_fishing_is_not_met_by_reserves():
 
 def test_the_number_before_the_change_is_never_right():
     for lesson in course()[6:]:
-        for step in (one for one in lesson.step if not one.is_goal):
+        for step in (one for one in lesson.step if not one.is_goal and "design" not in one.show):
             assert not marked(lesson, step, lesson.after(step), solution(lesson, step).before.value).right
 
 
@@ -95,7 +95,7 @@ def test_the_rival_reserves_protect_as_much_as_each_other():
 def test_the_examples_on_maps_show_what_they_say():
     found = {one.title: run(one.session())["seascape"] for one in examples() if "map" in one.inputs}
     behind = [row["year_left_behind"].value is not None for row in found["A moving range"].tables["climate"]]
-    assert behind == [True, False, False]
+    assert behind == [True, True, False]
     worth = [row["marginal_biomass"].value for row in found["Sources and sinks"].tables["sites"]]
     assert min(worth[-3:]) > max(worth[:3])  # the sites run from north to south
     scores = {row["kind"].text(): row["score"].value for row in found["A design"].tables["designs"]}

@@ -2,7 +2,8 @@ import re
 
 import pypdf
 import pytest
-from PySide6.QtCore import QLocale, QPoint, Qt
+from PySide6.QtCore import QLocale, QPoint, Qt, QUrl
+from PySide6.QtGui import QTextDocument
 
 import engine
 from engine import InputError
@@ -240,6 +241,27 @@ def test_f1_opens_the_page_of_the_tab(user, root):
     manual.close()
     files = {path.stem: path.read_text("utf-8") for path in (root / "resources" / "manual").glob("*.md")}
     assert set(PAGES) == set(files) >= set(re.findall(r"\((\w+)\.md\)", "".join(files.values())))
+
+
+def test_the_manuals_pictures_fit_its_width(user, root):
+    manual = user.window.manual
+    manual.open_at("seascape_example")
+    files = {f"pictures/{path.name}": path for path in (root / "resources/manual/pictures").iterdir()}
+    widest = []
+    for width in (1000, 700):
+        manual.resize(width, 500)
+        user.qtbot.waitUntil(lambda width=width: manual.page.geometry().right() in range(width - 40, width))
+        forms = [form for _, form in manual.page.pictures()]
+        assert {form.name() for form in forms} == set(files)
+        for form in forms:
+            drawn = manual.page.document().resource(
+                QTextDocument.ResourceType.ImageResource, QUrl(form.name())
+            )
+            assert drawn.width() == round(form.width() * manual.devicePixelRatioF())
+        widest.append(max(form.width() for form in forms))
+        assert widest[-1] < manual.page.viewport().width()
+    assert widest[1] < widest[0] and all(path.stat().st_size < 60_000 for path in files.values())
+    manual.close()
 
 
 def test_answers_and_plots_use_the_decimal_comma(launch):
