@@ -121,3 +121,8 @@ def course_files() -> list[bytes]:
 
 def course() -> list[Lesson]:
     return [Lesson.from_dict(parse(content)) for content in course_files()]
+
+
+def course_titles() -> list[str]:
+    """Quickly, for a menu: checking the lessons would load their maps and the library."""
+    return [parse(content)["title"] for content in course_files()]

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.base.errors import InputError
 from engine.course.examples import Example, examples
-from engine.course.lesson import SUFFIX, Lesson, course, course_files, load_lesson
+from engine.course.lesson import SUFFIX, Lesson, course, course_files, course_titles, load_lesson
 from engine.library.built_in import built_in
 from engine.session import Session
 from engine.settings import SECTIONS
@@ -71,8 +71,8 @@ class Guide(QObject):
 
     def course_entries(self) -> list[MenuEntry]:
         lessons = [
-            Action(f"&{number}. {lesson.title}", partial(self.begin, lesson))
-            for number, lesson in enumerate(self._course, 1)
+            Action(f"&{place + 1}. {title}", partial(self._begin_built_in, place))
+            for place, title in enumerate(course_titles())
         ]
         return [
             *lessons,
@@ -131,6 +131,9 @@ class Guide(QObject):
                 if same
                 else f"{example.title}, with your changes. The note below is about the original."
             )
+
+    def _begin_built_in(self, place: int) -> None:
+        self.begin(self._course[place])
 
     def begin(self, lesson: Lesson) -> None:
         """Unsaved work stays as it is in this window, and the lesson gets another."""

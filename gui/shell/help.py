@@ -66,7 +66,7 @@ class Manual(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Holdfast manual")
         em = self.fontMetrics().height()
-        self.resize(QSize(56 * em, 38 * em).boundedTo(self.screen().availableSize() * 0.9))
+        self.resize(QSize(66 * em, 38 * em).boundedTo(self.screen().availableSize() * 0.9))
         self._texts = [_page(name) for name in PAGES]
         self.search = QLineEdit(clearButtonEnabled=True)
         self.contents = QListWidget()
