@@ -97,7 +97,7 @@ class Guide(QObject):
         def show_the_map() -> None:
             show_section("seascape")
             banner.say(
-                "", "This sea is an example. For your own, press Choose… or Import, under Place on the left."
+                "Reserves on a map", "For your own sea, press Choose… or Import, under Place on the left."
             )
 
         banner.say(

@@ -30,6 +30,7 @@ from gui.views.map.pointing import NOTHING
 from gui.views.map.tool import Tool
 from gui.views.map.view import MapView
 from gui.views.map_painting.reserves import bounds_of
+from gui.widgets import theme
 from gui.widgets.labels import Text, tooltip
 from gui.widgets.toggle import Toggle
 
@@ -203,8 +204,10 @@ class MapEditor(QWidget):
         brushing = self.tool in (PAINT, ERASE)
         for widget in (self._brush_label, self.brush):
             widget.setVisible(brushing)
-        for other in (self._colour_label, self.colour):
-            other.setVisible(not brushing)
+        self.colour.setVisible(not brushing)
+        self._colour_label.setVisible(
+            not brushing and not theme.is_presenting()
+        )  # large type leaves it no room
         self.colour.setCurrentIndex(self.colour.findData(seascape.colour))
         names = [
             stock_name(one.species or session.species, place) for place, one in enumerate(seascape.stocks)
