@@ -28,6 +28,7 @@ from engine.tables.units import words_of
 
 Role = Literal["locks", "costs", "solution"]
 _HEADINGS = {"locks": r"lock(ed|s)?|status", "costs": r"(.* )?(cost|value).*"}
+_CLASSES = {"locks": ("Not locked", "Always chosen", "Never chosen"), "solution": ("Not chosen", "Chosen")}
 
 
 class Offer(NamedTuple):
@@ -130,8 +131,8 @@ def preview(base: Seascape, role: Role, use: Use) -> Iterator[Update[Preview]]:
     """Raises InputError."""
     made = _applied(base, role, use)
     shown = site_maps.as_map(made, _layer(made, role))
-    if role != "costs":
-        shown = replace(shown, span=(-1.0 if role == "locks" else 0.0, 1.0))
+    if classes := _CLASSES.get(role):
+        shown = replace(shown, span=(0.0, len(classes) - 1.0), classes=classes)
     yield Update(Preview(made, {role: shown}, made.notes[-1:]))
 
 
@@ -163,8 +164,8 @@ def _layer(made: Seascape, role: Role) -> site_maps.Layer:
         return site_maps.Layer("Cost", "", costs, caption)
     if role == "locks":
         locks = sites.lock or ()
-        signs: Array = np.array([{"in": 1.0, "out": -1.0, "": 0.0}[one] for one in locks])
+        classes: Array = np.array([("", "in", "out").index(one) for one in locks], float)
         caption = f"Locked in: {counted(locks.count('in'), 'site')}. Locked out: {locks.count('out')}."
-        return site_maps.Layer("Lock", "1 is in, −1 is out", signs, caption)
+        return site_maps.Layer("Lock", "", classes, caption)
     chosen = made.value("design.rivals")[-1].chosen.array
-    return site_maps.Layer("Chosen", "1 is yes", chosen, f"It chooses {counted(int(chosen.sum()), 'site')}.")
+    return site_maps.Layer("Chosen", "", chosen, f"It chooses {counted(int(chosen.sum()), 'site')}.")

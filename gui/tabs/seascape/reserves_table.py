@@ -36,7 +36,7 @@ _HEADINGS = (
 )
 _MEANINGS = ("Untick a reserve to see the sea without it.", PROTECTION.help, *RESERVE_MEANINGS.values())
 _SORT_ROLE = Role.UserRole
-_NAME_LINES = 11  # the width of the names, in lines of text
+_NAME_LINES = 6, 11  # the least and the greatest width of the names, in lines of text
 _WIDEST_AREA, _WIDEST_SHARE = "0 000 000", "−0.0000"  # a number cut short reads as another
 _WAITING = "…"
 _HINT = (
@@ -180,7 +180,7 @@ class ReservesTable(ResultView):
             number = _WIDEST_AREA if column == FIRST_RESULT else _WIDEST_SHARE
             widest = max(map(metrics.horizontalAdvance, (*text.splitlines(), number)))
             headings.resizeSection(column, widest + metrics.height())
-        headings.resizeSection(NAME, _NAME_LINES * metrics.height())
+        self._names: list[str] = []
         self.problem = Text(tone="bad")
         self.problem.hide()
         self.caption = Text(tone="guide")
@@ -224,9 +224,20 @@ class ReservesTable(ResultView):
     def follow(self) -> None:
         zones = self._document.session.seascape.reserves
         self.model.show_zones(zones)
+        self._fit_names([zone_name(zone, place) for place, zone in enumerate(zones)])
         self.caption.setText(_HINT if zones else _NONE_YET)
         self.export.setEnabled(bool(zones))
         self.problem.hide()
+
+    def _fit_names(self, names: list[str]) -> None:
+        if names != self._names:  # or a width that the user has set would be lost at every edit
+            self._names = names
+            metrics = self.fontMetrics()
+            least, most = (lines * metrics.height() for lines in _NAME_LINES)
+            longest = (
+                max(map(metrics.horizontalAdvance, names), default=0) + 3 * metrics.height()
+            )  # with its tick
+            self.table.setColumnWidth(NAME, min(max(longest, least), most))
 
     def _take_key(self, event: QKeyEvent) -> bool:
         if self.place == NOTHING or event.key() not in keys.DELETE:

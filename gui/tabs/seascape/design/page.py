@@ -99,6 +99,10 @@ class DesignPage(QWidget):
         buttons.setContentsMargins(8, 0, 8, 6)
         for button in (self.apply, self.pin, self.export, self.more):
             buttons.addWidget(button)
+        for short in (self.apply, self.pin, self.more):  # in large type, the longer labels need their room
+            short.setMaximumWidth(
+                self.fontMetrics().horizontalAdvance(short.text()) + 2 * self.fontMetrics().height()
+            )
         buttons.addStretch()
         buttons.addWidget(self.stop)
         search = QVBoxLayout(self._search)
