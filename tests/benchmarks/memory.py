@@ -44,7 +44,7 @@ def with_new_drifts(session, edits):
 
 
 def many_years_and_reserves():
-    session = made_up.grid(2000, stocks=1, reserves=750, years=1000)
+    session = made_up.grid(800, reserves=750, years=1000)
     answer(session.changed("seascape.stocks", [{"harvest": 0.01 * stock} for stock in range(1, 21)]))
 
 

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.base import Array
+from engine.base.caching import shared_property
 from engine.base.errors import InputError
 from engine.models.seascape.future_inputs import CATASTROPHE_KEY, PROTECTED_SITES, Catastrophe
 from engine.models.seascape.geography import OPEN, sites_of
@@ -49,7 +50,7 @@ class Future:
     def years(self) -> int:
         return self.found.seascape.years or 0
 
-    @cached_property
+    @shared_property
     def names(self) -> list[str]:
         """Of all the groups but the fished sea."""
         reserves = self.found.seascape.reserves
@@ -61,18 +62,18 @@ class Future:
         protected = np.where(pieces.reserve == OPEN, len(self.names) - 1, pieces.reserve)
         return np.where(pieces.protection > 0, protected, len(self.names)).astype(np.int64)
 
-    @cached_property
+    @shared_property
     def habitat_shares(self) -> Array:
         """[stock, group]: of each stock's habitat."""
         amounts = np.array([stock.habitat_by_group for stock in self.projections])
         return np.asarray(amounts / amounts.sum(axis=1, keepdims=True))
 
-    @cached_property
+    @shared_property
     def protected(self) -> list[int]:
         """The groups that protect any habitat."""
         return np.flatnonzero(self.habitat_shares[:, :-1].any(axis=0)).tolist()
 
-    @cached_property
+    @shared_property
     def projections(self) -> list[Projection]:
         first_year, last_year = years_in_range(self.found.seascape)
         found = []
@@ -92,7 +93,7 @@ class Future:
             found.append(Projection(now, stock.bare, ground, currents, len(self.names) + 1))
         return found
 
-    @cached_property
+    @shared_property
     def _centres(self) -> Array:
         """[site, 3], in km. Sites in degrees lie on a ball."""
         sites = sites_of(self.found.seascape)
@@ -114,13 +115,13 @@ class Future:
             found.append(Course(biomass, landings, by_group, by_site))
         return found
 
-    @cached_property
+    @shared_property
     def biomass(self) -> Array:
         """[stock, year, design], of unfished."""
         pairs = zip(self.courses(), self.found.stocks, strict=True)
         return np.array([course.biomass / (stock.unfished.eggs or math.inf) for course, stock in pairs])
 
-    @cached_property
+    @shared_property
     def catch(self) -> Array:
         """[stock, year, design], of the best."""
         pairs = zip(self.courses(), self.found.stocks, strict=True)
@@ -128,7 +129,7 @@ class Future:
             [course.landings / (stock.unfished.best_catch[1] or math.inf) for course, stock in pairs]
         )
 
-    @cached_property
+    @shared_property
     def ratios(self) -> list[Array]:
         """For each stock, [design, group, year]: the density in each group over that in the fished sea."""
         return [
@@ -136,7 +137,7 @@ class Future:
             for course, stock in zip(self.courses(), self.projections, strict=True)
         ]
 
-    @cached_property
+    @shared_property
     def if_range_stood_still(self) -> "Future":
         return Future(self.found.asking(standing_at(self.found.seascape, 0)))
 
@@ -146,7 +147,7 @@ class Future:
         for year in years:
             yield twins.run_to(year).by_site[:, 0, WITH].copy()
 
-    @cached_property
+    @shared_property
     def surveyed(self) -> list[int]:
         """The groups whose ratios are followed under chance: the largest, if there are too many."""
         by_size = sorted(self.protected, key=lambda group: -self.habitat_shares[:, group].sum())

@@ -1,12 +1,12 @@
 """A connectivity matrix between sites, and the factor that anchors r0 to it."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import scipy
 
 from engine.base import Array
+from engine.base.caching import shared_property
 from engine.numerics.seascape import SiteMatrix
 from engine.numerics.seascape.perron_root import Groups, Root
 
@@ -16,21 +16,21 @@ class Connectivity:
     matrix: SiteMatrix  # C[i, j] is the share of larvae from site i that arrive at site j
     habitat: Array  # A, all above 0
 
-    @cached_property
+    @shared_property
     def arriving(self) -> SiteMatrix:
         """Cᵀ, with row = to."""
         return self.matrix.T.tocsr() if scipy.sparse.issparse(self.matrix) else self.matrix.T
 
-    @cached_property
+    @shared_property
     def retained(self) -> Array:
         """The diagonal of C."""
         return np.array(self.matrix.diagonal(), float)
 
-    @cached_property
+    @shared_property
     def _groups(self) -> Groups:
         return Groups(self.matrix)
 
-    @cached_property
+    @shared_property
     def _own_root(self) -> Root:
         return self._groups.root(np.ones(len(self.habitat)))
 

@@ -1,12 +1,12 @@
 """One stock's steady biomass and catch under a pattern of fishing."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import scipy
 
 from engine.base import Array
+from engine.base.caching import shared_property
 from engine.base.results import Estimate
 from engine.numerics.seascape.fishing import Fishing
 from engine.numerics.seascape.perron_root import Root
@@ -25,19 +25,19 @@ class Unfished:
     sites: Metapopulation
     schedule: Schedule
 
-    @cached_property
+    @shared_property
     def state(self) -> SteadySites:
         return self.sites.steady(np.ones(len(self.sites.habitat)))
 
-    @cached_property
+    @shared_property
     def eggs(self) -> float:
         return float(self.sites.habitat @ self.state.recruits)
 
-    @cached_property
+    @shared_property
     def growth(self) -> Root:
         return self.sites.growth(np.ones(len(self.sites.habitat)))
 
-    @cached_property
+    @shared_property
     def collapse_harvest(self) -> float | None:
         """The even share caught at which r0·ρ·φ falls to 1, or None if no harvest does that."""
         potential = self.schedule.spawning_potential
@@ -45,11 +45,10 @@ class Unfished:
             return 0.0
         if self.growth.value * potential(0) > 1:
             return None
-        return float(
-            scipy.optimize.brentq(lambda harvest: self.growth.value * potential(1 - harvest) - 1, 0, 1)
-        )
+        growth = self.growth.value  # SciPy leaves the function in a cycle, so it must not hold the matrix
+        return float(scipy.optimize.brentq(lambda harvest: growth * potential(1 - harvest) - 1, 0, 1))
 
-    @cached_property
+    @shared_property
     def best_catch(self) -> tuple[float, float]:
         """The even share caught that sustains the most with no reserves, and that weight. Brent's method."""
         if not self.eggs:
@@ -90,38 +89,38 @@ class Fished:
         """The sums of amounts that are given by piece."""
         return np.bincount(self.fishing.site, amounts, len(self.unfished.sites.habitat)).astype(float)
 
-    @cached_property
+    @shared_property
     def _piece_potential(self) -> Array:
         return np.asarray(self.unfished.schedule.spawning_potential(1 - self.fishing.caught))
 
-    @cached_property
+    @shared_property
     def potential(self) -> Array:
         """φ at each site."""
         return self.by_site(self.fishing.habitat * self._piece_potential) / self.unfished.sites.habitat
 
-    @cached_property
+    @shared_property
     def state(self) -> SteadySites:
         is_above = self.near is not None and (self.near.potential >= self.potential - 1e-12).all()
         start = self.near.state if self.near and is_above else self.unfished.state
         return self.unfished.sites.steady(self.potential, start.recruits, self.accuracy)
 
-    @cached_property
+    @shared_property
     def growth(self) -> Root:
         if np.ptp(self.potential) <= 1e-14:  # then fishing only scales it
             value, error, elasticities = self.unfished.growth
             return Root(value * float(self.potential[0]), error, elasticities)
         return self.unfished.sites.growth(self.potential)
 
-    @cached_property
+    @shared_property
     def _piece_recruits(self) -> Array:
         return self.fishing.habitat * self.state.recruits[self.fishing.site]
 
-    @cached_property
+    @shared_property
     def eggs(self) -> Array:
         """Spawning biomass in each piece."""
         return self._piece_recruits * self._piece_potential
 
-    @cached_property
+    @shared_property
     def landings(self) -> Array:
         """The weight caught of the animals that are at home in each piece."""
         per_recruit = np.maximum(self.unfished.schedule.yield_per_recruit(1 - self.fishing.caught), 0)
@@ -149,7 +148,7 @@ class Fished:
         by_caught = (by_potential / self.unfished.sites.habitat)[fishing.site] * fishing.habitat * slope
         return self.by_site(fishing.by_protection(by_caught))
 
-    @cached_property
+    @shared_property
     def marginal_biomass(self) -> Array:
         if not self.unfished.eggs:
             return np.zeros(len(self.potential))
@@ -157,7 +156,7 @@ class Fished:
             self.unfished.sites.eggs_by_potential(self.potential, self.state) / self.unfished.eggs
         )
 
-    @cached_property
+    @shared_property
     def marginal_growth(self) -> Array:
         """Still of use after a collapse.
 

@@ -6,11 +6,11 @@ range.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from engine.base import Array
+from engine.base.caching import shared_property
 from engine.numerics.seascape import SiteMatrix
 
 
@@ -34,17 +34,17 @@ class Fishing:
     displaced: bool
     roaming: Roaming | None = None
 
-    @cached_property
+    @shared_property
     def _open_effort(self) -> Array:
         return self.pressure * (1 - self.protection)
 
-    @cached_property
+    @shared_property
     def crowding(self) -> float:
         """The factor by which displacement raises effort where fishing goes on."""
         remaining = self.habitat @ self._open_effort
         return float(self.habitat @ self.pressure / remaining) if self.displaced and remaining > 0 else 1.0
 
-    @cached_property
+    @shared_property
     def _uncapped(self) -> Array:
         return self.harvest * self.crowding * self._open_effort
 
@@ -65,12 +65,12 @@ class Fishing:
     def _weighted(self, amounts: Array) -> Array:
         return self.from_own_site(amounts) + self.from_other_sites(amounts)
 
-    @cached_property
+    @shared_property
     def in_reach(self) -> Array:
         """The habitat that each piece's animals use, by those weights."""
         return self._weighted(self.habitat)
 
-    @cached_property
+    @shared_property
     def caught(self) -> Array:
         local = np.minimum(self._uncapped, 1)
         if self.roaming is None:

@@ -1,12 +1,12 @@
 """The spectral radius of B·diag(weights), for a non-negative B between many sites, which may be reducible."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from engine.base import Array
+from engine.base.caching import shared_property
 from engine.base.progress import checkpoint
 from engine.numerics.seascape import SiteMatrix
 from engine.numerics.seascape.linear import factorised_solve, scaled
@@ -32,7 +32,7 @@ class Groups:
     def __init__(self, matrix: SiteMatrix) -> None:
         self._matrix = matrix
 
-    @cached_property
+    @shared_property
     def _labels(self) -> np.ndarray:
         return _components(self._matrix)
 

@@ -13,12 +13,12 @@ Its steady state is that of `steady_state`. Every run has a twin with no reserve
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import scipy
 
 from engine.base import Array
+from engine.base.caching import shared_property
 from engine.base.progress import checkpoint
 from engine.numerics import compiled
 from engine.numerics.compiled.year_records import Cohorts, Currents, Ground, LifeTable, Luck, Records
@@ -60,7 +60,7 @@ class Projection:
     currents: Currents
     groups: int
 
-    @cached_property
+    @shared_property
     def life(self) -> LifeTable:
         unfished = self.now.unfished
         schedule = unfished.schedule
@@ -72,7 +72,7 @@ class Projection:
             float(unfished.sites.r0),
         )
 
-    @cached_property
+    @shared_property
     def is_topped_up(self) -> np.ndarray:
         """For each site, whether its start is the assumed least one."""
         return np.asarray(self.bare.state.recruits < LEAST_START * self.now.unfished.state.recruits)
@@ -88,7 +88,7 @@ class Projection:
         sizes = np.tile(self.now.fishing.habitat * recruits[site], (2 * runs, len(left), 1))
         return Cohorts(sizes, np.array([left, left]), caught)
 
-    @cached_property
+    @shared_property
     def habitat_by_group(self) -> Array:
         return np.bincount(self.ground.group, self.now.fishing.habitat, self.groups).astype(float)
 

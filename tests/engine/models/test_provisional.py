@@ -1,9 +1,14 @@
 """Slow cases give a provisional verdict first, which no study takes for the real one."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
 import numpy as np
 import pytest
 
 from engine import Session
+from engine.base.caching import shared_property
 from engine.base.progress import finished
 from engine.imports import preview
 from engine.imports.choices import Choices
@@ -115,3 +120,27 @@ def test_a_long_table_is_shown_before_it_is_worked_through(monkeypatch):
     monkeypatch.setattr(preview, "_MANY_ROWS", 20)
     first, last = (update.value for update in preview.preview(source, "", None, 0, "", Choices()))
     assert len(first.grid.rows) == 30 and first.imported is None and last.imported
+
+
+def test_a_small_problem_does_not_wait_for_a_large_one():
+    begun, may_end, solved = threading.Event(), threading.Event(), []
+
+    @dataclass(frozen=True)
+    class Problem:
+        is_large: bool
+
+        @shared_property
+        def state(self):
+            if self.is_large:
+                begun.set()
+                may_end.wait(20)
+            solved.append(self.is_large)
+            return len(solved)
+
+    large = Problem(True)
+    with ThreadPoolExecutor(2) as pool:
+        askers = [pool.submit(lambda: large.state) for _ in range(2)]
+        begun.wait()
+        assert Problem(False).state == 1
+        may_end.set()
+    assert [one.result() for one in askers] == [2, 2] and solved == [False, True]

@@ -24,7 +24,7 @@ def grid(side, **more):
 
 def matrix_of(session):
     found = solved(session.species, session.seascape)
-    assert future_of(found).biomass.size
+    assert future_of(found).catch.size
     return weakref.ref(found.stocks[0].unfished.sites.larvae.matrix)
 
 
