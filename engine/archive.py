@@ -3,31 +3,28 @@
 import io
 import json
 import re
+import tokenize
 import zipfile
-import zlib
 from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
+from engine.base import zips
 from engine.base.arrays import Frozen
 from engine.base.errors import InputError
 from engine.base.map_parameters import MOST_LINKS, STORED, Shelf
 
 SIGNATURE = b"PK\x03\x04"
 MOST_BYTES = 2_000_000_000  # unpacked
+MOST_JSON_BYTES = 100_000_000
+_MOST_ARRAY_BYTES = 8 * MOST_LINKS + 1000  # with its header
 _SESSION = "session.json"
 _MOST_COMPRESSED = 4_000_000  # bytes; a larger array is mostly shares, which take long to shrink by little
 _DAMAGED = "The map in it is damaged, or the file was cut short. Open another copy of it."
 _ANOTHER_KIND = "It is a zip archive or a workbook, not a Holdfast session. Choose a .holdfast file."
-_UNREADABLE = (
-    zlib.error,
-    KeyError,
-    ValueError,
-    EOFError,
-    NotImplementedError,
-    RuntimeError,
-)
+_TOO_LARGE = "It unpacks to more than any session can hold. Open another copy of it."
+BAD_NPY = (ValueError, EOFError, TypeError, SyntaxError, OverflowError, tokenize.TokenError)
 
 
 def array_file(values: Frozen) -> bytes:
@@ -42,10 +39,10 @@ def array_from(content: bytes) -> Frozen:
     try:
         np.lib.format.read_magic(stream)
         shape, by_columns, kind = np.lib.format.read_array_header_1_0(stream)
-        if by_columns or kind.kind not in "fi" or np.prod(shape, dtype=float) > 2 * MOST_LINKS:
+        if by_columns or not shape or kind.kind not in "fi" or np.prod(shape, dtype=float) > 2 * MOST_LINKS:
             raise InputError(_DAMAGED)
         array = np.frombuffer(content, kind, offset=stream.tell()).reshape(shape)
-    except (ValueError, EOFError, TypeError, SyntaxError):
+    except BAD_NPY:
         raise InputError(_DAMAGED) from None
     return Frozen(array, kind, copy=False)
 
@@ -67,17 +64,26 @@ def unpacked(content: bytes, parse: Callable[[bytes], object]) -> object:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if _SESSION not in archive.namelist():
                 raise InputError(_ANOTHER_KIND)
-            if sum(entry.file_size for entry in archive.infolist()) > MOST_BYTES:
-                raise InputError("It unpacks to more than any session can hold. Open another copy of it.")
-            data = parse(archive.read(_SESSION))
-            return with_arrays(data, lambda name: archive.read(f"arrays/{name}.npy"))
+            if zips.unpacked_size(archive) > MOST_BYTES:
+                raise InputError(_TOO_LARGE)
+            data = parse(_member(archive, _SESSION, MOST_JSON_BYTES))
+            return with_arrays(data, lambda name: _member(archive, f"arrays/{name}.npy", _MOST_ARRAY_BYTES))
     except InputError:
         raise
     except zipfile.BadZipFile:
         is_ours = _SESSION.encode() in content[:100]  # it is the first entry
         raise InputError(_DAMAGED if is_ours else _ANOTHER_KIND) from None
-    except _UNREADABLE:
+    except (*zips.DAMAGE, KeyError):
         raise InputError(_DAMAGED) from None
+
+
+def _member(archive: zipfile.ZipFile, name: str, most_bytes: int) -> bytes:
+    member = archive.getinfo(name)
+    if member.file_size > most_bytes:
+        raise InputError(_TOO_LARGE)
+    content = io.BytesIO()
+    content.writelines(zips.chunks_of(archive, member))
+    return content.getvalue()
 
 
 def with_arrays(data: object, read: Callable[[str], bytes]) -> object:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from pathlib import Path
 
 import engine.archive as archive
@@ -16,7 +17,10 @@ SUFFIX = ".holdfast"
 MOST_VALUES = 500_000
 # A script may spell out a seascape's matrix of 2,000 sites.
 MOST_VALUES_WITH_A_MAP = 5_000_000
-MOST_BYTES = 100_000_000
+MOST_BYTES = archive.MOST_JSON_BYTES
+_MAP = re.compile(r'"seascape"\s*:\s*\{')
+_BESIDE_EACH_ARRAY = 500  # bytes, for its header and its entry in the archive
+_FEW_VALUES = 20  # an array of so few takes less room than its name would
 
 
 def load_session(path: str | os.PathLike[str]) -> Session:
@@ -43,19 +47,52 @@ def _parse(content: bytes) -> object:
         raise InputError(
             f"It is not a Holdfast session: it starts with {start} instead of {{. Choose a {SUFFIX} file."
         )
-    most = MOST_VALUES_WITH_A_MAP if '"seascape"' in text else MOST_VALUES
-    if text.count(",") + text.count("[") / 2 > most:  # counted first, as reading them takes seconds
-        raise InputError(
-            f"It holds over {grouped(str(most))} values, more than any session can. Open another copy of it."
-        )
+    count = _values_in(text)  # counted first, as reading them takes seconds
+    _check_count(count, MOST_VALUES_WITH_A_MAP if _MAP.search(text) else MOST_VALUES)
+    named = 0
+
+    def group(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        nonlocal named
+        named += len(pairs) or 1
+        _check_count(named, MOST_VALUES)  # a map's room is for its lists
+        return _without_repeats(pairs)
+
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats, parse_int=_whole_number)
+        data = json.loads(text, object_pairs_hook=group, parse_int=_whole_number)
     except RecursionError:
         raise InputError(
             "Its brackets are nested too deeply for a session. Open another copy of it."
         ) from None
     except json.JSONDecodeError as error:
         raise InputError(_damage(text, error)) from None
+    if count > MOST_VALUES:
+        _check_beside_maps(data)
+    return data
+
+
+def _values_in(text: str) -> float:
+    return text.count(",") + text.count("[") / 2
+
+
+def _check_count(count: float, most: int) -> None:
+    if count > most:
+        raise InputError(
+            f"It holds over {grouped(str(most))} values, more than any session can. Open another copy of it."
+        )
+
+
+def _check_beside_maps(data: object) -> None:
+    """The rest of a session gets no more room for having a map beside it."""
+    waiting = [data]
+    count = 0
+    while waiting:
+        part = waiting.pop()
+        if isinstance(part, dict):
+            part = [value for key, value in part.items() if key != "seascape"]
+        if isinstance(part, list):
+            count += len(part)
+            _check_count(count, MOST_VALUES)
+            waiting += part
 
 
 def _whole_number(digits: str) -> float:
@@ -90,10 +127,21 @@ def _damage(text: str, error: json.JSONDecodeError) -> str:
     return f"The file is damaged at {place}, near {quoted(rest.splitlines()[0])}. {cure}"
 
 
+def _written(session: Session) -> tuple[bytes, Shelf]:
+    """Its JSON, and the arrays that this only names. Raises InputError if it could not be opened again."""
+    # Small arrays stay in the JSON, unless there are very many, as of reserves in many scenarios.
+    for shelf in (Shelf(), Shelf(_FEW_VALUES)):
+        content = archive.as_json(session.spelled_out(shelf))
+        fits = len(content) <= MOST_BYTES and _values_in(content.decode()) <= MOST_VALUES_WITH_A_MAP
+        size = len(content) + sum(one.array.nbytes + _BESIDE_EACH_ARRAY for one in shelf.values())
+        if fits and size <= archive.MOST_BYTES:
+            return content, shelf
+    raise InputError("It is too large for one file. Remove some scenarios, or some of the ocean's years.")
+
+
 def save_session(session: Session, path: str | os.PathLike[str]) -> None:
     """Write a session file. If that fails, any old file stays whole and InputError says why."""
-    shelf: Shelf = {}
-    content = archive.as_json(session.spelled_out(shelf))
+    content, shelf = _written(session)
     write_file(path, archive.packed(content, shelf) if shelf else content)
 
 
@@ -102,8 +150,7 @@ def save_working_copy(session: Session, path: Path) -> None:
 
     Raises InputError or OSError.
     """
-    shelf: Shelf = {}
-    content = archive.as_json(session.spelled_out(shelf))
+    content, shelf = _written(session)
     folder = arrays_folder(path)
     for name, values in shelf.items():
         if not (folder / name).exists():

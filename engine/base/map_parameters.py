@@ -24,7 +24,13 @@ STORED = "stored_array"  # the key that stands for an array kept apart
 _MOST_INLINE = 4000  # values; a longer array is kept apart, if there is a shelf
 _MOST_DENSE = 60  # sites; a larger matrix is written as a list of links
 
-Shelf = dict[str, Frozen]  # by digest
+
+class Shelf(dict[str, Frozen]):
+    """The arrays that are kept apart, by digest: those with more values than `most_inline`."""
+
+    def __init__(self, most_inline: int = _MOST_INLINE) -> None:
+        super().__init__()
+        self.most_inline = most_inline
 
 
 def _shelved(values: Frozen, shelf: Shelf) -> dict[str, str]:
@@ -46,7 +52,7 @@ def _numbers(given: object, dimensions: int, problem: str) -> np.ndarray:
         raise InputError(f"{problem} {error.problem}") from None
     except (ValueError, TypeError, OverflowError):
         raise InputError(problem) from None
-    if array.dtype.kind not in "fiu" or (array.ndim != dimensions and array.size):
+    if array.dtype.kind not in "fiu" or (array.ndim != dimensions and array.shape != (0,)):
         raise InputError(problem)
     return array
 
@@ -95,7 +101,7 @@ class BySite(ArrayParameter):
         return value if isinstance(value, Frozen) and array.dtype == float else Frozen(array)
 
     def written(self, value: Frozen, shelf: Shelf | None) -> object:
-        return list(value) if shelf is None or len(value) <= _MOST_INLINE else _shelved(value, shelf)
+        return list(value) if shelf is None or len(value) <= shelf.most_inline else _shelved(value, shelf)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,7 +136,7 @@ class Outlines(ArrayParameter):
         return Rings(Frozen(places, copy=False), Frozen(firsts, np.int64))
 
     def written(self, value: Rings, shelf: Shelf | None) -> object:
-        if shelf is None or value.points.array.size <= _MOST_INLINE:
+        if shelf is None or value.points.array.size <= shelf.most_inline:
             return [ring.tolist() for ring in value]
         return {"points": _shelved(value.points, shelf), "starts": _shelved(value.starts, shelf)}
 
@@ -201,9 +207,9 @@ class Matrix(ArrayParameter):
         return Links(Frozen(starts, np.int32), Frozen(to, np.int32, copy=False), Frozen(shares, copy=False))
 
     def written(self, value: Links, shelf: Shelf | None) -> object:
-        if value.size <= _MOST_DENSE:
+        if value.size <= _MOST_DENSE and (shelf is None or value.size**2 <= shelf.most_inline):
             return value.sparse().toarray().tolist()
-        if shelf is None or len(value.shares) <= _MOST_INLINE:
+        if shelf is None or len(value.shares) <= shelf.most_inline:
             origins = np.repeat(np.arange(value.size), np.diff(value.starts.array))
             return {
                 "size": value.size,

@@ -1,5 +1,6 @@
 """From a file's own coordinates to longitude and latitude, and from those to km, minding 180°."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,12 +8,15 @@ import numpy as np
 from engine.base import Array
 from engine.base.errors import InputError
 from engine.base.text import quoted
+from engine.maps.limits import check_length, check_tangles
 from engine.maps.projection import Plane
 
 DEGREES = "EPSG:4326"
 KM_PER_DEGREE = 111.2
 _LONGEST_EDGE = 0.1  # degrees: a longer one would bend noticeably when projected
 _AT_THE_CUT = 1e-6  # degrees from 180
+# After any of these a definition can name a file, which PROJ would open.
+_BEFORE_A_FILE = re.compile(r"(init|grids|file|model)\s*=|PARAMETERFILE|_GRIDS|\{", re.IGNORECASE)
 
 
 class NoProjection(InputError):
@@ -44,15 +48,23 @@ def _compass(degrees: float, sides: str) -> str:
     return f"{abs(degrees):.2f}°{sides[int(degrees >= 0)]}"
 
 
+def names_a_file(definition: str) -> bool:
+    """Outside PROJ's own folder of data."""
+    start = _BEFORE_A_FILE.search(definition)
+    return bool(start and re.search(r"[/\\]", definition[start.end() :]))
+
+
 def crs_of(given: Any) -> Any:
     """From an EPSG code or a definition. Raises NoProjection."""
     import pyproj
 
     pyproj.network.set_network_enabled(False)
     text = str(given).strip()
+    if names_a_file(text):
+        raise NoProjection("Its projection refers to another file, which is not opened. Give its EPSG code.")
     try:
         crs = pyproj.CRS(f"EPSG:{text}" if text.isdecimal() else text)
-    except pyproj.exceptions.CRSError:
+    except (pyproj.exceptions.CRSError, ValueError):
         crs = None
     if crs is None or not (crs.is_geographic or crs.is_projected):
         raise NoProjection(f"{quoted(text)} is no known map projection. Give an EPSG code, such as 32611.")
@@ -102,6 +114,7 @@ def _densified(geometries: np.ndarray, longest: float) -> np.ndarray:
     """Invalid shapes are left alone, since `segmentize` would mend them by dropping parts."""
     import shapely
 
+    check_length(geometries, longest)
     found = geometries.copy()
     valid = shapely.is_valid(geometries)
     found[valid] = shapely.segmentize(geometries[valid], longest)
@@ -131,6 +144,7 @@ def mended(geometries: np.ndarray) -> tuple[np.ndarray, int]:
     import shapely
 
     invalid = ~shapely.is_valid(geometries)
+    check_tangles(geometries[invalid])
     found = geometries.copy()
     found[invalid] = shapely.make_valid(geometries[invalid], method="structure", keep_collapsed=False)
     return found, int(invalid.sum())

@@ -12,6 +12,7 @@ from engine.base.parameters import suggestion
 from engine.base.text import exact, parse_number, quoted
 from engine.maps.coordinates import NoProjection, in_degrees, mended
 from engine.maps.layer import Layer
+from engine.maps.limits import check_points
 from engine.tables.columns import folded
 from engine.tables.grid import is_missing
 
@@ -45,6 +46,7 @@ def layer_of(
     import shapely
 
     check_count(len(geometries))
+    check_points(shapely.get_num_coordinates(geometries).sum())
     present = ~(shapely.is_missing(geometries) | shapely.is_empty(geometries))
     if not present.any():
         return Layer(name, geometries[present])

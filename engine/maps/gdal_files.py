@@ -15,22 +15,19 @@ from engine.base.disk import read_start
 from engine.base.errors import InputError
 from engine.base.progress import checkpoint
 from engine.maps.coordinates import NoProjection
-from engine.maps.features import check_count, layer_of
+from engine.maps.features import layer_of
+from engine.maps.gdal_guards import check_references, check_size, sidecar, unmistakable
 from engine.maps.layer import Layer
+from engine.maps.limits import check_points
 from engine.tables.read import decode
 
 _SIGNATURES = {".shp": rb"\x00\x00\x27\x0a", ".gpkg": rb"SQLite format 3\x00.{52}GP"}
 _DAMAGED = "It is damaged, cut short or not what its name says. Save it again from your GIS."
 _KML_ROOT = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->)*+(?=<kml[\s>])", re.DOTALL)
-_KML_LINKS = re.compile(r"<NetworkLink\b.*?</NetworkLink>", re.DOTALL)
+_KML_LINKS = re.compile(r"<NetworkLink\b.*?(?:</NetworkLink>|\Z)", re.DOTALL)
 _KML_DISPLAY = {"altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon", "snippet"}
 _PADDING = 1024  # bytes: GDAL looks at this many to tell a file's format
 _UNDEFINED = re.compile(r'\w+\["Undefined')  # a GeoPackage's way to say that it has no projection
-
-
-def sidecar(path: Path, suffix: str) -> Path | None:
-    """The file of the same name with this suffix, in either case."""
-    return next((one for end in (suffix, suffix.upper()) if (one := path.with_suffix(end)).is_file()), None)
 
 
 def read_with_gdal(path: Path, crs: str | None) -> list[Layer]:
@@ -61,9 +58,10 @@ def read_kml(name: str, content: bytes) -> list[Layer]:
     text = decode(content, "")[0].lstrip("\ufeff").rstrip("\x00\x1a")
     if not (start := _KML_ROOT.match(text)):
         raise InputError(_DAMAGED)
+    check_points(text.count(",") / 2)  # each point has one or two
     text, links = _KML_LINKS.subn("", text[start.end() :])
     with TemporaryDirectory() as folder:
-        path = Path(folder, f"{name.replace('!', ' ')}.kml")
+        path = Path(folder, re.sub("[!;]", " ", name) + ".kml")
         path.write_text(text.replace(">", ">" + " " * _PADDING, 1), "utf-8")
         layers = _layers(path, None)
     if links and not any(len(one.geometries) for one in layers):
@@ -80,20 +78,21 @@ def read_kml(name: str, content: bytes) -> list[Layer]:
     ]
 
 
-def _layers(path: Path, crs: str | None) -> list[Layer]:
+def _layers(given: Path, crs: str | None) -> list[Layer]:
     import pyogrio
     import shapely
 
     found = []
     try:
-        with warnings.catch_warnings():
+        with unmistakable(given.absolute()) as path, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of heights and winding order, which do not matter here
-            for index, (name, shape) in enumerate(pyogrio.list_layers(path.absolute())):
+            check_references(path)
+            for index, (name, shape) in enumerate(pyogrio.list_layers(path)):
                 checkpoint()
                 if shape is None:  # a plain table
                     continue
-                check_count(pyogrio.read_info(path.absolute(), index)["features"])
-                about, _, shapes, fields = pyogrio.raw.read(path.absolute(), index, datetime_as_string=True)
+                check_size(path, pyogrio.read_info(path, index))
+                about, _, shapes, fields = pyogrio.raw.read(path, index, datetime_as_string=True)
                 own = None if _UNDEFINED.match(about["crs"] or "") else about["crs"]
                 columns = dict(zip(map(str, about["fields"]), fields, strict=True))
                 geometries = np.asarray(shapely.from_wkb(shapes, on_invalid="fix"), object)

@@ -10,14 +10,18 @@ from engine.base.progress import checkpoint
 from engine.maps.coordinates import DEGREES
 from engine.maps.features import check_count, layer_of
 from engine.maps.layer import Layer
+from engine.maps.limits import check_points
+from engine.tables.grid import MOST_CELLS
 from engine.tables.read import decode
 
 _NOT_GEOJSON = "It is not GeoJSON. Save it from your GIS as GeoJSON or GeoPackage."
+_MALFORMED = (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError)
 
 
 def read_geojson(name: str, content: bytes, crs: str | None) -> Layer:
     import shapely
 
+    check_points(content.count(b"]"))  # each point ends in one
     text, code_page = decode(content, "")
     try:
         whole = json.loads(text.lstrip("\ufeff").rstrip("\x00\x1a"))
@@ -33,12 +37,16 @@ def read_geojson(name: str, content: bytes, crs: str | None) -> Layer:
         try:
             if feature.get("geometry"):
                 geometries[index] = shapely.geometry.shape(feature["geometry"])
-        except (shapely.errors.ShapelyError, ValueError, TypeError, LookupError, AttributeError):
+        except (shapely.errors.ShapelyError, *_MALFORMED):
             raise InputError(
                 f"The shape of feature {index + 1} cannot be read. Save the file again."
             ) from None
     records = [one["properties"] if isinstance(one.get("properties"), dict) else {} for one in features]
     keys = dict.fromkeys(key for record in records for key in record)
+    if len(keys) * len(records) > MOST_CELLS:
+        raise InputError(
+            f"It has {len(keys)} properties, too many for its features. Keep those that you need."
+        )
     columns = {key: _column([record.get(key) for record in records]) for key in keys}
     notes = [f"Its text is not Unicode, and was read as {code_page}."] if code_page else []
     return layer_of(name, geometries, columns, _crs(whole), crs, notes)

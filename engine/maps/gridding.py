@@ -15,6 +15,7 @@ from engine.maps.coordinates import parts_of
 _ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 ROUND_CELLS = tuple(round(size * 10.0**power, 4) for power in range(-2, 4) for size in _ROUND)  # km
 _SLIVER = 1e-6  # of a cell: less than this is only rounding
+_MOST_FOLLOWED = 2_000_000  # cells along outlines. Longer ones are judged by their length alone
 _STRIDE = 1 << 32  # to make one number of a cell's two
 
 
@@ -34,6 +35,8 @@ def estimated_count(parts: np.ndarray, cell: float) -> int:
 
     checkpoint()
     edges = shapely.boundary(parts) if shapely.get_dimensions(parts[0]) else parts
+    if (along := shapely.length(edges).sum() / cell) > _MOST_FOLLOWED:
+        return int(along + shapely.area(parts).sum() / cell**2)
     points, owners = shapely.get_coordinates(shapely.segmentize(edges, cell / 3), return_index=True)
     cells, numbers = np.unique(keys_of(np.floor(points / cell)), return_inverse=True)
     on_edge = np.bincount(np.unique(owners * len(cells) + numbers) // len(cells), minlength=len(parts))

@@ -72,7 +72,8 @@ def _shapes(columns: Columns, column: int) -> tuple[dict[int, object], Account]:
         if is_missing(cell := columns.grid.cell(row, column)):
             return None
         try:
-            return shapely.from_wkt(cell)
+            with np.errstate(all="ignore"):  # a number that is too large is refused later
+                return shapely.from_wkt(cell)
         except (shapely.errors.ShapelyError, NotImplementedError):
             raise columns.fault(
                 row, column, f"{quoted(cell)} is not a whole WKT shape. Correct it."

@@ -1,19 +1,19 @@
 """Opening a GIS file of any listed format, a zip of them, or a folder of them."""
 
 import os
-import shutil
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
+from engine.base import zips
 from engine.base.disk import read_file
 from engine.base.errors import InputError
 from engine.base.progress import checkpoint
 from engine.base.text import quoted
-from engine.maps.gdal_files import read_kml, read_with_gdal, sidecar
+from engine.maps.gdal_files import read_kml, read_with_gdal
+from engine.maps.gdal_guards import sidecar
 from engine.maps.geojson import read_geojson
 from engine.maps.geotiff import read_geotiff
 from engine.maps.layer import Layer
@@ -143,7 +143,7 @@ def _unpacked(path: Path) -> Iterator[Path]:
         folder, loose = Path(name), Path(name, "unpacked.gdb")
         try:
             with zipfile.ZipFile(path) as archive:
-                if sum(member.file_size for member in archive.infolist()) > _MOST_UNPACKED:
+                if zips.unpacked_size(archive) > _MOST_UNPACKED:
                     raise InputError("It unpacks to over 2 GB. Clip the layer to your area first.")
                 for member in archive.infolist():
                     checkpoint()
@@ -157,9 +157,11 @@ def _unpacked(path: Path) -> Iterator[Path]:
                     else:
                         continue
                     target.parent.mkdir(parents=True, exist_ok=True)
-                    with archive.open(member) as packed, target.open("wb") as file:
-                        shutil.copyfileobj(packed, file)
-        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+                    with target.open("wb") as file:
+                        file.writelines(zips.chunks_of(archive, member))
+        except InputError:
+            raise
+        except zips.DAMAGE:
             raise InputError(
                 "It is damaged, or locked with a password. Unzip it, or fetch it again."
             ) from None

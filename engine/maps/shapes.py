@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from engine.base.arrays import Rings
+from engine.maps.limits import check_tangles
 
 
 def polygons_of(rings: Rings) -> np.ndarray:
-    """A valid geometry for each ring."""
+    """A valid geometry for each ring. Raises InputError."""
     import shapely
 
     if not len(rings):
@@ -17,6 +18,7 @@ def polygons_of(rings: Rings) -> np.ndarray:
     owners = np.repeat(np.arange(len(rings)), np.diff(rings.starts.array))
     polygons = shapely.polygons(shapely.linearrings(rings.points.array, indices=owners))
     invalid = ~shapely.is_valid(polygons)
+    check_tangles(polygons[invalid])
     polygons[invalid] = shapely.make_valid(polygons[invalid], method="structure", keep_collapsed=False)
     return np.asarray(polygons)
 

@@ -3,8 +3,8 @@
 import io
 import re
 import zipfile
-import zlib
 
+from engine.base import zips
 from engine.base.errors import InputError
 from engine.base.progress import checkpoint
 from engine.base.text import exact
@@ -94,26 +94,24 @@ def _check_extent(content: bytes) -> bool:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if "xl/workbook.xml" not in archive.namelist():
                 raise InputError("It is not an xlsx workbook. Save it from your spreadsheet as xlsx or CSV.")
-            if sum(part.file_size for part in archive.infolist()) > _MOST_UNPACKED:
+            if zips.unpacked_size(archive) > _MOST_UNPACKED:
                 raise InputError(
                     f"Unpacked, it is over {_MOST_UNPACKED // 10**6} MB. "
                     "Copy just the part that you need to a new file."
                 )
-            for name in archive.namelist():
-                if name.endswith((".xml", ".rels")):
-                    with archive.open(name) as part:
-                        rows = 0
-                        columns = 0
-                        rest = b""
-                        while chunk := part.read(1 << 20):
-                            checkpoint()
-                            doubtful |= _ERROR in rest + chunk or bool(_FORMULA.search(rest + chunk))
-                            found = _CELL.findall(rest + chunk)
-                            rest = chunk[-200:]
-                            rows = max([rows, *(int(row[:12]) for row in {row for _, row in found})])
-                            columns = max([columns, *map(_column_count, {column for column, _ in found})])
-                            check_size(rows, columns)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
+            for member in archive.infolist():  # a sheet can have any name
+                rows = 0
+                columns = 0
+                rest = b""
+                for chunk in zips.chunks_of(archive, member):
+                    if member.filename.endswith(".xml"):
+                        doubtful |= _ERROR in rest + chunk or bool(_FORMULA.search(rest + chunk))
+                    found = _CELL.findall(rest + chunk)
+                    rest = chunk[-200:]
+                    rows = max([rows, *(int(row[:12]) for row in {row for _, row in found})])
+                    columns = max([columns, *map(_column_count, {column for column, _ in found})])
+                    check_size(rows, columns)
+    except (*zips.DAMAGE, OSError) as error:
         raise error if isinstance(error, InputError) else InputError(_DAMAGED) from None
     return doubtful
 

@@ -1,22 +1,40 @@
 """Damaged sessions and tables give a result or an InputError, and nothing else."""
 
+import io
 import json
+import os
 import random
+import zipfile
 from contextlib import suppress
 
+import numpy as np
 import pytest
+from PIL import Image
 
 import engine
 from engine import InputError, Session
+from engine.base.map_parameters import Shelf
 from engine.base.progress import finished
 from engine.imports.choices import Choices
 from engine.imports.kinds import KINDS
 from engine.imports.preview import preview
+from engine.imports.seascape import design_plan
+from engine.imports.seascape.from_layers import with_habitat
+from engine.imports.seascape.from_links import LinkChoices
+from engine.imports.seascape.from_sites import with_sites
+from engine.imports.seascape.link_files import read_links
+from engine.imports.seascape.ocean_model import OceanImport
+from engine.imports.seascape.site_choices import guessed
+from engine.imports.seascape.site_files import read_sites
+from engine.maps.reading import read_map
+from engine.models.seascape.inputs import Seascape
 from engine.settings import SECTIONS
+from engine.species.inputs import Species
 from engine.tables.read import Source
 from engine.tables.write import as_xlsx
 from gui.session.document import example
 
+MAP_TRIALS = int(os.environ.get("HOLDFAST_TRIALS", 50))  # for each of a map's files
 ODD = [
     None,
     True,
@@ -148,3 +166,154 @@ def test_too_many_values_or_rows_are_refused_before_they_are_read(tmp_path):
 def test_counts_past_a_limit_are_refused(data, words):
     with pytest.raises(InputError, match=words):
         Session.from_dict(data)
+
+
+def packed(members):
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in members.items():
+            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+    return content.getvalue()
+
+
+def scrambled(rng, content):
+    """Binary formats go by offsets, so these mostly keep their length."""
+    if content.isascii() or rng.random() < 0.2:
+        return damaged(rng, content)
+    content = bytearray(content)
+    for _ in range(rng.randint(1, 3)):
+        content[rng.randrange(len(content))] = rng.choice([0, 1, 2, 12, 127, 255, rng.randrange(256)])
+    return bytes(content)
+
+
+def as_npy(array):
+    np.save(content := io.BytesIO(), array)
+    return content.getvalue()
+
+
+def as_geotiff():
+    keys = (1, 1, 0, 4, 1024, 0, 1, 1, 2048, 0, 1, 4326, 3075, 0, 1, 1, 3080, 34736, 1, 0)
+    tags = {33550: (900.0, 900.0, 0.0), 33922: (0.0,) * 6, 34735: keys, 34736: (0.0, 1.0), 42113: "-9"}
+    Image.fromarray(np.ones((2, 3), np.float32)).save(content := io.BytesIO(), "tiff", tiffinfo=tags)
+    return content.getvalue()
+
+
+SEA = Seascape.from_dict({"sites": {"longitude": [0, 0.1, 0.2], "latitude": [0] * 3, "habitat": [1, 2, 3]}})
+RING = [[0, 0], [0.1, 0], [0.1, 0.1], [0, 0]]
+FEATURE = {"type": "Feature", "properties": {"a": 1}, "geometry": {"type": "Polygon", "coordinates": [RING]}}
+GEOJSON = json.dumps({"type": "FeatureCollection", "features": [FEATURE]}).encode()
+MARXAN = {
+    "input.dat": b"INPUTDIR input\nPUNAME pu.dat\nPUVSPRNAME puvspr.dat\n",
+    "pu.dat": b"id,cost,status,xloc,yloc\n1,2.5,0,0,0\n2,1,2,1000,0\n3,4,3,2000,500\n",
+    "puvspr.dat": b"species,pu,amount\n1,1,2.5\n1,2,1\n2,3,4\n",
+    "spec.dat": b"id,prop,name\n1,0.3,kelp\n2,0.3,reef\n",
+}
+
+
+def as_sites(path):
+    table = read_sites(path)
+    return with_sites(Seascape(), table, guessed(table))
+
+
+def as_links(path):
+    choices = LinkChoices(rows="from")
+    return OceanImport(
+        base=SEA, species=Species(), library={}, files=[read_links(path)], links=choices
+    ).result()
+
+
+def as_habitat(path):
+    return with_habitat(Seascape(), read_map(path)[0], cell=5)
+
+
+def for_a_design(role):
+    def read(path):
+        offer = finished(design_plan.offers(SEA, role, path))[0]
+        use = design_plan.Use(offer.source, offer.ids, offer.column)
+        return finished(design_plan.preview(SEA, role, use)).seascape
+
+    return read
+
+
+MAP_FILES = {
+    "sites.csv": (
+        as_sites,
+        b"id,x_km,y_km,habitat,area,protection\na,0,1,2.5,3,0\nb,4,2,1,3,1\nc,8,0,4,5,0.5\n",
+    ),
+    "matrix.csv": (as_links, b",1,2,3\n1,0.5,0.1,0\n2,0,0.25,0.1\n3,0.2,0,0.3\n"),
+    "links.csv": (as_links, b"from,to,year,share\n1,2,2001,0.5\n2,3,2001,0.1\n3,1,2002,0.25\n1,1,2002,0.1\n"),
+    "matrix.npy": (as_links, as_npy(np.eye(3, dtype=np.float32))),
+    "best.csv": (for_a_design("solution"), b"PUID,SOLUTION\n1,1\n2,0\n3,1\n"),
+    "locks.csv": (for_a_design("locks"), b"id,lock\n1,in\n2,out\n3,in\n"),
+    "costs.csv": (for_a_design("costs"), b"id,cost\n1,2.5\n2,1\n3,40\n"),
+    "shapes.csv": (as_habitat, b'reef,wkt\n1,"POLYGON ((0 0, 0.1 0, 0.1 0.1, 0 0))"\n'),
+    "a.geojson": (as_habitat, GEOJSON),
+    "a.zip": (as_habitat, packed({"maps/a.geojson": GEOJSON})),
+    "a.tif": (as_habitat, as_geotiff()),
+} | {name: (lambda path: as_sites(path.parent), MARXAN[name]) for name in MARXAN}
+
+
+@pytest.mark.parametrize("name", MAP_FILES)
+def test_the_files_of_a_map(tmp_path, name):
+    read, content = MAP_FILES[name]
+    for other, whole in (MARXAN if name in MARXAN else {name: content}).items():
+        (tmp_path / other).write_bytes(whole)
+    path, rng = tmp_path / name, random.Random(3)
+    assert read(path).sites
+    for _ in range(MAP_TRIALS):
+        path.write_bytes(scrambled(rng, content))
+        try:
+            seascape = read(path)
+        except InputError as error:
+            assert 10 < len(str(error).encode()) < 1000
+        else:
+            session = Session.from_dict({"seascape": seascape})
+            assert Session.from_dict(json.loads(json.dumps(session.to_dict(), allow_nan=False))) == session
+
+
+def test_the_container_of_a_map(tmp_path):
+    seascape = {
+        "sites": {
+            "x": [0, 1, 2],
+            "y": [0, 1, 0],
+            "habitat": [1, 2, 3],
+            "id": [1, "b", 3],
+            "lock": ["in"] * 3,
+        },
+        "connectivity_years": [np.eye(3)],
+        "reserves": [{"shape": [RING], "sites": [0]}],
+        "stocks": [{"habitat": [1, 0, 1]}],
+        "years": 5,
+        "range": {"south": 0, "north": 1},
+        "chance": {"catastrophe": {}},
+        "design": {"rivals": [{"chosen": [1, 0, 0]}]},
+    }
+    text = json.dumps(Session.from_dict({"seascape": seascape}).spelled_out(shelf := Shelf(0)))
+    arrays = {f"arrays/{name}.npy": as_npy(one.array) for name, one in shelf.items()}
+    odd_arrays = [
+        np.zeros(0),
+        np.float64(1),
+        np.ones((3, 0)),
+        np.full(3, np.nan),
+        np.ones(3, "f2"),
+        -np.arange(4),
+    ]
+    rng, path, opened = random.Random(4), tmp_path / "a.holdfast", 0
+    for trial in range(10 * MAP_TRIALS):
+        tree, members, name = json.loads(text), dict(arrays), rng.choice(list(arrays))
+        if trial % 4 == 0:
+            parent, key = rng.choice(list(places(tree["seascape"])))
+            parent[key] = rng.choice([*ODD, {"stored_array": rng.choice(list(shelf))}])
+        elif trial % 4 == 1:
+            members[name] = scrambled(rng, members[name])
+        elif trial % 4 == 2:
+            members[name] = rng.choice([*map(as_npy, odd_arrays), *arrays.values()])
+        content = packed({"session.json": json.dumps(tree)} | members)
+        path.write_bytes(scrambled(rng, content) if trial % 4 == 3 else content)
+        try:
+            session = engine.load_session(path)
+        except InputError as error:
+            assert 10 < len(str(error).encode()) < 1000
+        else:
+            opened += 1
+            assert Session.from_dict(json.loads(json.dumps(session.to_dict(), allow_nan=False))) == session
+    assert 0 < opened < 5 * MAP_TRIALS

@@ -161,6 +161,10 @@ def _projected(
     if not len(parts):
         raise InputError(f"{quoted(name)} has no habitat: every amount is 0 or missing. Choose other values.")
     points = shapely.get_coordinates(parts)
+    if not len(points):
+        raise InputError(
+            f"{quoted(name)} covers no area on Earth. Check its projection and its pixels' size."
+        )
     points = points[:: len(points) // 50_000 + 1]
     plane = plane or Plane.around(*points.T)
     notes += stretch_notes(quoted(name), float(np.hypot(*plane.to_km(points).T).max()))

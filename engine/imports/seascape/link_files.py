@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
+from engine.archive import BAD_NPY
 from engine.base import Array
 from engine.base.disk import read_start
 from engine.base.errors import InputError
@@ -123,7 +124,7 @@ def _stacked(blocks: Iterable[Array], room: int = MOST_LINKS) -> Any:
 def _from_npy(path: Path) -> LinkFile:
     try:
         array = np.load(path, mmap_mode="r", allow_pickle=False)
-    except (ValueError, OSError, EOFError, SyntaxError):
+    except (*BAD_NPY, OSError):
         raise InputError("It is damaged, or holds Python objects. Save a plain array of numbers.") from None
     if (
         array.dtype.kind not in "fiub"
