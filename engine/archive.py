@@ -19,6 +19,7 @@ SIGNATURE = b"PK\x03\x04"
 MOST_BYTES = 2_000_000_000  # unpacked
 MOST_JSON_BYTES = 100_000_000
 _MOST_ARRAY_BYTES = 8 * MOST_LINKS + 1000  # with its header
+_KINDS = ("float64", "int32", "int64")
 _SESSION = "session.json"
 _MOST_COMPRESSED = 4_000_000  # bytes; a larger array is mostly shares, which take long to shrink by little
 _DAMAGED = "The map in it is damaged, or the file was cut short. Open another copy of it."
@@ -39,7 +40,7 @@ def array_from(content: bytes) -> Frozen:
     try:
         np.lib.format.read_magic(stream)
         shape, by_columns, kind = np.lib.format.read_array_header_1_0(stream)
-        if by_columns or not shape or kind.kind not in "fi" or np.prod(shape, dtype=float) > 2 * MOST_LINKS:
+        if by_columns or not shape or kind.name not in _KINDS or np.prod(shape, dtype=float) > 2 * MOST_LINKS:
             raise InputError(_DAMAGED)
         array = np.frombuffer(content, kind, offset=stream.tell()).reshape(shape)
     except BAD_NPY:

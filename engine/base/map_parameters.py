@@ -204,7 +204,9 @@ class Matrix(ArrayParameter):
         size = len(starts) - 1
         self._check((size, size), shares)
         to = self._sites(value["to"], size, len(shares))
-        return Links(Frozen(starts, np.int32), Frozen(to, np.int32, copy=False), Frozen(shares, copy=False))
+        links = Links(Frozen(starts, np.int32), Frozen(to, np.int32, copy=False), Frozen(shares, copy=False))
+        # As Holdfast stores them, they are in order, with no repeats and no zeros.
+        return links if links.sparse().has_canonical_format and shares.all() else Links.of(links.sparse())
 
     def written(self, value: Links, shelf: Shelf | None) -> object:
         if value.size <= _MOST_DENSE and (shelf is None or value.size**2 <= shelf.most_inline):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.base import Array
+from engine.base.errors import InputError
 from engine.base.progress import checkpoint
 from engine.maps.coordinates import parts_of
 
@@ -71,7 +72,11 @@ def gridded(parts: np.ndarray, amounts: Array | None, cell: float) -> Cells:
     pieces, owners, places = _cut(parts, cell)
     areas = shapely.area(pieces)
     if amounts is not None:
-        return _summed(places, amounts[owners] * areas / np.bincount(owners, areas)[owners])
+        if not (totals := np.bincount(owners, areas)[owners]).all():
+            raise InputError(
+                "Some of the habitat's shapes are too thin to have an area. Check its projection."
+            )
+        return _summed(places, amounts[owners] * areas / totals)
     order = np.argsort(keys_of(places), kind="stable")
     for together in np.split(order, np.flatnonzero(np.diff(keys_of(places)[order])) + 1):
         if len(together) > 1:  # where polygons overlap, the sea counts once

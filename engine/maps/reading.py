@@ -148,7 +148,12 @@ def _unpacked(path: Path) -> Iterator[Path]:
                 for member in archive.infolist():
                     checkpoint()
                     inner = PurePosixPath(member.filename.replace("\\", "/"))
-                    if member.is_dir() or inner.is_absolute() or ".." in inner.parts or ":" in str(inner):
+                    if (
+                        member.filename.endswith("/")
+                        or inner.is_absolute()
+                        or ".." in inner.parts
+                        or ":" in str(inner)
+                    ):
                         continue
                     if inner.suffix.lower() in wanted or inner.parent.suffix.lower() == ".gdb":
                         target = folder / inner

@@ -148,6 +148,7 @@ def test_a_name_in_a_zip_leads_nowhere_else(tmp_path, monkeypatch):
     own = layer_file(tmp_path / "own.gpkg").read_bytes()
     before, place = other.read_bytes(), other.as_posix().removeprefix(other.drive)
     members = dict.fromkeys(["a!other.gpkg", other.as_posix(), f"../../../../../../../..{place}"], own)
+    members[zipfile.ZipInfo("")] = b""
     assert names_in(zipped(tmp_path / "a.zip", members)) == ["own"]
     assert other.read_bytes() == before
 

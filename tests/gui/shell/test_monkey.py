@@ -8,7 +8,8 @@ from collections import Counter
 from dataclasses import asdict
 
 import numpy as np
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import engine
@@ -153,3 +154,86 @@ def test_no_crash_no_stale_result_and_no_growth(user, tmp_path):
     assert (
         checked["rounds"] > ROUNDS / 2 and min(checked["answers"], checked["views"]) >= checked["rounds"]
     ), checked
+
+
+MAP_ROUNDS = 3
+MAP_STEPS = 50
+Key = Qt.Key
+MAP_KEYS = (Key.Key_Return, Key.Key_Space, Key.Key_Escape, Key.Key_Delete, Key.Key_PageDown, Key.Key_N)
+MAP_KEYS += (Key.Key_Left, Key.Key_Up, Key.Key_Plus, Key.Key_Minus)
+MAP_PAGES = ("species", "reserves", "recovery", "monitoring", "climate", "chance", "risk", "design")
+MAP_WEIGHTS = {"mouse": 30, "key": 10, "tool": 10, "page": 12, "button": 14, "other": 24}
+
+
+def small_map():
+    x, y = (one.ravel() for one in np.mgrid[0:8:2, 0:6:2])
+    seascape = {
+        "sites": {"x": x, "y": y, "cell": 2, "habitat": (x + 2 * y) % 5},
+        "reserves": [{"name": "Bay", "shape": [[[1, 1], [4, 1], [4, 3], [1, 3]]]}],
+        "stocks": [{}, {"harvest": 0.5}],
+        "years": 10,
+        "range": {"south": 0, "north": 5, "speed": 0.2},
+        "chance": {"recruitment_sd": 0.5, "runs": 50},
+        "design": {},
+    }
+    return engine.Session.from_dict({"seascape": seascape, "uncertainty": {"cases": 16}})
+
+
+def act_on_a_map(user, rng, saved):
+    panel = user.panel
+    shown = panel.views.left.currentWidget()
+    canvas = shown.canvas if shown in panel.maps.values() and shown.isVisible() else None
+    (kind,) = rng.choices(list(MAP_WEIGHTS), MAP_WEIGHTS.values())
+    if kind == "mouse" and canvas:
+        window = user.window.windowHandle()
+        spots = (
+            QPointF(*(side * rng.uniform(0.2, 0.8) for side in canvas.size().toTuple())) for _ in range(3)
+        )
+        start, *path = (canvas.mapTo(user.window, spot.toPoint()) for spot in spots)
+        path = path[: rng.randrange(3)]
+        QTest.mousePress(window, Qt.MouseButton.LeftButton, pos=start)
+        for spot in path:
+            QTest.mouseMove(window, spot)
+        if rng.random() < 0.15:  # in the middle of the drag
+            user.document.history.undo()
+        QTest.mouseRelease(window, Qt.MouseButton.LeftButton, pos=[start, *path][-1])
+    elif kind == "key" and canvas:
+        user.qtbot.keyClick(canvas, rng.choice(MAP_KEYS))
+    elif kind == "tool":
+        tools = panel.design_map if shown is panel.design_map else panel.editor
+        user.click(rng.choice(list(tools.buttons.values())))
+    elif kind == "page":
+        user.window.workspace.show_mode("plots")
+        panel.views.show_view(rng.choice([*MAP_PAGES, "species", "species", "design", "design"]))
+        search = panel.design.live.task
+        user.qtbot.waitUntil(
+            lambda: search.state != "running" or panel.design.apply.isEnabled(), timeout=60_000
+        )
+    elif kind == "button":
+        future, design = panel.sidebar.future, panel.design
+        buttons = [future.moves, future.chance, future.catastrophes, design.apply, design.pin, design.stop]
+        buttons += [offer.button for offer in (design.offer, *panel.future.offers.values())]
+        usable = [one for one in buttons if one.isVisible() and one.isEnabled()]
+        rng.choice(usable or [future.moves]).click()
+    else:
+        act(user, rng, saved)
+        user.window.workspace.show_section("seascape")
+    user.qtbot.wait(rng.choice([0, 0, 1, 12]))
+
+
+def test_a_seascape_with_its_tools_its_future_and_its_design(user, tmp_path):
+    rng, saved = random.Random(int(os.environ.get("HOLDFAST_MONKEY", 1))), tmp_path / "a.holdfast"
+    engine.save_session(small_map(), saved)
+    checked, maps = Counter(), set()
+    for _ in range(MAP_ROUNDS):
+        user.document.replace(engine.load_session(saved), saved)
+        user.tab("seascape")
+        for _ in range(MAP_STEPS):
+            act_on_a_map(user, rng, saved)
+            seascape = user.document.session.seascape
+            maps.add((seascape.sites, seascape.reserves))
+        user.panel.views.show_view(rng.choice(MAP_PAGES[:-1]))  # a whole search would take too long
+        assert_fresh_means_right(user, checked)
+        engine.save_session(user.document.session, tmp_path / "b.holdfast")
+        assert engine.load_session(tmp_path / "b.holdfast").seascape == user.document.session.seascape
+    assert checked["rounds"] and len(maps) > MAP_ROUNDS, (checked, len(maps))
