@@ -11,6 +11,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QFontMetrics
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QMainWindow, QVBoxLayout, QWidget
 
 from engine.base.errors import InputError
+from engine.base.map_parameters import Shelf
 from engine.files import load_session
 from engine.imports import map_files
 from engine.tables.read import SUFFIXES as TABLE_SUFFIXES
@@ -271,7 +272,9 @@ class Window(QMainWindow):
     def report_error(self, error: BaseException) -> None:
         # Errors from outside any job come to the first window, which may have been closed.
         window = (self.family.in_front() or self) if self.runner.closed else self
-        window.error_dialog.report(error, json.dumps(window.document.session.spelled_out({}))[:_MOST_LOGGED])
+        window.error_dialog.report(
+            error, json.dumps(window.document.session.spelled_out(Shelf()))[:_MOST_LOGGED]
+        )
 
     def _show_title(self) -> None:
         self.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] – Holdfast")

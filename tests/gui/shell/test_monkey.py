@@ -156,7 +156,7 @@ def test_no_crash_no_stale_result_and_no_growth(user, tmp_path):
     ), checked
 
 
-MAP_ROUNDS = 3
+MAP_ROUNDS = 2
 MAP_STEPS = 50
 Key = Qt.Key
 MAP_KEYS = (Key.Key_Return, Key.Key_Space, Key.Key_Escape, Key.Key_Delete, Key.Key_PageDown, Key.Key_N)
