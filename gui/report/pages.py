@@ -146,6 +146,15 @@ def _table_of(block: QTextBlock) -> QTextTable | None:
     return QTextCursor(block).currentTable()
 
 
+def _caption_of(table: QTextTable) -> QTextBlock:
+    after = table.document().findBlock(table.lastPosition() + 1)  # Qt may put an empty block there
+    return after if after.text() or not after.next().isValid() else after.next()
+
+
+def _bottom(block: QTextBlock) -> float:
+    return _top(block) + block.layout().boundingRect().height()
+
+
 def _top(block: QTextBlock) -> float:
     block.document().pageCount()  # finishes the layout: asking for a line before then crashes Qt
     if not block.layout().lineCount():
@@ -165,18 +174,17 @@ def _mend_page_breaks(document: QTextDocument) -> None:
         return bottom // height > top // height and top % height > _NEAR_THE_TOP
 
     def end_of(table: QTextTable) -> float:
-        caption = document.findBlock(table.lastPosition() + 1)
-        return _top(caption) + caption.layout().boundingRect().height()
+        if table.rows() == 1:  # the box of an answer, which has no caption
+            return document.documentLayout().frameBoundingRect(table).bottom()
+        return _bottom(_caption_of(table))
 
     def start_a_page(block: QTextBlock) -> None:
         style = block.blockFormat()
         style.setPageBreakPolicy(_NEW_PAGE)
         QTextCursor(block).setBlockFormat(style)
 
-    def follows_a_table(block: QTextBlock) -> bool:
-        before = block.previous()
-        return before.isValid() and _table_of(before) is not None and _table_of(block) is None
-
+    tables = [frame for frame in document.rootFrame().childFrames() if isinstance(frame, QTextTable)]
+    captions = {_caption_of(table).blockNumber() for table in tables if table.rows() > 1}
     for block in list(_blocks(document)):
         if level := block.blockFormat().headingLevel():
             following = block.next().next() if level == 2 else block.next()  # past a chapter's question
@@ -190,9 +198,8 @@ def _mend_page_breaks(document: QTextDocument) -> None:
                 end = _top(following) + _AFTER_A_HEADING
             if is_cut(_top(block), end):
                 start_a_page(block)
-        elif follows_a_table(block):  # Qt would let the page's edge cut through its first line
-            if is_cut(_top(block), _top(block) + block.layout().boundingRect().height()):
-                start_a_page(block)
+        elif block.blockNumber() in captions and is_cut(_top(block), _bottom(block)):
+            start_a_page(block)  # after a long table, or the page's edge could cut through a line
         elif (table := short_table(block)) and is_cut(_top(block), end_of(table)):
             frame = table.format()
             frame.setPageBreakPolicy(_NEW_PAGE)

@@ -20,9 +20,10 @@ def pages_of(*blocks):
 
 
 def test_a_short_table_keeps_its_caption_wherever_the_page_ends(qapp):
-    table = Table("Sizes", ("Reserve", "Area", "Depth"), (("Skerry", "1", "2"),) * 3, "Footnote.")
+    caption = "A long note. " * 30 + "Footnote."
+    table = Table("Sizes", ("Reserve", "Area", "Depth"), (("Skerry", "1", "2"),) * 3, caption)
     found_on = set()
-    for lines in range(30, 42):
+    for lines in range(24, 48):
         pages = pages_of(*["Words."] * lines, table)
         (with_rows,) = (place for place, page in enumerate(pages) if "Skerry" in page)
         assert [place for place, page in enumerate(pages) if "Footnote" in page] == [with_rows]
