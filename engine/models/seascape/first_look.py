@@ -124,7 +124,7 @@ def _merged_pieces(pieces: Pieces, group: np.ndarray, share_of_group: Array) -> 
     levels = np.ceil(pieces.protection * _LEVELS).astype(int)
     kinds, kind = np.unique(group[pieces.site] * (_LEVELS + 1) + levels, return_inverse=True)
     shares = pieces.share * share_of_group[pieces.site]
-    totals = np.bincount(kind, shares)
+    totals = np.bincount(kind, shares).astype(float)
     protection = np.minimum(np.bincount(kind, shares * pieces.protection) / totals, 1)
     return Pieces(kinds // (_LEVELS + 1), totals, protection, np.full(len(kinds), OPEN))
 
