@@ -8,7 +8,7 @@ from collections import Counter
 from dataclasses import asdict
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtCore import QEvent, QPointF, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -179,6 +179,12 @@ def small_map():
     return engine.Session.from_dict({"seascape": seascape, "uncertainty": {"cases": 16}})
 
 
+def close_any_dialog():
+    """Enter asks for a reserve's new name."""
+    if dialog := QApplication.activeModalWidget():
+        dialog.accept()
+
+
 def act_on_a_map(user, rng, saved):
     panel = user.panel
     shown = panel.views.left.currentWidget()
@@ -198,12 +204,13 @@ def act_on_a_map(user, rng, saved):
             user.document.history.undo()
         QTest.mouseRelease(window, Qt.MouseButton.LeftButton, pos=[start, *path][-1])
     elif kind == "key" and canvas:
+        (timer := QTimer(interval=10, timeout=close_any_dialog)).start()
         user.qtbot.keyClick(canvas, rng.choice(MAP_KEYS))
+        timer.stop()
     elif kind == "tool":
         tools = panel.design_map if shown is panel.design_map else panel.editor
         user.click(rng.choice(list(tools.buttons.values())))
     elif kind == "page":
-        user.window.workspace.show_mode("plots")
         panel.views.show_view(rng.choice([*MAP_PAGES, "species", "species", "design", "design"]))
         search = panel.design.live.task
         user.qtbot.waitUntil(
@@ -218,6 +225,7 @@ def act_on_a_map(user, rng, saved):
     else:
         act(user, rng, saved)
         user.window.workspace.show_section("seascape")
+        user.window.workspace.show_mode("plots")
     user.qtbot.wait(rng.choice([0, 0, 1, 12]))
 
 
