@@ -69,7 +69,9 @@ def act(user, rng, saved):
     elif kind == "pin" and len(session.scenarios) < 2:
         user.document.apply(session.pinned(str(rng.random())), "Pin")
     elif kind == "study" and row.key in session.numbers_of(panel.section):
-        panel.study_wanted.emit(rng.choice(["uncertainty", "sweep"]), row.key)
+        mode = rng.choice(["uncertainty", "sweep"])
+        if mode == "sweep" or row.key in session.rangeable_numbers_of(panel.section):  # as the menu offers
+            panel.study_wanted.emit(mode, row.key)
     user.qtbot.wait(rng.choice([0, 0, 1, 12]))
 
 
