@@ -14,6 +14,7 @@ from typing import Any, Literal, NamedTuple
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from engine.base.errors import InputError
+from engine.base.memory_limit import memory_limited
 from engine.base.progress import Cancelled, Stage, Update, checkpoint, heard_by, stopped_by
 from engine.warm_up import warm_up, warm_up_the_rest
 
@@ -56,7 +57,7 @@ class _Job:
 
     def run(self, work: Work, ready: threading.Event, ahead: "_Job | None") -> None:
         try:
-            with stopped_by(self.stop), heard_by(self.hear):
+            with stopped_by(self.stop), heard_by(self.hear), memory_limited():
                 while not ready.wait(_READY_POLL_S):
                     checkpoint()
                 if ahead:

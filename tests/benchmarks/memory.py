@@ -15,6 +15,7 @@ import made_up
 from engine import Session
 from engine import run as run_session
 from engine.base.errors import InputError
+from engine.base.memory_limit import memory_limited
 from engine.base.progress import Cancelled, finished, stopped_by
 from engine.settings import SECTIONS
 from engine.warm_up import warm_up
@@ -72,7 +73,8 @@ def measure(name):
     warm_up()
     print(f"{name}:", end=" ")
     try:
-        CASES[name]()
+        with memory_limited():  # as in the window
+            CASES[name]()
     except InputError as error:
         print(f"(refused: {error.problem})", end=" ")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

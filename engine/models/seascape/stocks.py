@@ -9,6 +9,7 @@ import numpy as np
 from engine.base import Array
 from engine.base.arrays import Frozen
 from engine.base.errors import InputError
+from engine.base.memory_limit import is_memory_limited
 from engine.models.seascape.future_inputs import YEARS_KEY
 from engine.models.seascape.geography import Pieces, pieces_of, sites_of
 from engine.models.seascape.inputs import SITES_KEY, Seascape, stock_name
@@ -160,7 +161,8 @@ def matrices_needed(shared: Species, seascape: Seascape) -> list[Needed]:
         width = species.life and species.life.home_range
         home_range = HomeRange(layout_of(seascape, habitat, "A home range"), width) if width else None
         needed.append(Needed(larvae, home_range))
-    _check_memory(seascape, needed)
+    if is_memory_limited():
+        _check_memory(seascape, needed)
     return needed
 
 
@@ -180,7 +182,7 @@ def _check_memory(seascape: Seascape, needed: list[Needed]) -> None:
     if matrices + yearly <= MOST_BYTES:
         return
     too_much = (
-        f"would take {(matrices + yearly) / 1e9 + 0.05:.1f} GB of memory, and the most is "
+        f"would take {(matrices + yearly) / 1e9 + 0.05:.1f} GB of memory, and the window allows "
         f"{MOST_BYTES / 1e9:g} GB."
     )
     if yearly > matrices:

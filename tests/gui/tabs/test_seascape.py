@@ -6,7 +6,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication
 
-from engine.session import Session
+from engine.session import Session, run
 from gui.tabs.seascape.arrivals import Arrivals
 from gui.tabs.seascape.place_section import NotesDialog
 
@@ -311,3 +311,10 @@ def test_a_lone_bar_is_slim_and_the_tabs_fit_in_a_presentation(at_sea):
         assert tabs.width() >= tabs.sizeHint().width()
     finally:
         user.menu("View", "Presentation Mode")
+
+
+def test_only_the_window_refuses_a_map_that_needs_too_much_memory(at_sea, monkeypatch):
+    monkeypatch.setattr("engine.models.seascape.stocks.MOST_BYTES", 10)
+    user = at_sea(harvest=0.31)
+    assert "of memory" in user.panel.sidebar.place.problem.text()
+    assert run(user.document.session.changed("seascape.harvest", 0.32))["seascape"]["biomass"] > 0

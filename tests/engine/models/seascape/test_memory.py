@@ -9,6 +9,7 @@ import scipy
 
 from engine import Session
 from engine.base.errors import InputError
+from engine.base.memory_limit import memory_limited
 from engine.models.seascape.answer import answer
 from engine.models.seascape.future import future_of
 from engine.models.seascape.memory import MATRICES
@@ -54,14 +55,17 @@ def test_species_that_cannot_fit_together_are_refused_unless_they_share_their_li
     sharing = grid(100, stocks=[{"harvest": stock / 20} for stock in range(20)])
     assert len(matrices_needed(sharing.species, sharing.seascape)) == 20
     apart = grid(100, stocks=[{"species": {"dispersal": {"distance": far}}} for far in (10, 20)])
-    with pytest.raises(InputError, match=r"2\.\d GB of memory.*larger cells.*fewer species"):
+    with (
+        memory_limited(),
+        pytest.raises(InputError, match=r"2\.\d GB of memory.*larger cells.*fewer species"),
+    ):
         next(answer(apart.species, apart.seascape))
 
 
 def test_too_many_years_of_many_reserves_are_refused():
     box = {"shape": [[[0, 0], [1, 0], [1, 1]]]}
     session = grid(3, years=1000, stocks=[{}] * 20, reserves=[box] * 1000)
-    with pytest.raises(InputError, match="fewer years ahead"):
+    with memory_limited(), pytest.raises(InputError, match="fewer years ahead"):
         next(answer(session.species, session.seascape))
 
 
