@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPointF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QPaintEvent
 
 from engine.base import Array
@@ -55,6 +55,16 @@ class _Box(pg.ViewBox):
             event.accept()
 
 
+class _Unhindered(QObject):
+    """A scene brings its items up to date in deferred calls, which go back to Python for each of them."""
+
+    def eventFilter(self, scene: QObject, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.MetaCall:
+            return False
+        with workers_paused():
+            return scene.event(event)
+
+
 class Canvas(pg.PlotWidget):
     """Draws a `Plot`, and turns clicks and drags on it into edits."""
 
@@ -93,6 +103,7 @@ class Canvas(pg.PlotWidget):
         self.box.sigResized.connect(self._place_second_axis)
         self.box.sigRangeChangedManually.connect(self._note_zoom)
         self.getPlotItem().layout.setContentsMargins(TITLE_OVERHANG, 10, 14, TITLE_OVERHANG)
+        self.scene().installEventFilter(_Unhindered(self))
         self.scene().sigMouseMoved.connect(self._hover)
         self.scene().sigMouseClicked.connect(self._click)
         self.setAcceptDrops(False)  # a dropped file is for the window

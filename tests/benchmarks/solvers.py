@@ -40,7 +40,9 @@ def orbit_diagram(kernel):
     def agree(found, known):
         # In chaos, rounding decides each generation, so only the means can agree.
         settled = np.abs(known[:24] - known[24:]).max(axis=0) < 1e-9
-        assert settled.mean() > 0.6 and np.abs(found - known)[:, settled].max() < 1e-5
+        # It also decides the phase of a cycle that follows a chaotic start, which the diagram does not show.
+        gaps = np.abs(np.sort(found, axis=0) - np.sort(known, axis=0))
+        assert settled.mean() > 0.6 and gaps[:, settled].max() < 1e-5
         assert (
             np.quantile(np.abs(found.mean(axis=0) - known.mean(axis=0))[~settled], 0.9) < 0.05 * known.max()
         )
