@@ -74,6 +74,7 @@ def reserve_rows(solved: Solved) -> list[dict[str, Result]]:
         known.any(axis=0), np.nansum(by_stock, axis=0) / np.maximum(known.sum(axis=0), 1), np.nan
     )
     rows = []
+    will_be_opened = len(solved.seascape.reserves) <= MOST_OPENED
     for place, outline in enumerate(outlines_of(solved.seascape)):
         biomass, staying, supplied = means[:, place]
         why_none = "Nothing lives in it." if outline.on else "It is switched off."
@@ -86,7 +87,9 @@ def reserve_rows(solved: Solved) -> list[dict[str, Result]]:
                 "catch_supplied": _share(
                     "Outside catch supplied", supplied if outline.on else np.nan, why_none
                 ),
-                "biomass_loss": Result(_LOSS, None, as_percent=True, provisional=True, note=_NOT_OPENED),
+                "biomass_loss": Result(
+                    _LOSS, None, as_percent=True, provisional=will_be_opened, note=_NOT_OPENED
+                ),
             }
         )
     return rows

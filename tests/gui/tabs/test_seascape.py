@@ -318,3 +318,10 @@ def test_only_the_window_refuses_a_map_that_needs_too_much_memory(at_sea, monkey
     user = at_sea(harvest=0.31)
     assert "of memory" in user.panel.sidebar.place.problem.text()
     assert run(user.document.session.changed("seascape.harvest", 0.32))["seascape"]["biomass"] > 0
+
+
+def test_a_loss_that_will_never_be_worked_out_does_not_look_pending(at_sea, monkeypatch):
+    for module in ("answer", "reserve_results"):
+        monkeypatch.setattr(f"engine.models.seascape.{module}.MOST_OPENED", 1)
+    model = at_sea(harvest=0.33).panel.reserves.model
+    assert model.index(0, model.columnCount() - 1).data() == "–"
