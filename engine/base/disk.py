@@ -7,9 +7,11 @@ import shutil
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from engine.base.errors import InputError
 
+_CHUNK = 1 << 20  # bytes
 _CURES = {
     errno.ENOENT: "The file or its folder does not exist. Check the name.",
     errno.EACCES: "Permission was denied. Close it in any other program, or use another file or folder.",
@@ -23,6 +25,16 @@ def _explained(error: OSError) -> InputError:
     return InputError(_CURES.get(error.errno or 0, f"{error.strerror or error}. Use another file or folder."))
 
 
+def _read_up_to(file: BinaryIO, expected: int, most_bytes: int) -> bytes:
+    """Asking for the most at once would claim that much memory on Windows. A pipe has no expected size."""
+    parts = [file.read(expected)]
+    room = most_bytes - len(parts[0])
+    while room > 0 and (part := file.read(min(room, _CHUNK))):
+        parts.append(part)
+        room -= len(part)
+    return b"".join(parts)
+
+
 def read_file(path: str | os.PathLike[str], most_bytes: int, kind: str) -> bytes:
     """`kind` is what the file should be, such as "a session". Raises InputError."""
     path = Path(path)
@@ -30,8 +42,9 @@ def read_file(path: str | os.PathLike[str], most_bytes: int, kind: str) -> bytes
         if path.is_dir():
             raise InputError(f"This is a folder. Choose {kind} in it.")
         with path.open("rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > most_bytes
-            content = b"" if too_large else file.read(most_bytes + 1)
+            size = os.fstat(file.fileno()).st_size
+            too_large = size > most_bytes
+            content = b"" if too_large else _read_up_to(file, size, most_bytes + 1)
     except OSError as error:
         raise _explained(error) from error
     if too_large or len(content) > most_bytes:

@@ -2,6 +2,7 @@ import errno
 import json
 import os
 import sys
+import tracemalloc
 
 import pytest
 from hypothesis import given
@@ -162,3 +163,13 @@ def test_a_new_kernel_takes_its_own_default_shape():
         for k in ("gamma", "lognormal", "cosine")
     ]
     assert shapes == [50, 1, None]
+
+
+def test_opening_a_small_file_claims_little_memory(root):
+    tracemalloc.start()
+    try:
+        load_session(root / "tests" / "saved" / "format-2-large-map.holdfast")
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < 50e6
