@@ -1,10 +1,11 @@
 import gc
 import re
+import sys
 import threading
 
 import pytest
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QFont, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QListView, QMessageBox
 
@@ -213,3 +214,13 @@ def user(launch):
     found = launch()
     found.settle()
     return found
+
+
+@pytest.fixture
+def usual_font(qapp):
+    """For tests that need two panes to fit. Offscreen on Windows, Qt takes whichever font comes first."""
+    before = qapp.font()
+    if sys.platform == "win32":
+        qapp.setFont(QFont(["Segoe UI", "Arial", "Liberation Sans"], 9))
+    yield
+    qapp.setFont(before)

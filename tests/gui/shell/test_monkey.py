@@ -8,6 +8,7 @@ from collections import Counter
 from dataclasses import asdict
 
 import numpy as np
+import pytest
 from PySide6.QtCore import QEvent, QPointF, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -231,6 +232,7 @@ def act_on_a_map(user, rng, saved):
     user.qtbot.wait(rng.choice([0, 0, 1, 12]))
 
 
+@pytest.mark.usefixtures("usual_font")
 def test_a_seascape_with_its_tools_its_future_and_its_design(user, tmp_path):
     rng, saved = random.Random(int(os.environ.get("HOLDFAST_MONKEY", 1))), tmp_path / "a.holdfast"
     engine.save_session(small_map(), saved)

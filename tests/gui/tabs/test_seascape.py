@@ -299,6 +299,7 @@ def test_the_name_and_notes_are_kept_or_refused_together(at_sea):
     assert (sea_of(user).name, sea_of(user).notes) == ("Bay", ("Surveyed.", "Assumed."))
 
 
+@pytest.mark.usefixtures("usual_font")
 def test_a_lone_bar_is_slim_and_the_tabs_fit_in_a_presentation(at_sea):
     user = at_sea()
     user.window.showNormal()
