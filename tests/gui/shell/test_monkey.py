@@ -188,11 +188,11 @@ def close_any_dialog():
         dialog.accept()
 
 
-def act_on_a_map(user, rng, saved):
+def act_on_a_map(user, rng, saved, kind=None):
     panel = user.panel
     shown = panel.views.left.currentWidget()
     canvas = shown.canvas if shown in panel.maps.values() and shown.isVisible() else None
-    (kind,) = rng.choices(list(MAP_WEIGHTS), MAP_WEIGHTS.values())
+    kind = kind or rng.choices(list(MAP_WEIGHTS), MAP_WEIGHTS.values())[0]
     if kind == "mouse" and canvas:
         window = user.window.windowHandle()
         spots = (
@@ -240,8 +240,11 @@ def test_a_seascape_with_its_tools_its_future_and_its_design(user, tmp_path):
     for _ in range(MAP_ROUNDS):
         user.document.replace(engine.load_session(saved), saved)
         user.tab("seascape")
-        for _ in range(MAP_STEPS):
-            act_on_a_map(user, rng, saved)
+        user.view("species")
+        user.click(user.panel.editor.buttons["Paint"])
+        # Which buttons are usable depends on timing, so a seed alone may never reach an editing tool.
+        for kind in ["mouse"] * 5 + [None] * MAP_STEPS:
+            act_on_a_map(user, rng, saved, kind)
             seascape = user.document.session.seascape
             maps.add((seascape.sites, seascape.reserves))
         user.panel.views.show_view(rng.choice(MAP_PAGES[:-1]))  # a whole search would take too long
