@@ -78,6 +78,10 @@ class Number(Parameter):
         raise InputError(f"{self.label} must be {self.allowed}.")
 
 
+# Each use gives its own help, which says what the seed repeats.
+SEED = Number(label="Random seed", help="", low=0, high=10**15, whole=True, advanced=True)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Stretches(Parameter):
     """A list of [start, end] along the coast. `item` is what one of them is called."""

@@ -11,7 +11,7 @@ from pydantic import field_validator, model_validator
 
 from engine.base import Array
 from engine.base.errors import InputError
-from engine.base.parameters import Choice, Inputs, Number, Option, Words, at_most, best_guess
+from engine.base.parameters import SEED, Choice, Inputs, Number, Option, Words, at_most, best_guess
 from engine.base.text import exact, first_duplicate, quoted, rounded
 from engine.settings import SECTION, Settings
 
@@ -134,17 +134,7 @@ class Uncertainty(Inputs):
             advanced=True,
         ),
     ] = 256
-    seed: Annotated[
-        int,
-        Number(
-            label="Random seed",
-            help="The same seed always gives the same cases.",
-            low=0,
-            high=10**15,
-            whole=True,
-            advanced=True,
-        ),
-    ] = 1
+    seed: Annotated[int, replace(SEED, help="The same seed always gives the same cases.")] = 1
 
     @field_validator("ranges")
     @classmethod

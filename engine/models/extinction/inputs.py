@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import field_validator
 
 from engine.base.errors import InputError
-from engine.base.parameters import Inputs, Number
+from engine.base.parameters import SEED, Inputs, Number
 from engine.base.plots import Table
 from engine.base.text import exact, percent, rounded
 from engine.numerics.extinction.colony import MOST_FOUNDERS
@@ -92,18 +92,7 @@ class Extinction(Inputs):
             setting=True,
         ),
     ] = 10_000
-    seed: Annotated[
-        int,
-        Number(
-            label="Random seed",
-            help="The same seed always gives the same runs.",
-            low=0,
-            high=10**15,
-            whole=True,
-            advanced=True,
-            setting=True,
-        ),
-    ] = 1
+    seed: Annotated[int, replace(SEED, help="The same seed always gives the same runs.", setting=True)] = 1
     retention: Annotated[float | None, RETENTION] = None
     extinct_below: Annotated[
         float,

@@ -1,10 +1,11 @@
 """The inputs for choosing a design."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from engine.base.arrays import Frozen
 from engine.base.map_parameters import BySite
-from engine.base.parameters import Flag, Inputs, Number, Words, at_most
+from engine.base.parameters import SEED, Flag, Inputs, Number, Words, at_most
 
 DESIGN_KEY = "seascape.design"
 BUDGET_KEY = "seascape.design.budget"
@@ -83,14 +84,11 @@ class Design(Inputs):
     ] = 0.1
     seed: Annotated[
         int,
-        Number(
+        replace(
+            SEED,
             label="Seed of the search",
             help="The same seed always gives the same designs.",
-            low=0,
-            high=10**15,
-            whole=True,
             beside=DESIGN_VIEW,
-            advanced=True,
         ),
     ] = 1
     rivals: Annotated[

@@ -7,7 +7,7 @@ from typing import Annotated, Self
 from pydantic import model_validator
 
 from engine.base.errors import InputError
-from engine.base.parameters import Inputs, Number, Parameter
+from engine.base.parameters import SEED, Inputs, Number, Parameter
 from engine.base.text import exact
 
 YEARS_KEY = "seascape.years"
@@ -149,13 +149,5 @@ class Chance(Inputs):
     ] = 1000
     seed: Annotated[
         int,
-        Number(
-            label="Random seed",
-            help="The same seed gives the same years, whatever the reserves are.",
-            low=0,
-            high=10**15,
-            whole=True,
-            advanced=True,
-            setting=True,
-        ),
+        replace(SEED, help="The same seed gives the same years, whatever the reserves are.", setting=True),
     ] = 1
