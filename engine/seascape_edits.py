@@ -18,6 +18,7 @@ from engine.models.seascape.future_inputs import (
     Chance,
 )
 from engine.models.seascape.inputs import RESERVES_KEY, STOCKS_KEY, Seascape, Stock
+from engine.models.seascape.notes import with_note, without_topic
 from engine.session import Scenario, Session
 from engine.species.inputs import SPECIES_NAME, Species
 from engine.studies.inputs import Range
@@ -28,7 +29,7 @@ SHOWN_KEY = "seascape.shown"
 USUAL_YEARS = 50
 _USUAL_UNEVENNESS = 0.6  # of recruitment: a first value for the user to correct
 _OF_A_SPECIES = "species."
-_WHY_CALIBRATED = "As the map was first set up: "  # marks the note, so that the next one can replace it
+_CALIBRATION_TOPIC = "As the map was first set up"
 _MATRIX_SET_ASIDE = "The ocean model's matrix was later set aside, for dispersal by distance."
 
 
@@ -140,26 +141,27 @@ def by_distance(seascape: Seascape) -> Seascape:
         "connectivity": None,
         "connectivity_years": (),
         "stocks": [stock.changed("connectivity", None) for stock in seascape.stocks],
-        "calibration": "seascape",
-        "notes": (*seascape.notes, _MATRIX_SET_ASIDE),
+        "calibration": "seascape" if seascape.calibration == "none" else seascape.calibration,
     }
-    return Seascape.from_dict(dict(seascape) | changes)
+    return with_note(Seascape.from_dict(dict(seascape) | changes), "Connectivity", _MATRIX_SET_ASIDE, "now")
 
 
 def needs_calibrating(old: Seascape, new: Seascape) -> bool:
-    """Whether it has other habitat or other larvae. New reserves leave the user's choice alone."""
+    """Whether it is a new map: one in another place, or whose larvae have another source than distance.
 
-    def ground(seascape: Seascape) -> object:
-        sites = seascape.sites
-        places = sites and (sites.habitat, sites.x, sites.y, sites.longitude, sites.latitude)
-        return (
-            places,
-            seascape.land,
-            [(one.habitat, seascape.matrices_of(one)) for one in seascape.all_stocks],
-        )
+    Land, reserves, costs and further habitat go onto the user's own map, and leave their choice alone.
+    """
+
+    def first_site(seascape: Seascape) -> object:  # a grid gains its new cells at the end
+        places = seascape.sites and seascape.sites.places
+        return seascape.centre, None if places is None else places[0].tolist()
+
+    def sources(seascape: Seascape) -> set[object]:
+        return {seascape.matrices_of(stock) for stock in seascape.all_stocks}
 
     has_true_shares = new.calibration == "none" and old.calibration != "none" and not new.by_distance
-    return ground(old) != ground(new) and not has_true_shares
+    is_elsewhere = old.sites is None or first_site(old) != first_site(new)
+    return (is_elsewhere or not sources(old) & sources(new)) and not has_true_shares
 
 
 def calibrated(species: Species, seascape: Seascape) -> Iterator[Update[tuple[Seascape, str]]]:
@@ -170,7 +172,5 @@ def calibrated(species: Species, seascape: Seascape) -> Iterator[Update[tuple[Se
         calibration, why = calibration_to_start_on(species, seascape)
     except InputError:  # the answer will say what is wrong, once the map is there to be mended
         calibration, why = "seascape", ""
-    notes = [note for note in seascape.notes if not note.startswith(_WHY_CALIBRATED)]
-    if why:
-        notes.append(_WHY_CALIBRATED + why)
-    yield Update((seascape.changed("calibration", calibration).changed("notes", notes), why))
+    seascape = without_topic(seascape.changed("calibration", calibration), _CALIBRATION_TOPIC)
+    yield Update((with_note(seascape, _CALIBRATION_TOPIC, why) if why else seascape, why))

@@ -17,7 +17,7 @@ from engine.studies.design.answer import with_design
 from engine.studies.inputs import Sweep, Uncertainty
 from engine.studies.places import shown_after
 
-FORMAT = 2  # 2 added names, life histories and the seascape
+FORMAT = 3  # each has only added keys
 MOST_SCENARIOS = 12
 SCENARIO_NAME = Words(label="Name", help="What to call it in legends and tables.", longest=40, needed=True)
 SCENARIO_NOTE = Words(label="Note", help="Why it was kept, or where its values came from.", longest=2000)

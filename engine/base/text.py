@@ -55,6 +55,10 @@ def parse_cell(text: str, decimal_mark: str) -> float:
     )
 
 
+class LeftOut(str):
+    """A sentence on what an import did not use. The import's totals repeat it."""
+
+
 def first_duplicate(names: Sequence[str]) -> str:
     """The first that occurs more than once, or "" if none does."""
     return next((name for name in names if names.count(name) > 1), "")

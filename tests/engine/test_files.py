@@ -91,7 +91,7 @@ def test_files_as_editors_save_them(path, content):
         (PLAIN.replace("2.5", "2,5"), "line 1, .*decimals with a point"),
         (PLAIN.replace("30", "30,"), "line 2, .*Remove the comma"),
         (PLAIN.replace('"single"', "“single”"), "plain double quotes"),
-        ('{"format": 3, "novelty": {}}', "newer Holdfast, in format 3"),
+        ('{"format": 4, "novelty": {}}', "newer Holdfast, in format 4"),
         ('{"format": "one"}', "format: This must be a whole number"),
         ('{"format": NaN}', "format: This must be a whole number"),
         ('{"single": {"lenght": 3}}', 'single: The key "lenght" is not known. Did you mean "length"'),

@@ -176,5 +176,5 @@ def with_stock_habitat(
     grown = with_more_cells(base, *(corner + (cells.indices[added] + 0.5) * sites.cell).T)
     stocks = [dict(stock) for stock in grown.all_stocks]
     stocks[place]["habitat"] = np.r_[own, cells.amounts[added]]
-    topic = f"Habitat of {stock_name(base.all_stocks[place].species, place)}"
-    return changed(grown, topic, notes, stocks=stocks)
+    about = f"of {stock_name(base.all_stocks[place].species, place)}"
+    return changed(grown, "Habitat", notes, about, stocks=stocks)

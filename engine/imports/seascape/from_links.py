@@ -22,6 +22,7 @@ from engine.imports.seascape.named_stocks import SpeciesBook
 from engine.imports.seascape.places import changed
 from engine.models.seascape.geography import sites_of
 from engine.models.seascape.inputs import MOST_YEARS, Seascape, Stock, stock_name
+from engine.models.seascape.notes import without_topic
 from engine.tables.site_ids import ids_named
 from engine.tables.units import words_of
 
@@ -92,20 +93,20 @@ def with_links(
     notes[:0] = _cautions(
         files, choices.rows, [matrix for years in by_species.values() for matrix in years], ids
     )
-    seascape, topic = base, _TOPIC
+    seascape, about = base, ""
     if shared := by_species.pop("", None):
         if choices.stock is None:
             seascape = _for_all(seascape, shared, notes)
         elif isinstance(choices.stock, int):
             seascape = _for_one(seascape, choices.stock, shared, notes)
-            topic = _topic_of(seascape, [choices.stock], book)
+            about = _of_species(seascape, [choices.stock], book)
         else:
             by_species[choices.stock] = shared
     if by_species:
         seascape, places = book.with_stocks(seascape, list(by_species), notes)
         for place, years in zip(places, by_species.values(), strict=True):
             seascape = _for_one(seascape, place, years, notes)
-        topic = _topic_of(seascape, places, book)
+        about = _of_species(seascape, places, book)
     others = listed(names) if (names := book.without_matrix(seascape)) else ""
     if others and choices.keep_others:
         notes.append(f"Larvae still go by distance for {others}.")
@@ -114,12 +115,12 @@ def with_links(
         seascape = seascape.changed("stocks", list(filter(seascape.matrices_of, seascape.stocks)))
     if sites_of(seascape).places is None:
         seascape = book.without_home_ranges(seascape, notes)
-    return changed(seascape, topic, notes)
+    return changed(seascape, _TOPIC, notes, about)
 
 
-def _topic_of(seascape: Seascape, places: Sequence[int], book: SpeciesBook) -> str:
+def _of_species(seascape: Seascape, places: Sequence[int], book: SpeciesBook) -> str:
     names = [stock_name(seascape.stocks[place].species or book.shared, place) for place in places]
-    return f"{_TOPIC} of {listed(names)}"
+    return f"of {listed(names)}"
 
 
 def _source_notes(files: Sequence[LinkFile], choices: LinkChoices) -> Iterator[str]:
@@ -188,11 +189,10 @@ def _for_all(seascape: Seascape, years: list[Any], notes: list[str]) -> Seascape
     if any(stock.connectivity for stock in seascape.stocks):
         notes.append("It replaces the matrices that species had of their own.")
     return Seascape.from_dict(
-        dict(seascape)
+        dict(without_topic(seascape, _TOPIC))
         | {
             "connectivity": years[0] if len(years) == 1 else None,
             "connectivity_years": years if len(years) > 1 else (),
-            "notes": [note for note in seascape.notes if not note.startswith(_TOPIC)],
             "stocks": [stock.changed("connectivity", None) for stock in seascape.stocks],
         }
     )

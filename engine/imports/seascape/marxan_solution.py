@@ -123,4 +123,4 @@ def with_solution(base: Seascape, table: SiteTable, numbered: bool = False) -> S
     if len(others) < len(design.rivals):
         notes.append("It replaces an earlier one of that name.")
     design = design.changed("rivals", [*others, Rival.from_dict({"name": name, "chosen": chosen})])
-    return changed(base, f"The solution {quoted(name)}", notes, design=design)
+    return changed(base, "The solution", notes, quoted(name), design=design)

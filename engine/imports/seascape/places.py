@@ -1,29 +1,30 @@
 """What the ways of making a place share: where a seascape lies, its notes, and what outlives it."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from engine.base.charts import Chart
 from engine.base.errors import InputError
-from engine.base.text import listed, quoted
+from engine.base.text import LeftOut, listed, quoted
 from engine.maps.coordinates import Box, box_on
 from engine.maps.features import as_text
 from engine.maps.projection import Plane
 from engine.models.seascape.geography import chart_of, plane_of
-from engine.models.seascape.inputs import LONGEST_NOTE, LONGEST_PLACE_NAME, MOST_NOTES, Seascape, Stock
+from engine.models.seascape.inputs import LONGEST_PLACE_NAME, Seascape, Stock
+from engine.models.seascape.notes import notes_of, with_note
 
 _MAP_SIDE = 1.7  # times the sites' longer side: room for ways round land, and for painting more habitat
 _LEAST_MARGIN = 10.0  # km
 _MOST_MARGIN = 700.0
 
 
-def changed(base: Seascape, topic: str, sentences: Iterable[str], **fields: Any) -> Seascape:
-    """With these fields, and with one note on the topic in place of any earlier one."""
-    note = as_text(f"{topic}: {' '.join(sentences)}")[:LONGEST_NOTE]
-    notes = [*(old for old in base.notes if not old.startswith(f"{topic}: ")), note]
-    return Seascape.from_dict(dict(base) | fields | {"notes": notes[-MOST_NOTES:]})
+def changed(base: Seascape, topic: str, sentences: Sequence[str], about: str = "", **fields: Any) -> Seascape:
+    """With these fields, and with a note in place of any earlier one on the same thing."""
+    left_out = " ".join(one for one in sentences if isinstance(one, LeftOut))
+    made = Seascape.from_dict(dict(base) | fields)
+    return with_note(made, topic, as_text(" ".join(sentences)), as_text(about), as_text(left_out))
 
 
 def named(base: Seascape, name: str) -> Seascape:
@@ -38,15 +39,16 @@ def emptied(base: Seascape) -> Seascape:
         "moving range": base.range and base.sites,
         "species' own habitats": any(stock.habitat is not None for stock in base.stocks),
         "imported designs": base.design and base.design.rivals,
+        "notes": base.sites and any(note.author == "user" for note in notes_of(base)),
     }
     gone = [name for name, present in tied.items() if present]
     note = f"The species and the fishing were kept. The last place's {listed(gone)} went with it."
-    return Seascape.from_dict(
+    empty = Seascape.from_dict(
         dict(base)
         | dict.fromkeys(("sites", "fine_habitat", "centre", "land", "connectivity"))
         | {
             "name": "",
-            "notes": [note] if gone else [],
+            "notes": () if base.sites else base.notes,
             "reserves": (),
             "range": base.range if base.sites is None else None,
             "monitored": 0,
@@ -56,6 +58,7 @@ def emptied(base: Seascape) -> Seascape:
             "calibration": "seascape" if base.calibration == "none" else base.calibration,
         }
     )
+    return with_note(empty, "A new place", note) if gone else empty
 
 
 def plane_for_layers(seascape: Seascape) -> Plane:

@@ -22,8 +22,9 @@ from engine.maps.shapes import rings_of
 from engine.models.seascape.fine_habitat import habitat_covers
 from engine.models.seascape.geography import chart_of, sites_of
 from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.notes import without_topic
 
-_TOPIC = "Locks "  # how the topic of each of these notes starts
+_TOPIC = "Locks"
 _OVER_HALF = 0.5 + 1e-6  # by more than rounding
 
 
@@ -44,8 +45,7 @@ def with_locks_of_layer(
         sites = _mostly_covered(base, near, layer.name, notes)
     else:
         sites = _at_points(base, near, layer.name, len(parts), notes)
-    topic = f"{_TOPIC}({lock}) from {quoted(layer.name)}"
-    return _with_locks(base, sites, [lock] * len(sites), keep, topic, notes)
+    return _with_locks(base, sites, [lock] * len(sites), keep, f"({lock}) from {quoted(layer.name)}", notes)
 
 
 def _mostly_covered(base: Seascape, polygons: np.ndarray, name: str, notes: list[str]) -> np.ndarray:
@@ -90,12 +90,12 @@ def with_locks_of_table(
     how = f"the locks are from {quoted(column)}" if column else f"each is locked {lock}"
     notes = [f"Rows are matched to sites by {quoted(ids)}, and {how}.", *table.notes]
     locked = np.flatnonzero([bool(one) for one in locks])
-    topic = f"{_TOPIC}from {quoted(table.name)}"
-    return _with_locks(base, sites[locked], [one for one in locks if one], keep, topic, notes)
+    about = f"from {quoted(table.name)}"
+    return _with_locks(base, sites[locked], [one for one in locks if one], keep, about, notes)
 
 
 def _with_locks(
-    base: Seascape, sites: np.ndarray, locks: list[str], keep: bool, topic: str, notes: list[str]
+    base: Seascape, sites: np.ndarray, locks: list[str], keep: bool, about: str, notes: list[str]
 ) -> Seascape:
     own = sites_of(base)
     old = np.array(own.lock or [""] * len(own), object)
@@ -108,5 +108,5 @@ def _with_locks(
     if freed := int(((old != "") & (new == "")).sum()):
         notes.append(f"Cleared {counted(freed, 'earlier lock')}.")
     if not keep:
-        base = base.changed("notes", [note for note in base.notes if not note.startswith(_TOPIC)])
-    return changed(base, topic, notes, sites=dict(own) | {"lock": new.tolist()})
+        base = without_topic(base, _TOPIC)
+    return changed(base, _TOPIC, notes, about, sites=dict(own) | {"lock": new.tolist()})

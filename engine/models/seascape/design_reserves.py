@@ -9,19 +9,13 @@ import scipy
 from engine.base.charts import Outline
 from engine.base.errors import InputError
 from engine.models.seascape.geography import chart_of, from_km, sites_of
-from engine.models.seascape.inputs import (
-    LONGEST_NOTE,
-    MOST_NOTES,
-    MOST_RESERVES,
-    RESERVES_KEY,
-    Seascape,
-    zone_name,
-)
+from engine.models.seascape.inputs import MOST_RESERVES, RESERVES_KEY, Seascape, zone_name
 from engine.models.seascape.neighbours import neighbours
+from engine.models.seascape.notes import with_note, without_topic
 from engine.models.seascape.site_drawings import drawing_of
 from engine.models.seascape.sites import Zone
 
-_TOPIC = "Design: "  # marks the note, so that the next one can replace it
+_TOPIC = "Design"
 
 
 class Proposal(NamedTuple):
@@ -89,9 +83,5 @@ def with_design(seascape: Seascape, chosen: np.ndarray, note: str) -> Seascape:
     if not keeps_reserves(seascape):
         old = tuple(zone.changed("on", False) for zone in old)
         sites = sites.changed("protection", None)
-    notes = [one for one in seascape.notes if not one.startswith(_TOPIC)]
-    if text := " ".join(note.removeprefix(_TOPIC).split()):
-        notes.append((_TOPIC + text)[:LONGEST_NOTE])
-    return Seascape.from_dict(
-        dict(seascape) | {"sites": sites, "reserves": [*old, *new], "notes": notes[-MOST_NOTES:]}
-    )
+    made = Seascape.from_dict(dict(seascape) | {"sites": sites, "reserves": [*old, *new]})
+    return with_note(made, _TOPIC, note) if note.strip() else without_topic(made, _TOPIC)

@@ -12,7 +12,8 @@ from engine.base.charts import Chart
 from engine.base.errors import InputError
 from engine.maps.shapes import polygons_of
 from engine.models.seascape.geography import chart_of, from_km, sites_of
-from engine.models.seascape.inputs import MOST_NOTES, MOST_SITES_BY_DISTANCE, Seascape, zone_name
+from engine.models.seascape.inputs import MOST_SITES_BY_DISTANCE, Seascape, zone_name
+from engine.models.seascape.notes import with_note
 from engine.models.seascape.sites import Sites
 
 BY_HAND = "Some habitat was painted or erased by hand."
@@ -152,9 +153,8 @@ def painted(seascape: Seascape, stroke: Stroke, shown: int = 0) -> Seascape:
             columns["area"] = sites.column("area")
     if not is_changed:
         return seascape
-    has_note = BY_HAND in seascape.notes or len(seascape.notes) == MOST_NOTES
-    notes = seascape.notes if has_note else (*seascape.notes, BY_HAND)
-    return Seascape.from_dict(dict(grown) | {"sites": columns, "stocks": stocks, "notes": notes})
+    made = Seascape.from_dict(dict(grown) | {"sites": columns, "stocks": stocks})
+    return with_note(made, "Painting", BY_HAND)
 
 
 def _filled(sites: Sites, habitat: Array, touched: np.ndarray, sea: Array | None) -> Array:

@@ -88,6 +88,15 @@ class Stock(Inputs):
     connectivity: Annotated[Links | None, CONNECTIVITY] = None
 
 
+class NoteRecord(Inputs):
+    """Marks the note with this fingerprint as Holdfast's own. See `notes.Note`."""
+
+    fingerprint: Annotated[str, _NOTE] = ""
+    topic: Annotated[str, _NOTE] = ""
+    about: Annotated[str, _NOTE] = ""
+    left_out: Annotated[str, _NOTE] = ""
+
+
 class Centre(Inputs):
     """The place on Earth at x = 0 and y = 0. See `engine.maps.projection.Plane`."""
 
@@ -100,6 +109,7 @@ class Seascape(Inputs):
         str, Words(label="The place's name", help="", longest=LONGEST_PLACE_NAME, beside="data")
     ] = ""
     notes: Annotated[tuple[Annotated[str, _NOTE], ...], at_most(MOST_NOTES)] = ()  # sources, assumptions
+    note_records: Annotated[tuple[NoteRecord, ...], at_most(MOST_NOTES)] = ()
     sites: Sites | None = None
     fine_habitat: Sites | None = None  # a finer grid that says where in each cell the habitat lies
     centre: Centre | None = None
@@ -305,7 +315,8 @@ class Seascape(Inputs):
 
     def for_view(self, name: str) -> Self:
         fields = type(self).model_fields
-        unused = [*(() if name == "map" else _OF_VIEWS), *(() if name == DESIGN_VIEW else ("design",))]
+        unused = ["notes", "note_records"]
+        unused += [*(() if name == "map" else _OF_VIEWS), *(() if name == DESIGN_VIEW else ("design",))]
         return self.model_copy(update={key: fields[key].default for key in unused})
 
     def _future_declarations(self) -> Iterator[tuple[str, Parameter]]:

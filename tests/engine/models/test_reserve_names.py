@@ -101,7 +101,7 @@ def test_a_format_1_session_keeps_its_fingerprint_and_is_saved_as_format_2():
     old = Session.from_dict({"format": 1, "network": network, "origins": [origin]})
     named = old.changed(NAMES_KEY, ["C", "A", "B"])
     assert list(describe.origins(named, "network")) == ["Reserves. From a table."]
-    assert named.to_dict()["format"] == 2
+    assert named.to_dict()["format"] == 3
 
 
 def test_only_work_that_shows_a_name_depends_on_it():

@@ -39,7 +39,7 @@ def test_paint_adds_only_the_sea_part_of_cells_and_every_list_grows():
         "cost": [5, 6, 6, 6],
     }
     assert (list(after.stocks[0].habitat), after.stocks[1].habitat) == ([10, 10, 10, 7.5], None)
-    assert after.notes == (editing.BY_HAND,)
+    assert after.notes == (f"Painting: {editing.BY_HAND}",)
     assert painted(after, ALONG) is after
 
 
