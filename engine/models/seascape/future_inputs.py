@@ -17,6 +17,7 @@ CATASTROPHE_KEY = "seascape.chance.catastrophe"
 SURVEY_ERROR_KEY = "seascape.survey_error"
 YEARS_IN_A_DECADE = 10
 PROTECTED_SITES = "Protected sites"  # those that lie in no named reserve are monitored as one
+NOT_IN_SCENARIO = -1  # as `monitored`, where a scenario lacks the reserve. It is never saved
 
 YEARS = Number(
     label="Years ahead",

@@ -1,7 +1,7 @@
 """The years ahead as plots: recovery, monitoring, the moving range, the fan of runs and the risk."""
 
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +13,9 @@ from engine.base.text import grouped, listed, number, percent, quoted
 from engine.models.seascape import future_results, monitoring
 from engine.models.seascape.climate import Fate, fates
 from engine.models.seascape.future import Future, future_of
+from engine.models.seascape.future_inputs import NOT_IN_SCENARIO
 from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.overlaps import ground_of
 from engine.models.seascape.recovery import Recovery
 from engine.models.seascape.stocks import solved
 from engine.models.seascape.verdict import weakest
@@ -78,14 +80,34 @@ def monitored(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
     stock = seascape.stocks_shown.start
     if stock is None:
         stock = weakest(future.found)
-    group = seascape.monitored - 1
-    if group not in future.protected:
-        group = _best_protected(future, stock)
-    draw = partial(_surveys_plot, future, stock, group)
+    group, why = _group_monitored(future, stock, seascape.monitored)
+
+    def draw(tally: Tally | None) -> Plot:
+        plot = _surveys_plot(future, stock, group, tally)
+        return replace(plot, caption=why + plot.caption)
+
     if seascape.chance and group in future.surveyed:
         yield from future.ensemble().follow(draw)
     else:
         yield Update(draw(None))
+
+
+def _group_monitored(future: Future, stock: int, number: int) -> tuple[int, str]:
+    """With a sentence on why, if it stands in for the reserve that was chosen."""
+    if number == NOT_IN_SCENARIO:
+        raise InputError("This view does not apply.")
+    place, pieces, reserves = number - 1, future.found.pieces, future.found.seascape.reserves
+    if place in future.protected:
+        return place, ""
+    if 0 <= place < len(reserves) and reserves[place].on and reserves[place].protection:
+        piece, part = ground_of(future.found, place)
+        shared = np.bincount(pieces.reserve[piece], part * pieces.share[piece], len(future.names))
+        name = quoted(future.names[place])
+        if over := [group for group in future.protected if shared[group]]:
+            group = max(over, key=shared.__getitem__)
+            return group, f"{name} is followed as part of {quoted(future.names[group])}, which covers it. "
+        return _best_protected(future, stock), f"{name} has no habitat, so this is the main reserve. "
+    return _best_protected(future, stock), ""
 
 
 def _best_protected(future: Future, stock: int) -> int:
@@ -135,6 +157,8 @@ def climate(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
     drawn = [fate for fate in everyone if fate in by_change[:_MOST_RESERVES_DRAWN]]
     names, rows = tuple(fate.name for fate in drawn), np.arange(len(drawn), dtype=float)
     caption = _fates_in_words(everyone, future.years)
+    if not everyone:
+        caption = "None of its habitat is protected." if future.protected else "No habitat is protected."
     if len(drawn) < len(everyone):
         caption += f" These are the {len(drawn)} that change most."
     yield Update(
@@ -163,8 +187,6 @@ def climate(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
 
 
 def _fates_in_words(everyone: list[Fate], years: int) -> str:
-    if not everyone:
-        return "No habitat is protected."
     left = [
         f"{quoted(one.name)} (year {one.year_left_behind})"
         for one in everyone

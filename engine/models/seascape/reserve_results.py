@@ -7,47 +7,43 @@ import numpy as np
 from engine.base import Array
 from engine.base.results import Estimate, Result
 from engine.models.seascape.geography import OPEN, area_of, outlines_of, pieces_of
+from engine.models.seascape.overlaps import Ground, ground_of
 from engine.models.seascape.stocks import Solved, StockAtSea
 from engine.numerics.seascape.fished_state import Fished
 
 MOST_OPENED = 300  # reserves; with more, solving again without each would take too long
 _OPENED_ACCURACY = 1e-5  # a thousandth of a point of biomass
 _SHOWN_TO = 1e-4  # these shares are read in a table, not computed with
+_OFF = "It is switched off."
 
 
-def _ratio(amounts: Array, wholes: Array | float) -> Array:
-    return np.divide(amounts, wholes, out=np.full(len(amounts), np.nan), where=np.asarray(wholes) > 0)
+def _ratio(amounts: Array, wholes: Array) -> Array:
+    return np.divide(amounts, wholes, out=np.full(len(amounts), np.nan), where=wholes > 0)
 
 
-def _of_stock(solved: Solved, stock: StockAtSea, state: Fished) -> Array:
+def _of_stock(solved: Solved, stock: StockAtSea, state: Fished, grounds: list[Ground]) -> Array:
     """[biomass, larvae that stay or catch supplied, reserve]. NaN where it is a share of nothing."""
     pieces = stock.own_pieces(solved.pieces)
-    sites, count = stock.unfished.sites, len(solved.seascape.reserves)
-    matrix = sites.larvae.matrix
+    is_own = np.isin(solved.pieces.site, stock.living)
+    among_own = np.cumsum(is_own) - 1
+    matrix = stock.unfished.sites.larvae.matrix
     outside = state.by_site(np.where(pieces.reserve == OPEN, state.landings, 0))
     all_arrivals = matrix.T @ state.by_site(state.eggs)
     # Each settler has the same chance to recruit, so a site's catch is owed to its sources in proportion.
     catch_per_egg = matrix @ np.nan_to_num(_ratio(outside, all_arrivals))
     settling_per_egg = matrix @ np.ones(len(outside))
-    inside = pieces.reserve != OPEN
-
-    def by_reserve(amounts: Array) -> Array:
-        return np.bincount(pieces.reserve[inside], amounts[inside], count).astype(float)
-
-    staying = np.zeros(count)
-    for place in np.unique(pieces.reserve[inside]):
-        own = pieces.reserve == place
-        staying[place] = state.eggs[own] @ (matrix[pieces.site[own]][:, pieces.site[own]] @ pieces.share[own])
-    return np.array(
-        [
-            _ratio(
-                by_reserve(state.eggs),
-                by_reserve(state.fishing.habitat * stock.unfished.state.recruits[pieces.site]),
-            ),
-            _ratio(staying, by_reserve(state.eggs * settling_per_egg[pieces.site])),
-            _ratio(by_reserve(state.eggs * catch_per_egg[pieces.site]), float(outside.sum())),
-        ]
-    )
+    unfished = state.fishing.habitat * stock.unfished.state.recruits[pieces.site]
+    found = []
+    for ground in grounds:
+        kept = is_own[ground.piece]
+        piece, part = among_own[ground.piece[kept]], ground.part[kept]
+        site, eggs = pieces.site[piece], part * state.eggs[piece]
+        staying = eggs @ (matrix[site][:, site] @ (part * pieces.share[piece])) if len(site) else 0.0
+        amounts = np.array([eggs.sum(), staying, eggs @ catch_per_egg[site]])
+        found.append(
+            _ratio(amounts, np.array([part @ unfished[piece], eggs @ settling_per_egg[site], outside.sum()]))
+        )
+    return np.array(found).T
 
 
 def _share(label: str, share: float, why_none: str) -> Result:
@@ -66,9 +62,9 @@ def reserve_rows(solved: Solved) -> list[dict[str, Result]]:
     """Means over the stocks that have any. What is lost by opening each is left for `loss_if_opened`."""
     if not solved.seascape.reserves:
         return []
-    by_stock = np.array(
-        [_of_stock(solved, stock, state) for stock, state in zip(solved.stocks, solved.now, strict=True)]
-    )
+    grounds = [ground_of(solved, place) for place in range(len(solved.seascape.reserves))]
+    pairs = zip(solved.stocks, solved.now, strict=True)
+    by_stock = np.array([_of_stock(solved, stock, state, grounds) for stock, state in pairs])
     known = ~np.isnan(by_stock)
     means = np.where(
         known.any(axis=0), np.nansum(by_stock, axis=0) / np.maximum(known.sum(axis=0), 1), np.nan
@@ -77,15 +73,17 @@ def reserve_rows(solved: Solved) -> list[dict[str, Result]]:
     will_be_opened = len(solved.seascape.reserves) <= MOST_OPENED
     for place, outline in enumerate(outlines_of(solved.seascape)):
         biomass, staying, supplied = means[:, place]
-        why_none = "Nothing lives in it." if outline.on else "It is switched off."
+        why_none = "Nothing lives in it." if outline.on else _OFF
+        why_none_stay = "None of its larvae arrive at any site." if biomass > 0 else why_none
+        why_no_catch = "Nothing is caught outside the reserves." if outline.on else _OFF
         rows.append(
             {
                 "name": Result("Name", None, text_value=outline.name),
                 "area": _area(area_of(solved.seascape, place)),
                 "biomass": _share("Biomass, of unfished", biomass, why_none),
-                "local_retention": _share("Larvae that stay", staying, why_none),
+                "local_retention": _share("Larvae that stay", staying, why_none_stay),
                 "catch_supplied": _share(
-                    "Outside catch supplied", supplied if outline.on else np.nan, why_none
+                    "Outside catch supplied", supplied if outline.on else np.nan, why_no_catch
                 ),
                 "biomass_loss": Result(
                     _LOSS, None, as_percent=True, provisional=will_be_opened, note=_NOT_OPENED
@@ -102,7 +100,7 @@ _NOT_OPENED = f"It is worked out for up to {MOST_OPENED} reserves."
 def loss_if_opened(solved: Solved, place: int) -> Result:
     """The fall in the section's biomass. With displacement it can be negative."""
     if not solved.seascape.reserves[place].on:
-        return _share(_LOSS, np.nan, "It is switched off.")
+        return _share(_LOSS, np.nan, _OFF)
     if place not in solved.pieces.reserve or not solved.seascape.reserves[place].protection:
         return _share(_LOSS, 0.0, "")
     if place not in solved.losses:

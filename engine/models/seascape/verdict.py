@@ -74,24 +74,37 @@ def detail(solved: Solved, protected_share: float, catches: tuple[float, float] 
             now = f"{number_beside(100 * kept, 100 * level)}%"
     subject = "The species" if len(solved.stocks) == 1 else f"The weakest, {solved.stocks[index].name},"
     survives = solved.now[index].biomass.value > 0
-    if not protected_share:
+    own_shares = [_protected_share_of(stock, solved) for stock in solved.stocks]
+    is_protected = bool(protected_share) or any(own_shares)
+    if not is_protected:
         fate = f"keeps {now} of its unfished biomass" if survives else "dies out"
         sentences = [f"No habitat is protected. {subject} {fate}."]
     else:
         fate = f"keeps {now} of its unfished biomass, against {bare} with no reserves"
         if not survives and not solved.bare[index].biomass.value:
             fate = "dies out, with them or without"
-        sentences = [
-            f"Reserves protect {rough_percent(protected_share)} of the habitat.",
-            f"{subject} {fate}.",
-        ]
+        sentences = [_what_is_protected(solved, protected_share, own_shares), f"{subject} {fate}."]
     if catches:
         catch, catch_bare = map(rough_percent, catches)
         which = "The catch" if len(solved.stocks) == 1 else "The mean catch"
         sentences.append(
-            f"{which} is {catch} of the best" + (f", against {catch_bare}." if protected_share else ".")
+            f"{which} is {catch} of the best" + (f", against {catch_bare}." if is_protected else ".")
         )
     return " ".join(sentences)
+
+
+def _protected_share_of(stock: StockAtSea, solved: Solved) -> float:
+    pieces, habitat = stock.own_pieces(solved.pieces), stock.unfished.sites.habitat
+    return float(habitat[pieces.site] * pieces.share @ pieces.protection / habitat.sum())
+
+
+def _what_is_protected(solved: Solved, protected_share: float, own_shares: list[float]) -> str:
+    """`protected_share` is of the sites' own habitat, which need not be any stock's."""
+    if not any(stock.habitat for stock in solved.seascape.stocks):
+        return f"Reserves protect {rough_percent(protected_share)} of the habitat."
+    least, most = rough_percent(min(own_shares)), rough_percent(max(own_shares))
+    span = least if least == most else f"from {least} to {most}"
+    return f"Reserves protect {span} of {'each' if len(own_shares) > 1 else 'the'} species' habitat."
 
 
 def nearly_empty_share(stock: StockAtSea) -> float:

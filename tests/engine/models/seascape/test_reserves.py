@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from engine import InputError, Session, run
+from engine.base.progress import finished
+from engine.models.seascape.future_plots import monitored
 from engine.models.seascape.site_maps import larval_flows, layer
 from engine.models.seascape.stocks import solved
 from engine.models.seascape.verdict import calibration_to_start_on
@@ -78,6 +80,69 @@ def test_each_reserve_has_its_own_results():
     assert west["catch_supplied"].value == pytest.approx(from_west[1:] @ now[1:] / now[1:].sum())
     assert west["biomass_loss"].value == pytest.approx(found["biomass"] - found["biomass_no_reserves"])
     assert off["biomass_loss"].value is None and "switched off" in off["biomass_loss"].note
+
+
+def test_ground_that_two_reserves_share_within_a_site_is_protected_once():
+    found = answer(reserves=[{"shape": [box(16, 20)]}, {"shape": [box(18, 22)], "protection": 0.5}])
+    assert found["protected_share"] == pytest.approx((0.4 + 0.2 * 0.5) * 4 / 7)
+
+
+def own_results(row):
+    return [row[name].value for name in ("biomass", "local_retention", "catch_supplied")]
+
+
+@pytest.mark.parametrize("stocks", [[], [{"habitat": [0, 1, 4]}]])
+@pytest.mark.parametrize("outer", [{"shape": [box(5, 25)]}, {"shape": [box(5, 25)], "sites": [1, 2]}])
+@pytest.mark.parametrize("protection", [1, 0.5])
+def test_a_reserve_inside_another_reports_its_own_ground(outer, protection, stocks):
+    inner = {"shape": [box(12, 18)]}
+    _, nested = answer(reserves=[outer, inner | {"protection": protection}], stocks=stocks).tables["reserves"]
+    first, around = answer(reserves=[inner, outer], stocks=stocks).tables["reserves"]
+    assert own_results(nested) == pytest.approx(own_results(first)) and nested["biomass"].value > 0
+    assert own_results(around) == pytest.approx(
+        own_results(answer(reserves=[outer], stocks=stocks).tables["reserves"][0])
+    )
+    assert nested["biomass_loss"].value == 0
+
+
+def test_a_reserve_that_overlaps_others_holds_each_part_at_its_own_protection():
+    def biomass(*stretches):
+        reserves = [{"shape": [box(west, east)], "protection": level} for west, east, level in stretches]
+        return [row["biomass"].value for row in answer(reserves=reserves).tables["reserves"]]
+
+    *_, overlapping = biomass((15, 18, 1), (22, 25, 0.6), (17, 24, 0.2))
+    *parts, _, _ = biomass((17, 18, 1), (18, 22, 0.2), (22, 24, 0.6), (15, 17, 1), (24, 25, 0.6))
+    assert overlapping == pytest.approx(np.average(parts, weights=[1, 4, 2]))
+
+
+def test_a_share_of_nothing_gives_its_true_reason():
+    (row,) = answer(reserves=[{"shape": [box(-5, 5)]}], harvest=0).tables["reserves"]
+    assert "Nothing is caught" in row["catch_supplied"].note
+    sink = MATRIX * [[0], [1], [1]]
+    reserves = [{"shape": [box(-5, 5)]}, {"shape": [box(50, 60)]}]
+    row, empty = answer(reserves=reserves, connectivity=sink).tables["reserves"]
+    assert "None of its larvae" in row["local_retention"].note and "Nothing lives" in empty["biomass"].note
+
+
+def test_monitoring_a_reserve_inside_another_says_which_is_followed():
+    stretches = {"Main": (15, 25), "Outer": (-5, 5), "Inner": (-1, 1)}
+    reserves = [{"name": name, "shape": [box(*ends)]} for name, ends in stretches.items()]
+    given = session(reserves=reserves, years=5, monitored=3)
+    plot = finished(monitored(given.species, given.seascape))
+    assert "Outer" in plot.title and "Inner" in plot.caption
+
+
+@pytest.mark.parametrize(
+    ("stocks", "words"),
+    [
+        ([{"habitat": [1, 1, 2]}], "protect 25% of the species' habitat"),
+        ([{}, {"habitat": [1, 1, 2]}], "protect from 0% to 25% of each species' habitat"),
+    ],
+)
+def test_the_verdict_counts_a_stocks_own_habitat(stocks, words):
+    found = answer(sites=ROW | {"habitat": [0, 1, 4]}, stocks=stocks, reserves=[{"shape": [box(-5, 5)]}])
+    assert found["protected_share"] == 0 and words in found.detail and "of the best, against" in found.detail
+    assert "No habitat is protected" in answer(stocks=stocks).detail
 
 
 def test_people_read_shares_in_percent_and_never_the_list_of_sites():
