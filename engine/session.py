@@ -15,7 +15,7 @@ from engine.settings import SECTIONS, Settings
 from engine.studies.cases import Pinned
 from engine.studies.design.answer import with_design
 from engine.studies.inputs import Sweep, Uncertainty
-from engine.studies.places import shown_after
+from engine.studies.places import monitored_in, shown_after
 
 FORMAT = 3  # each has only added keys
 MOST_SCENARIOS = 12
@@ -162,10 +162,11 @@ class Session(Settings):
         return tuple(found)
 
     def _showing_as(self, other: "Session") -> "Session":
-        """With the same species and colours on its map, so that their plots can be overlaid."""
+        """With the same species, reserve and colours on its map, so that their plots can be overlaid."""
         shown = shown_after(other.seascape, self.seascape)
+        monitored = monitored_in(self.seascape, other.seascape)
         seascape = self.seascape.model_copy(
-            update={"shown": shown, "colour": other.seascape.colour, "monitored": other.seascape.monitored}
+            update={"shown": shown, "colour": other.seascape.colour, "monitored": monitored}
         )
         return self.model_copy(update={"seascape": seascape})
 

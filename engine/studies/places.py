@@ -8,6 +8,7 @@ import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
+from engine.models.seascape.future_inputs import NOT_IN_SCENARIO
 from engine.models.seascape.inputs import Seascape, stock_name
 from engine.studies.inputs import Range, Uncertainty
 
@@ -36,6 +37,26 @@ def moves_between(old: Seascape, new: Seascape) -> Moves:
 def shown_after(old: Seascape, new: Seascape) -> int:
     """The value of `shown` that stands for the same species in the new one, or else for all."""
     return _matched(_species(old), _species(new)).get(old.shown - 1, -1) + 1
+
+
+def monitored_in(scenario: Seascape, present: Seascape) -> int:
+    """The value of `monitored` that stands for the same reserve in a scenario."""
+    place = present.monitored - 1
+    if place == len(present.reserves) and _has_protected_sites(present):
+        return len(scenario.reserves) + 1 if _has_protected_sites(scenario) else NOT_IN_SCENARIO
+    in_force = [
+        [at for at, zone in enumerate(one.reserves) if zone.on and zone.protection]
+        for one in (present, scenario)
+    ]
+    if place not in in_force[0]:
+        return 0
+    renamed = _matched(*([zone.shape for zone in one.reserves] for one in (present, scenario)))
+    found = moves_between(present, scenario)["reserves"].get(place, renamed.get(place, -1))
+    return found + 1 if found in in_force[1] else NOT_IN_SCENARIO
+
+
+def _has_protected_sites(seascape: Seascape) -> bool:
+    return seascape.sites is not None and bool(seascape.sites.column("protection").any())
 
 
 def _species(seascape: Seascape) -> list[Hashable]:

@@ -281,6 +281,20 @@ def test_the_reserve_that_is_monitored_stays_the_same_one():
     assert edits.without_reserve(sea(monitored=1), 0).seascape.monitored == 0
 
 
+def test_a_scenario_overlays_the_reserve_that_is_monitored_or_none():
+    def followed(session):
+        (scenario,) = session.others("seascape", "map")
+        return finished(overlay.view(scenario.settings, "seascape", "monitoring", ())).title
+
+    whole = sea(monitored=3, years=5)
+    fewer = edits.without_reserve(whole.pinned("Before"), 0)
+    assert "East" in followed(fewer) and "East" in followed(fewer.changed("seascape.reserves.1.name", "New"))
+    for lacking in (edits.without_reserve(whole, 2), whole.changed("seascape.reserves.2.on", False)):
+        session = lacking.pinned("Other").changed("seascape", whole.seascape)
+        plot = finished(overlay.view(session, "seascape", "monitoring", session.others("seascape", "map")))
+        assert "does not fit this plot" in plot.caption and not any(one.scenario for one in plot.series)
+
+
 def test_a_range_that_the_verdict_cannot_feel_is_not_said_to_have_been_tried():
     session = sea(("seascape.chance.recruitment_sd", 0.1, 3), **AHEAD)
     assert finished(answer_across_ranges(session, "seascape", session.uncertainty)).across_ranges is None
