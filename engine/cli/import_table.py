@@ -103,7 +103,7 @@ def import_command(arguments: Sequence[str]) -> int:
     try:
         _check_options(options)
         fecundity = Source.of_file(options.fecundity) if options.fecundity else None
-        grids = sheets_of(Source.of_file(options.file), options.encoding, fecundity)
+        grids = sheets_of(Source.of_file(options.file), options.encoding, fecundity, options.kind)
     except InputError as error:
         print(f"holdfast: {options.file}: {error}", file=sys.stderr)
         return BAD_INPUT

@@ -45,11 +45,15 @@ class Preview:
         return (self.problem.cell,) if self.problem and self.problem.cell else ()
 
 
-def sheets_of(source: Source, encoding: str = "", fecundity: Source | None = None) -> list[Grid]:
+def sheets_of(
+    source: Source, encoding: str = "", fecundity: Source | None = None, kind: str = ""
+) -> list[Grid]:
     """With `fecundity`, the source is the survival matrix that goes with it. Raises InputError."""
     if fecundity:
-        return from_two_tables(source.grids(encoding), fecundity.grids(encoding))
-    return with_parts_joined(source.grids(encoding))
+        return from_two_tables(
+            source.grids(encoding, is_matrix=True), fecundity.grids(encoding, is_matrix=True)
+        )
+    return with_parts_joined(source.grids(encoding, is_matrix=kind == "matrix"))
 
 
 def preview(
@@ -63,7 +67,8 @@ def preview(
 ) -> Iterator[Update[Preview]]:
     """`grids` are the source's, if they have been read. With no `kind`, it is guessed."""
     is_new = not grids
-    grids = grids or sheets_of(source, encoding, fecundity)
+    if not grids or (kind == "matrix" and grids[sheet].width == 1):  # its commas may have passed for decimals
+        grids = sheets_of(source, encoding, fecundity, kind)
     found = Preview(grids, sheet, kind or likely_kind(grids[sheet], source.name), choices)
     try:
         columns = Columns(found.grid, choices.heading_row)

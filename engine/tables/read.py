@@ -43,6 +43,7 @@ _BYTE_ORDER_MARKS = (
 )
 _ONE_NUMBER = re.compile(r"\s*[+-]?([\d.]+|(\d+|[1-9]\d{0,2}(\.\d{3})+),\d+)(e[+-]?\d+)?\s*", re.IGNORECASE)
 _TWO_HEADINGS = re.compile(r"([^,]*[^\W\d][^,]*|),[^,]*([^\W\d]|[#%-])[^,]*")  # or their units
+_ROWS_OF_SMALL_MATRICES = 8  # two stages: the whole, and its survival, fecundity and clonal parts
 _COMMAS_NOTE = "The commas are taken as decimal marks. If they part two columns, give each a heading."
 _NOT_A_TABLE = "It is not a table. Save it from your spreadsheet as CSV or xlsx."
 
@@ -58,17 +59,17 @@ class Source:
     def of_file(cls, path: str | os.PathLike[str]) -> "Source":
         return cls(Path(path).name, read_file(path, MOST_BYTES, "a table"))
 
-    def grids(self, encoding: str = "") -> list[Grid]:
+    def grids(self, encoding: str = "", is_matrix: bool = False) -> list[Grid]:
         """One for each sheet that holds anything. Raises InputError."""
         if len(self.content) > MOST_BYTES:
             raise InputError(f"It is over {MOST_BYTES // 10**6} MB, too large for a table. Copy less.")
         if isinstance(self.content, str):
-            found = [split(self.content)]
+            found = [split(self.content, is_matrix=is_matrix)]
         elif is_workbook(self.content):
             found = [unflattened(grid) for grid in read_workbook(self.content)]
         else:
             text, guess = decode(self.content, encoding)
-            found = [split(text, guess)]
+            found = [split(text, guess, is_matrix)]
         found = [grid for grid in found if any(map(any, grid.rows))]
         if not found:
             raise InputError("There is nothing in it. Choose a file, or copy cells, that hold your table.")
@@ -128,7 +129,7 @@ def _code_page(content: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
-def split(text: str, code_page: str = "") -> Grid:
+def split(text: str, code_page: str = "", is_matrix: bool = False) -> Grid:
     """Rows keep the numbers that a spreadsheet would give them."""
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if re.search(r"[\x00-\x08]", text[:4000]) or text.startswith(("%PDF", "{", "<")):
@@ -139,7 +140,7 @@ def split(text: str, code_page: str = "") -> Grid:
         separator = declared[1]
         text = text[declared.end() :]
     else:
-        separator = separator_of(text)
+        separator = separator_of(text, is_matrix)
     lines = max(text.count("\n"), text.count("\r"))
     check_size(lines, text.count(separator) // (lines + 1))
     if separator == " ":
@@ -173,7 +174,7 @@ def _swallows_rows(cell: str, separator: str) -> bool:
     return len(lines) > 1 and any(re.search(rf"{re.escape(separator)}\s*-?\d", line) for line in lines[1:])
 
 
-def separator_of(text: str) -> str:
+def separator_of(text: str, is_matrix: bool = False) -> str:
     """The one that parts the most lines alike. Commas come last, since they are also a decimal mark."""
     lines = [re.sub(r'"[^"]*"', "x", line) for line in text[:200_000].splitlines()[:200] if line.strip(" ")]
     numeric = [line for line in lines if re.search(r"\d", line)] or lines
@@ -185,6 +186,8 @@ def separator_of(text: str) -> str:
             return separator
     with_digits = [line for line in lines if re.match(r"\s*[+-]?[\d.]", line)]
     lone = [line for line in lines if _ONE_NUMBER.fullmatch(line)]
+    if is_matrix and len(lone) <= _ROWS_OF_SMALL_MATRICES:  # there "0,3" is a row, and not a decimal
+        lone = []
     if lone and len(lone) > 0.8 * len(with_digits) and len(lone) > len(numeric) / 2:
         # One column with decimal commas, unless the heading has two names.
         above = lines[: lines.index(lone[0])]

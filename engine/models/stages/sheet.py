@@ -80,7 +80,7 @@ class Sheet:
 
         Returns a sentence on what became of the other matrix.
         """
-        grid = split(_pasted(text))
+        grid = split(_pasted(text), is_matrix=True)
         square, *others = find_squares(grid)
         if others:
             raise InputError("That is more than one matrix. Copy only one, or use Import for them together.")

@@ -3,6 +3,12 @@ import pytest
 import xlsxwriter
 
 import engine
+from engine.base.progress import finished
+from engine.imports.choices import Choices
+from engine.imports.preview import preview, sheets_of
+from engine.models.stages.inputs import Stages
+from engine.models.stages.sheet import Sheet
+from engine.tables.read import Source
 
 WHOLE = np.array([[0.1, 0.5, 3], [0.3, 0.4, 0], [0, 0.3, 0.8]])
 NAMES = ("Egg", "Fry", "Adult")
@@ -257,6 +263,24 @@ def test_parts_in_sheets_files_or_named_cells(imported, workbook, tmp_path):
     assert "3 matrices: A1:B2, A4:B5 and A7:B8" in imported("matrix", three)[1]
     assert imported("matrix", three, "--cells", "A4:B5", "--cells", "A7:B8")[0].stages == right
     assert "only a part" in imported("matrix", f"matU\n{U}")[1]
+
+
+def test_two_stages_of_whole_numbers_are_no_column_of_decimals(imported, tmp_path):
+    survival, fecundity, whole = "0,0\n1,0\n", "0,3\n0,0\n", "0,3\n1,0\n"
+    (tmp_path / "F.csv").write_text(fecundity)
+    chosen_in_the_dialog = preview(
+        Source("", whole), "", sheets_of(Source("", whole)), 0, "matrix", Choices()
+    )
+    for session in (
+        imported("matrix", survival, "--fecundity", str(tmp_path / "F.csv"))[0],
+        imported("matrix", f"U\n{survival}\nF\n{fecundity}")[0],
+        imported("matrix", whole)[0],
+        finished(chosen_in_the_dialog).imported.applied_to(engine.Session()),
+    ):
+        assert (session.stages.survival, session.stages.fecundity) == (((0, 0), (1, 0)), ((0, 3), (0, 0)))
+    sheet = Sheet.of(Stages())
+    sheet.paste_matrix("fecundity", fecundity)
+    assert np.array(sheet.tables["fecundity"], float).tolist() == [[0, 3], [0, 0]]
 
 
 def test_a_formula_with_no_stored_value_is_no_zero(imported, workbook, tmp_path):
