@@ -4,8 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -27,7 +25,7 @@ from engine.session import Session
 from engine.settings import SECTIONS
 from gui.jobs.runner import Runner, Task
 from gui.report.pages import report_file
-from gui.widgets import file_dialogs
+from gui.widgets import file_dialogs, other_programs
 from gui.widgets.labels import Text
 
 _LONGEST_NOTE = 20_000  # characters
@@ -86,7 +84,7 @@ class ReportDialog(QDialog):
         self.task.updated.connect(self._take)
         self.task.ended.connect(self._ended)
         self.save.clicked.connect(self._start)
-        self.view.clicked.connect(lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(self._path)))
+        self.view.clicked.connect(lambda: other_programs.open_file(self._path))
         buttons.rejected.connect(self.reject)
 
     def offer(self, section: str) -> None:
