@@ -1,4 +1,5 @@
 import json
+import math
 
 import pytest
 
@@ -46,6 +47,24 @@ def test_the_command_lists_names_and_explains_a_miss(capsys):
     for name, words in (("kelp boss", '"Kelp bass"'), ("rockfish", "could be")):
         assert species_command([name]) == 2
         assert words in capsys.readouterr().err
+
+
+def test_a_guessed_range_of_r0_spans_most_measured_fish_and_an_assumed_value_is_cautious():
+    for entry in built_in():
+        note = entry.species.source_of("growth.r0").note
+        (span,) = (one for one in entry.ranges if one.key == "species.growth.r0")
+        assert "guess" not in note or (span.low <= 2 and span.high >= 24.9)  # Myers's upper quartile
+        assert "White" not in note or entry.species.growth.r0 == 4
+
+
+def test_the_black_rockfish_has_the_length_at_age_0_that_its_source_gives():
+    life = named("Black rockfish").species.life
+    assert 45.1109 * (1 - math.exp(life.growth_k * life.t0)) == pytest.approx(-12.668, abs=1e-3)
+
+
+def test_the_first_session_has_the_librarys_species(root):
+    for stock in engine.load_session(root / "resources" / "example.holdfast").seascape.stocks:
+        assert stock.species == named(stock.species.name).species
 
 
 def test_a_changed_value_loses_its_source_until_it_is_changed_back():

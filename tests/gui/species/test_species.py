@@ -24,7 +24,7 @@ def choose_species(user, words):
 
 def test_from_a_name_and_a_length_to_a_verdict_with_its_sources(user, tmp_path):
     choose_species(user, "kelp bass")
-    user.type("length", "5")
+    user.type("length", "2")
     assert user.settle().verdict == "bad"
     notes = user.panel.sidebar.footnotes.notes
     assert notes["growth.r0"].source.text() == "Assumed" and notes["growth.r0"].source.isVisible()
