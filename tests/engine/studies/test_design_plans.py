@@ -1,5 +1,7 @@
 """Choosing a design, from a session to its results and its report."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -63,6 +65,24 @@ def test_a_design_that_is_not_proved_is_never_called_the_best(monkeypatch):
     assert answer(session)["best_is_proved"] is False
     plan = plan_of(session)
     assert "the best found" in wording.summary(plan, plan.best) and "may exist" in wording.how_found(plan)
+
+
+def test_the_baseline_of_the_largest_sites_takes_the_most_habitat():
+    (largest,) = plan_of(sea(sites={"habitat": [1, 3, 1.5, 2, 0.5, 0.7], "cost": [1] * 6})).at_the_budget(
+        "largest"
+    )
+    assert np.flatnonzero(largest.chosen).tolist() == [1, 2, 3]
+
+
+def test_the_proof_allows_that_displaced_fishing_makes_a_further_site_harmful():
+    # Closing either sink moves its fishing onto the one source, which is too dear to close.
+    sites = {"habitat": [1, 1, 1], "cost": [8, 1, 1], "x": [0, 5, 10], "y": [0, 0, 0]}
+    links = [[0.5, 0.2, 0.2], [0, 0, 0], [0, 0, 0]]
+    session = sea({"budget": 0.25}, sites=sites, connectivity=links, displaced=True, harvest=0.4)
+    found = answer(session)
+    by_design = {one: answer(protecting(session, (0, *one)))["biomass"] for one in product((0, 1), repeat=2)}
+    assert max(by_design.values()) > by_design[1, 1] + 0.01
+    assert found["best_is_proved"] and found["best_score"] == pytest.approx(max(by_design.values()))
 
 
 def test_locks_costs_and_what_is_protected_already_all_count():

@@ -1,5 +1,6 @@
 """Making, comparing and applying a design by mouse."""
 
+import csv
 import threading
 
 import numpy as np
@@ -7,7 +8,8 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from engine.base.progress import checkpoint
+from engine.base.progress import checkpoint, finished
+from engine.exports.design import export_layers
 from engine.numerics.seascape.design import search
 from engine.session import Session
 
@@ -180,3 +182,28 @@ def test_in_a_narrow_window_the_search_runs_behind_its_map(designing):
     user.document.edit("seascape.design.budget", 0.25)
     user.settle()
     assert on_the_map(user).sum() == 6
+
+
+def test_exported_ranks_and_stages_start_with_the_site_that_adds_most(designing, monkeypatch, tmp_path):
+    # The sites are alike and exchange no larvae, so closing the most heavily fished adds most.
+    sites = {
+        "habitat": np.ones(6),
+        "pressure": [0.6, 1.2, 0.2, 1.4, 0.9, 0.1],
+        "x": X[::4],
+        "y": Y[::4],
+        "cell": 1,
+    }
+    user, page = designing(sites=sites, connectivity=np.eye(6), harvest=0.4, design={"budget": 0.7})
+    user.settle()
+    monkeypatch.setattr(
+        "gui.tabs.seascape.design.files.export_design",
+        lambda _parent, session, _name, chosen, columns: finished(
+            export_layers(session.seascape, chosen, columns, tmp_path / "design.csv")
+        ),
+    )
+    user.click(page.export)
+    (table,) = (path for path in tmp_path.glob("design*.csv") if "reserves" not in path.name)
+    rows = list(csv.DictReader(table.read_text("utf-8-sig").splitlines()))
+    ranks, stages = ([float(row[name] or 0) for row in rows] for name in ("rank", "stage"))
+    assert ranks == [4, 2, 0, 1, 3, 0]
+    assert 1 == stages[3] <= stages[1] <= stages[4] <= stages[0] > 1 and stages[2] == stages[5] == 0
