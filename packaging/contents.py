@@ -10,7 +10,7 @@ from packaging.utils import canonicalize_name
 
 Entry = tuple[str, str, str]  # PyInstaller's: the place in the app, the source, and the kind
 
-_SCIPY = ("special", "optimize", "fft", "ndimage", "linalg", "sparse.csgraph", "sparse.linalg", "stats")
+_SCIPY = ("special", "optimize", "fft", "io", "ndimage", "linalg", "sparse.csgraph", "sparse.linalg", "stats")
 _PYOGRIO = ("_err", "_geometry", "_io", "_ogr", "_vsi", "raw")  # its compiled modules import each other
 _QT_KEPT = ("Core", "Gui", "Widgets", "Svg", "OpenGL", "OpenGLWidgets")  # pyqtgraph imports the last two
 _UNUSED_MODULES = (
@@ -28,8 +28,8 @@ _UNUSED_MODULES = (
     ),
     *("numba.cuda", "numba.pycc", "numba.tests", "numba.np.ufunc.tbbpool", "numba.np.ufunc.omppool"),
     *("pyqtgraph.examples", "pyqtgraph.opengl", "pyqtgraph.flowchart", "pyqtgraph.jupyter"),
-    *("pyogrio.tests", "shapely.tests", "PIL._avif", "PIL._webp", "PIL._imagingft", "PIL._imagingcms"),
-    *("scipy.io", "scipy.datasets", "scipy.odr", "scipy.signal", "scipy.cluster"),
+    *("pyogrio.tests", "shapely.tests", "h5py.tests", "h5netcdf.tests", "rasterio.rio"),
+    *("scipy.datasets", "scipy.odr", "scipy.signal", "scipy.cluster"),
 )
 _UNUSED_FILES = re.compile(
     r"PySide6/(Qt/)?translations/|opengl32sw|pyqtgraph/(colors/maps|icons/peegee)"
@@ -65,7 +65,16 @@ def loaded_by_name(root: Path) -> list[str]:
     )
     names = [".".join(path.parts).removesuffix(".__init__") for path in own if path.name != "__main__"]
     names += [*(f"scipy.{name}" for name in _SCIPY), *(f"pyogrio.{name}" for name in _PYOGRIO)]
+    names += [f"rasterio.{name}" for name in _rasterio_modules()]
     return [*names, "numba._devicearray"]
+
+
+def _rasterio_modules() -> set[str]:
+    """Its compiled modules import the others."""
+    files = (path for path in metadata.files("rasterio") or () if path.parts[:-1] == ("rasterio",))
+    return {path.name.partition(".")[0] for path in files if path.suffix in (".py", ".so", ".pyd")} - {
+        "__init__"
+    }
 
 
 def shoreline_files() -> list[tuple[str, str]]:

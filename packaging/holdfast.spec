@@ -21,6 +21,7 @@ analysis = Analysis(
     datas=[(str(path), str("holdfast_resources" / path.parent.relative_to(ROOT / "resources"))) for path in resources]
     + collect_data_files("scipy.stats", includes=["_sobol_direction_numbers.npz"])
     + collect_data_files("pyogrio", includes=["gdal_data", "proj_data"])
+    + collect_data_files("rasterio", includes=["gdal_data", "proj_data"])
     + contents.shoreline_files(),
     hiddenimports=contents.loaded_by_name(ROOT),
     excludes=contents.unwanted_modules(),

@@ -28,7 +28,10 @@ def site_shapes(chart: Chart) -> np.ndarray:
         half = chart.cell / 2
         return np.asarray(shapely.box(chart.x - half, chart.y - half, chart.x + half, chart.y + half))
     if chart.outlines:
-        return polygons_of(chart.outlines)
+        shapes = polygons_of(chart.outlines)
+        for site, rings in chart.compound_sites.items():
+            shapes[site] = enclosed(rings)
+        return shapes
     radii = np.sqrt(np.maximum(chart.areas, 1e-8) / np.pi)
     return np.asarray(shapely.buffer(shapely.points(chart.x, chart.y), radii, quad_segs=6))
 
@@ -41,7 +44,8 @@ class _Sea:
 
         self._shapes = site_shapes(chart)
         self.sites = shapely.STRtree(self._shapes)
-        self._land = shapely.STRtree(polygons_of(chart.land))
+        # An outline says where the habitat is far better than any shoreline.
+        self._land = shapely.STRtree([] if chart.outlines and not chart.cell else polygons_of(chart.land))
         self._known: dict[int, Any] = {}
 
     def of(self, site: int) -> Any:
@@ -61,8 +65,8 @@ _sea_of = lru_cache(maxsize=4)(_Sea)
 def covers(chart: Chart, reserves: Sequence[Rings]) -> list[Cover]:
     """For each reserve, what it covers that no earlier one does.
 
-    A site's habitat is taken to be spread evenly over its sea, so a reserve that ends at the shore can cover
-    all.
+    Habitat is taken to be spread evenly over a site's outline. In a cell or a disc it is spread over the
+    sea alone, so that a reserve that ends at the shore can cover all.
     """
     import shapely
 

@@ -1,7 +1,9 @@
 """Making a `Layer` of what any vector format holds, and reading its columns."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,12 +11,13 @@ import numpy as np
 from engine.base import Array
 from engine.base.errors import InputError
 from engine.base.parameters import suggestion
-from engine.base.text import exact, parse_number, quoted
-from engine.maps.coordinates import NoProjection, in_degrees, mended
+from engine.base.text import LeftOut, exact, listed, parse_number, quoted
+from engine.maps.coordinates import NoProjection, in_degrees, mended, parts_of
 from engine.maps.layer import Layer
 from engine.maps.limits import check_points
 from engine.tables.columns import folded
 from engine.tables.grid import is_missing
+from engine.tables.units import words_of
 
 MOST_FEATURES = 500_000
 NO_PROJECTION = (
@@ -67,13 +70,61 @@ def layer_of(
     whole = ~shapely.is_empty(valid)
     kept = np.flatnonzero(present)[whole]
     if len(kept) < len(geometries):
-        notes.append(f"Left out {counted(len(geometries) - len(kept), 'feature')} with no shape.")
+        notes.append(LeftOut(f"Left out {counted(len(geometries) - len(kept), 'feature')} with no shape."))
     return Layer(name, valid[whole], {key: values[kept] for key, values in columns.items()}, tuple(notes))
 
 
 def subset(layer: Layer, kept: np.ndarray) -> Layer:
     columns = {name: values[kept] for name, values in layer.columns.items()}
     return Layer(layer.name, layer.geometries[kept], columns, layer.notes)
+
+
+def filtered(layer: Layer, where: Sequence[str]) -> Layer:
+    """Each filter is NAME=VALUE. A feature must match every column named, by any of that column's values."""
+    wanted: dict[str, set[str]] = {}
+    for one in where:
+        name, equals, value = one.partition("=")
+        if not (equals and name.strip()):
+            raise InputError(f"{quoted(one)} is no filter. Write a column and a value, such as Type=SMR.")
+        wanted.setdefault(column_named(layer, name), set()).add(folded(value))
+    kept = np.ones(len(layer.geometries), bool)
+    for name, values in wanted.items():
+        texts = texts_in(layer, name)
+        if unknown := values - set(map(folded, texts)):
+            known = listed([quoted(text) for text, _ in Counter(texts).most_common()])
+            raise InputError(f"No feature has {quoted(min(unknown))} in {quoted(name)}. It holds {known}.")
+        kept &= [folded(text) in values for text in texts]
+    if not kept.any():
+        raise InputError(f"No feature of {quoted(layer.name)} passes all the filters. Remove one.")
+    if kept.all():
+        return layer
+    note = LeftOut(f"Only where {listed(where)}, which leaves out {counted(int((~kept).sum()), 'feature')}.")
+    return replace(subset(layer, kept), notes=(*layer.notes, note))
+
+
+def joined(layers: Sequence[Layer]) -> list[Layer]:
+    """With layers of one name and the same columns made into one."""
+    namesakes: dict[tuple[str, ...], list[Layer]] = {}
+    for layer in layers:
+        namesakes.setdefault((layer.name, *layer.columns), []).append(layer)
+    found = []
+    for (name, *headings), parts in namesakes.items():
+        check_count(sum(len(part.geometries) for part in parts))
+        geometries = np.concatenate([part.geometries for part in parts])
+        columns = {key: np.concatenate([part.columns[key] for part in parts]) for key in headings}
+        notes = [note for part in parts for note in part.notes]
+        notes += [f"Its {len(parts)} parts were joined."] if parts[1:] else []
+        found.append(Layer(name, geometries, columns, tuple(notes)))
+    return found
+
+
+def has_polygons(layer: Layer) -> bool:
+    return bool(len(parts_of(layer.geometries, 2)[0]))
+
+
+def columns_headed(layer: Layer, patterns: Sequence[str]) -> list[str]:
+    """Those whose words match the first pattern, then the second, and so on."""
+    return [name for pattern in patterns for name in layer.columns if re.fullmatch(pattern, words_of(name))]
 
 
 def column_named(layer: Layer, name: str) -> str:

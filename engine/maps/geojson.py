@@ -48,6 +48,13 @@ def read_geojson(name: str, content: bytes, crs: str | None) -> Layer:
             f"It has {len(keys)} properties, too many for its features. Keep those that you need."
         )
     columns = {key: _column([record.get(key) for record in records]) for key in keys}
+    ids = [feature.get("id") for feature in features]
+    if any(one is not None for one in ids):
+        # Some programs merely number the features. "fid" is the last choice for the sites' ids.
+        numbered = any(list(map(str, ids)) == list(map(str, range(at, len(ids) + at))) for at in (0, 1))
+        taken = {key.lower() for key in columns}
+        free = [key for key in ("id", "fid", "feature id")[numbered:] if key not in taken]
+        columns |= dict.fromkeys(free[:1], _column(ids))
     notes = [f"Its text is not Unicode, and was read as {code_page}."] if code_page else []
     return layer_of(name, geometries, columns, _crs(whole), crs, notes)
 

@@ -25,6 +25,14 @@ class Cells(NamedTuple):
     amounts: Array
 
 
+class CutPolygons(NamedTuple):
+    """Polygons cut along a grid's lines."""
+
+    shapes: np.ndarray
+    cells: np.ndarray  # [piece, i or j]
+    amounts: Array
+
+
 def keys_of(indices: np.ndarray) -> np.ndarray:
     """A number for each cell, in the order of rows from south to north."""
     return np.asarray(indices[:, 1].astype(np.int64) * _STRIDE + indices[:, 0].astype(np.int64))
@@ -69,20 +77,30 @@ def gridded(parts: np.ndarray, amounts: Array | None, cell: float) -> Cells:
     if not shapely.get_dimensions(parts[0]):
         places = np.floor(shapely.get_coordinates(parts) / cell)
         return _summed(places, np.ones(len(parts)) if amounts is None else amounts)
-    pieces, owners, places = _cut(parts, cell)
-    areas = shapely.area(pieces)
+    pieces = cut_by_grid(parts, amounts, cell)
+    return _summed(pieces.cells, pieces.amounts)
+
+
+def cut_by_grid(polygons: np.ndarray, amounts: Array | None, cell: float) -> CutPolygons:
+    """With no amounts, the pieces in each cell are joined, so that where they overlap the sea counts once."""
+    import shapely
+
+    pieces, owners, places = _cut(polygons, cell)
     if amounts is not None:
+        areas = shapely.area(pieces)
         if not (totals := np.bincount(owners, areas)[owners]).all():
             raise InputError(
                 "Some of the habitat's shapes are too thin to have an area. Check its projection."
             )
-        return _summed(places, amounts[owners] * areas / totals)
+        return CutPolygons(pieces, places, amounts[owners] * areas / totals)
     order = np.argsort(keys_of(places), kind="stable")
-    for together in np.split(order, np.flatnonzero(np.diff(keys_of(places)[order])) + 1):
-        if len(together) > 1:  # where polygons overlap, the sea counts once
+    starts = np.flatnonzero(np.r_[True, np.diff(keys_of(places)[order]) != 0])
+    joined = pieces[order[starts]]
+    for index, together in enumerate(np.split(order, starts[1:])):
+        if len(together) > 1:
             checkpoint()
-            areas[together] *= shapely.union_all(pieces[together]).area / areas[together].sum()
-    return _summed(places, areas)
+            joined[index] = shapely.union_all(pieces[together])
+    return CutPolygons(joined, places[order[starts]], shapely.area(joined))
 
 
 def _summed(places: np.ndarray, amounts: Array) -> Cells:

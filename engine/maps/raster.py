@@ -1,6 +1,7 @@
 """A raster, and its pixels as shapes."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,8 @@ from engine.base.text import quoted
 from engine.maps.coordinates import DEGREES, Box, crs_of, in_degrees, mended, transformer
 from engine.maps.layer import Layer
 
+CLASS = "class"  # the column of a layer that was made from a raster
+_MOST_CLASSES = 30
 _MOST_BLOCKS = 40_000  # several to each cell of the finest grid
 _MOST_RUNS = 200_000
 
@@ -90,19 +93,30 @@ class Raster:
             side,
         )
 
-    def as_layer(self) -> Layer:
-        """A polygon for each patch of pixels over 0."""
+    @cached_property
+    def classes(self) -> list[int]:
+        """Its values over 0, if they are a few whole numbers."""
+        values = self.values[self.values > 0]
+        classes = () if (values % 1).any() else np.unique(values)
+        return [int(one) for one in classes] if len(classes) <= _MOST_CLASSES else []
+
+    def as_layer(self, by_class: bool = False) -> Layer:
+        """A polygon for each patch of pixels over 0. With `by_class`, patches have one value each."""
         import shapely
 
-        rows, edges = np.nonzero(np.diff(self.values > 0, axis=1, prepend=False, append=False))
-        if not 0 < len(rows) <= 2 * _MOST_RUNS:
-            cause = "is too intricate to outline" if len(rows) else "has no pixel over 0 here"
-            raise InputError(f"{quoted(self.name)} {cause}. Choose a layer of polygons.")
-        runs = shapely.box(edges[::2], rows[::2], edges[1::2], rows[::2] + 1)
-        patches = shapely.segmentize(shapely.get_parts(shapely.union_all(runs)), 10)
-        return Layer(
-            self.name, self._placed(patches), {}, (*self.notes, "Each patch of pixels over 0 counts.")
-        )
+        patches: list[object] = []
+        values: list[int] = []
+        for value in self.classes if by_class else [1]:
+            inside = self.values == value if by_class else self.values > 0
+            rows, edges = np.nonzero(np.diff(inside, axis=1, prepend=False, append=False))
+            if not 0 < len(rows) <= 2 * _MOST_RUNS:
+                cause = "is too intricate to outline" if len(rows) else "has no pixel over 0 here"
+                raise InputError(f"{quoted(self.name)} {cause}. Choose a layer of polygons.")
+            runs = shapely.box(edges[::2], rows[::2], edges[1::2], rows[::2] + 1)
+            patches += list(shapely.segmentize(shapely.get_parts(shapely.union_all(runs)), 10))
+            values += [value] * (len(patches) - len(values))
+        notes = (*self.notes, "Each patch of pixels over 0 counts.")
+        return Layer(self.name, self._placed(np.array(patches, object)), {CLASS: np.array(values)}, notes)
 
 
 def _halved(values: np.ndarray, kind: type) -> np.ndarray:

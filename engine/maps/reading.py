@@ -4,6 +4,7 @@ import os
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
@@ -11,45 +12,57 @@ from engine.base import zips
 from engine.base.disk import read_file
 from engine.base.errors import InputError
 from engine.base.progress import checkpoint
-from engine.base.text import quoted
+from engine.base.text import LeftOut, listed, quoted
+from engine.maps.features import has_polygons, joined
 from engine.maps.gdal_files import read_kml, read_with_gdal
 from engine.maps.gdal_guards import sidecar
 from engine.maps.geojson import read_geojson
-from engine.maps.geotiff import read_geotiff
 from engine.maps.layer import Layer
 from engine.maps.point_tables import read_table
 from engine.maps.raster import Raster
+from engine.maps.raster_files import COMPANIONS, is_ascii_grid, read_raster
 from engine.tables import read as tables
 
-RASTERS = (".tif", ".tiff")
+RASTERS = (".tif", ".tiff", ".asc")
 TABLES = (*tables.SUFFIXES, ".wkt")
 VECTORS = (".shp", ".gpkg", ".geojson", ".json", ".kml", ".kmz", ".gdb")
 SUFFIXES = (*VECTORS, ".zip", *RASTERS, *TABLES)
 SIDECARS = (".dbf", ".prj", ".shx", ".cpg", ".sbn", ".sbx", ".qix", ".qmd")
 _MOST_TEXT = 200_000_000  # bytes of GeoJSON or KML
 _MOST_UNPACKED = 2_000_000_000
+_DEEPEST_ARCHIVE = 3
 _FORMATS = (
-    "Choose a shapefile, GeoPackage, GeoJSON, KML, KMZ, geodatabase or GeoTIFF, or a table of points or WKT."
+    "Choose a shapefile, GeoPackage, GeoJSON, KML, KMZ, geodatabase, GeoTIFF or ASCII grid, or a table of "
+    "points or WKT."
 )
 
 
-def read_map(path: str | os.PathLike[str], crs: str | None = None) -> list[Layer | Raster]:
-    """Every layer and raster that holds anything. `crs`, such as "32611", is for a file that names none.
+def read_map(
+    path: str | os.PathLike[str], crs: str | None = None, band: int | None = None
+) -> list[Layer | Raster]:
+    """Every layer and band that holds anything, or the one `band`. Each has a note that names the others.
 
-    Raises InputError, which names the file. It is a NoProjection if `crs` would cure it.
+    `crs`, such as "32611", is for a file that names no projection. Raises InputError, which names the file.
+    It is a NoProjection if `crs` would cure it.
     """
     path = Path(path)
     try:
-        found = [
-            one for one in _read(_main_file(path), crs) if isinstance(one, Raster) or len(one.geometries)
-        ]
+        read = _Reader(crs, band).read(_main_file(path))
+        found = [one for one in read if isinstance(one, Raster) or len(one.geometries)]
         if not found:
             raise InputError("There are no shapes in it. Choose another file.")
+        if band and not (found := [one for one in found if isinstance(one, Raster)]):
+            raise InputError("It is no raster, so it has no bands. Name none.")
     except InputError as error:
         raise type(error)(f"{quoted(path.name)}: {error.problem}", cell=error.cell) from None
     except OSError as error:
         raise InputError(f"{quoted(path.name)}: {error.strerror or error}. Choose another file.") from None
-    return found
+    return [_naming_the_rest(one, found) for one in found] if found[1:] else found
+
+
+def _naming_the_rest(own: Layer | Raster, all_of_them: list[Layer | Raster]) -> Layer | Raster:
+    others = listed([quoted(one.name) for one in all_of_them if one is not own], 4)
+    return replace(own, notes=(*own.notes, LeftOut(f"Left out the rest of the file: {others}.")))
 
 
 def read_layers(path: str | os.PathLike[str], crs: str | None = None) -> list[Layer]:
@@ -58,6 +71,27 @@ def read_layers(path: str | os.PathLike[str], crs: str | None = None) -> list[La
     if not layers:
         raise InputError(f"{quoted(Path(path).name)} is a raster. Choose a file of polygons or points.")
     return layers
+
+
+def only_layer(
+    path: str | os.PathLike[str], crs: str | None = None, band: int | None = None, polygons: bool = False
+) -> Layer | Raster:
+    """For when nobody can be asked which is meant. Raises InputError if there are several.
+
+    With `polygons`, layers of points or lines do not count.
+    """
+    found = read_map(path, crs, band)
+    if polygons:
+        found = [one for one in found if isinstance(one, Raster) or has_polygons(one)] or found
+    if len(found) > 1:
+        are_bands = all(isinstance(one, Raster) for one in found)
+        raise InputError(
+            f"{quoted(Path(path).name)} has several {'bands or rasters' if are_bands else 'layers'}: "
+            f"{listed([quoted(one.name) for one in found])}. "
+            f"{'Give --band, save' if are_bands else 'Save'} the one that you need as a file of its own, or "
+            "choose it in the window."
+        )
+    return found[0]
 
 
 def _main_file(path: Path) -> Path:
@@ -75,24 +109,93 @@ def _main_file(path: Path) -> Path:
     raise InputError("It is part of a shapefile whose .shp file is missing. Keep them in one folder.")
 
 
-def _read(path: Path, crs: str | None) -> list[Layer | Raster]:
-    suffix = path.suffix.lower()
-    if suffix in (".shp", ".gpkg", ".gdb"):
-        return [*read_with_gdal(path, crs)]
-    if path.is_dir():
-        return _read_folder(path, crs)
-    if suffix in (".zip", ".kmz"):
-        with _unpacked(path) as folder:
-            return _read_folder(folder, crs)
-    if suffix in (".geojson", ".json"):
-        return [read_geojson(path.stem, read_file(path, _MOST_TEXT, "GeoJSON"), crs)]
-    if suffix == ".kml":
-        return [*read_kml(path.stem, read_file(path, _MOST_TEXT, "KML"))]
-    if suffix in RASTERS:
-        return [read_geotiff(path, crs)]
-    if suffix in TABLES:
-        return _read_sheets(path, crs)
-    raise InputError(f"This kind of file cannot be read as a map. {_FORMATS}")
+@dataclass
+class _Reader:
+    """Reads one file and all that it holds. Archives inside it share its limit."""
+
+    crs: str | None
+    band: int | None
+    unpacked: int = 0  # bytes
+    depth: int = 0  # of archives
+
+    def read(self, path: Path) -> list[Layer | Raster]:
+        suffix = path.suffix.lower()
+        if suffix in (".shp", ".gpkg", ".gdb"):
+            return [*read_with_gdal(path, self.crs)]
+        if path.is_dir():
+            return self._folder(path)
+        if suffix in (".zip", ".kmz"):
+            with self._unpacking(path) as folder:
+                return self._folder(folder)
+        if suffix in (".geojson", ".json"):
+            return [read_geojson(path.stem, read_file(path, _MOST_TEXT, "GeoJSON"), self.crs)]
+        if suffix == ".kml":
+            return [*read_kml(path.stem, read_file(path, _MOST_TEXT, "KML"))]
+        if suffix in RASTERS or (suffix == ".txt" and is_ascii_grid(path)):
+            return [*read_raster(path, self.crs, self.band)]
+        if suffix in TABLES:
+            return _read_sheets(path, self.crs)
+        raise InputError(f"This kind of file cannot be read as a map. {_FORMATS}")
+
+    def _folder(self, folder: Path) -> list[Layer | Raster]:
+        paths = list(_maps_in(folder))
+        # Beside other maps, JSON is often metadata, and a zip a copy.
+        plain = [path for path in paths if path.suffix.lower() not in (".json", ".zip")]
+        paths = plain or [path for path in paths if path.suffix.lower() == ".zip"] or paths
+        if not paths:
+            raise InputError(f"There is no map in it. {_FORMATS}")
+        found = []
+        for path in paths:
+            try:
+                found += self.read(path)
+            except InputError as error:
+                raise type(error)(f"{quoted(path.name)} in it: {error.problem}") from None
+        if plain:
+            return found
+        # Protected Planet cuts each layer into three zips.
+        layers = [one for one in found if isinstance(one, Layer) and len(one.geometries)]
+        return [*joined(layers), *(one for one in found if isinstance(one, Raster))]
+
+    @contextmanager
+    def _unpacking(self, path: Path) -> Iterator[Path]:
+        """Gives a folder with the archive's maps. A KMZ's pictures are none."""
+        if self.depth == _DEEPEST_ARCHIVE:
+            raise InputError("It has zips within zips within zips. Unzip it first.")
+        is_kmz = path.suffix.lower() == ".kmz"
+        wanted = {".kml"} if is_kmz else {*VECTORS, *RASTERS, *SIDECARS, *COMPANIONS, ".zip"}
+        with TemporaryDirectory() as folder:
+            try:
+                with zipfile.ZipFile(path) as archive:
+                    self.unpacked += zips.unpacked_size(archive)
+                    if self.unpacked > _MOST_UNPACKED:
+                        raise InputError("It unpacks to over 2 GB. Clip the layer to your area first.")
+                    _extract(archive, wanted, Path(folder))
+            except InputError:
+                raise
+            except zips.DAMAGE:
+                raise InputError(
+                    "It is damaged, or locked with a password. Unzip it, or fetch it again."
+                ) from None
+            self.depth += 1
+            yield Path(folder)
+            self.depth -= 1
+
+
+def _extract(archive: zipfile.ZipFile, suffixes: set[str], folder: Path) -> None:
+    for member in archive.infolist():
+        checkpoint()
+        inner = PurePosixPath(member.filename.replace("\\", "/"))
+        if member.filename.endswith("/") or inner.is_absolute() or ".." in inner.parts or ":" in str(inner):
+            continue
+        if inner.suffix.lower() in suffixes or inner.parent.suffix.lower() == ".gdb":
+            target = folder / inner
+        elif inner.suffix.startswith(".gdb"):  # a geodatabase is sometimes zipped without its folder
+            target = folder / "unpacked.gdb" / inner.name
+        else:
+            continue
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with target.open("wb") as file:
+            file.writelines(zips.chunks_of(archive, member))
 
 
 def _read_sheets(path: Path, crs: str | None) -> list[Layer | Raster]:
@@ -114,60 +217,7 @@ def _maps_in(folder: Path, depth: int = 4) -> Iterator[Path]:
     for path in sorted(folder.iterdir()):
         if path.name.startswith((".", "__MACOSX")):
             continue
-        if path.suffix.lower() in (*VECTORS, *RASTERS):
+        if path.suffix.lower() in (*VECTORS, *RASTERS, ".zip"):
             yield path
         elif path.is_dir() and depth:
             yield from _maps_in(path, depth - 1)
-
-
-def _read_folder(folder: Path, crs: str | None) -> list[Layer | Raster]:
-    paths = list(_maps_in(folder))
-    paths = [path for path in paths if path.suffix.lower() != ".json"] or paths  # those are often metadata
-    if not paths:
-        raise InputError(f"There is no map in it. {_FORMATS}")
-    found = []
-    for path in paths:
-        try:
-            found += _read(path, crs)
-        except InputError as error:
-            raise type(error)(f"{quoted(path.name)} in it: {error.problem}") from None
-    return found
-
-
-@contextmanager
-def _unpacked(path: Path) -> Iterator[Path]:
-    """A folder with the archive's maps. Archives inside it stay packed."""
-    wanted = {*VECTORS, *RASTERS, *SIDECARS} - {".kmz"}
-    with TemporaryDirectory() as name:
-        # A geodatabase is sometimes zipped without its folder.
-        folder, loose = Path(name), Path(name, "unpacked.gdb")
-        try:
-            with zipfile.ZipFile(path) as archive:
-                if zips.unpacked_size(archive) > _MOST_UNPACKED:
-                    raise InputError("It unpacks to over 2 GB. Clip the layer to your area first.")
-                for member in archive.infolist():
-                    checkpoint()
-                    inner = PurePosixPath(member.filename.replace("\\", "/"))
-                    if (
-                        member.filename.endswith("/")
-                        or inner.is_absolute()
-                        or ".." in inner.parts
-                        or ":" in str(inner)
-                    ):
-                        continue
-                    if inner.suffix.lower() in wanted or inner.parent.suffix.lower() == ".gdb":
-                        target = folder / inner
-                    elif inner.suffix.startswith(".gdb"):
-                        target = loose / inner.name
-                    else:
-                        continue
-                    target.parent.mkdir(parents=True, exist_ok=True)
-                    with target.open("wb") as file:
-                        file.writelines(zips.chunks_of(archive, member))
-        except InputError:
-            raise
-        except zips.DAMAGE:
-            raise InputError(
-                "It is damaged, or locked with a password. Unzip it, or fetch it again."
-            ) from None
-        yield folder

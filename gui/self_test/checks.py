@@ -103,13 +103,14 @@ def _imports(_window: TestedWindow, _folder: Path) -> Generator[None, None, str]
 
 
 def _maps(_window: TestedWindow, folder: Path) -> Generator[None, None, str]:
-    """GDAL, both copies of PROJ's database, GEOS, Pillow's TIFF codec and the shoreline."""
+    """Both copies of GDAL, the three of PROJ's database, GEOS and the shoreline."""
     import pyogrio.raw
+    import rasterio
     import shapely
-    from PIL import Image
 
     from engine.maps import world
     from engine.maps.coordinates import Box
+    from engine.maps.raster import Raster
     from engine.maps.reading import read_layers, read_map
 
     on_the_equator = np.array([shapely.Point(500_000, 0).wkb], object)  # and on the zone's own meridian
@@ -122,9 +123,13 @@ def _maps(_window: TestedWindow, folder: Path) -> Generator[None, None, str]:
         _expect(np.allclose(place, [[-117, 0]]), f"a point in {name} came back somewhere else")
     yield
     path = folder / "récif.tif"
-    size_and_corner = {33550: (1.0, 1.0, 0.0), 33922: (0.0,) * 6}
-    Image.new("F", (4, 4), 1).save(path, compression="tiff_lzw", tiffinfo=size_and_corner)
-    _expect(len(read_map(path, "4326")) == 1, "a raster cannot be read")
+    placed = {"crs": "EPSG:32611", "transform": rasterio.Affine(100, 0, 500_000, 0, -100, 0)}
+    with rasterio.MemoryFile() as memory:
+        with memory.open("GTiff", 4, 4, 1, dtype="uint8", compress="lzw", **placed) as dataset:
+            dataset.write(np.ones((1, 4, 4), np.uint8))
+        path.write_bytes(memory.read())
+    (raster,) = read_map(path)
+    _expect(isinstance(raster, Raster) and np.isclose(raster.box.west, -117), "a raster came back elsewhere")
     yield
     fiji = world.land_in(Box(176, -20, 182, -15))
     _expect(fiji.contains(shapely.Point(178, -17.8)) and len(world.outlines()[0]), "there is no shoreline")

@@ -249,6 +249,10 @@ MAP_FILES = {
     "a.geojson": (as_habitat, GEOJSON),
     "a.zip": (as_habitat, packed({"maps/a.geojson": GEOJSON})),
     "a.tif": (as_habitat, as_geotiff()),
+    "a.asc": (
+        lambda path: with_habitat(Seascape(), read_map(path, "4326")[0], cell=5),
+        b"ncols 2\nnrows 2\nxllcorner 10\nyllcorner 40\ncellsize 0.1\nNODATA_value -9\n1 0.5\n-9 0\n",
+    ),
 } | {name: (lambda path: as_sites(path.parent), MARXAN[name]) for name in MARXAN}
 
 

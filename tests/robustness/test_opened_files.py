@@ -14,15 +14,15 @@ import numpy as np
 import pyogrio.raw
 import pyproj
 import pytest
+import rasterio
 import shapely
-from PIL import Image, TiffImagePlugin
 
 import engine
 from engine import InputError, Session, archive, files
 from engine.imports.seascape.from_layers import with_habitat
 from engine.imports.seascape.link_files import read_links
 from engine.imports.seascape.site_files import read_sites
-from engine.maps import geotiff, limits, reading
+from engine.maps import limits, raster_files, reading
 from engine.maps.reading import read_map
 from engine.models.seascape.inputs import Seascape
 from engine.tables.read import Source
@@ -244,12 +244,57 @@ def never(*_, **__):
     pytest.fail("It was read.")
 
 
+def raster_file(path, **overviews):
+    options = {"crs": 4326, "transform": rasterio.Affine(0.01, 0, 10, 0, -0.01, 40), "dtype": "uint8"}
+    with rasterio.open(path, "w", "GTiff", 40, 30, 1, **options) as dataset:
+        dataset.write(np.ones((1, 30, 40), np.uint8))
+        dataset.update_tags(ns="OVERVIEWS", **overviews)
+    return path
+
+
+def test_a_raster_leads_to_no_other_file(tmp_path, address):
+    other = raster_file(tmp_path / "other.tif").as_posix()
+    for number, target in enumerate((other, address, f"/vsicurl/{address}")):
+        (folder := tmp_path / str(number)).mkdir()
+        source = f"<SimpleSource><SourceFilename>{target}</SourceFilename></SimpleSource>"
+        flags = '<Metadata><MDI key="INTERNAL_MASK_FLAGS_1">2</MDI></Metadata>'
+        band = f"<VRTRasterBand>{source}</VRTRasterBand>"
+        vrt = f'<VRTDataset rasterXSize="40" rasterYSize="30">{flags}{band}</VRTDataset>'
+        path = raster_file(folder / "a.tif")
+        written(folder / "a.tif.ovr", vrt)
+        assert read_map(path)[0].values.sum() == 1200
+        overviews = f'<Metadata domain="OVERVIEWS"><MDI key="OVERVIEW_FILE">{target}</MDI></Metadata>'
+        for name, text in (
+            ("a.tif.msk", vrt),
+            ("a.tif.aux.xml", f"<PAMDataset>{overviews}</PAMDataset>"),
+            ("a.tif.aux.xml", f"<PAMDataset><SRS>+proj=longlat +nadgrids={target}</SRS></PAMDataset>"),
+        ):
+            beside = written(folder / name, text)
+            with pytest.raises(InputError, match=r"another file|no TIFF"):
+                read_map(path)
+            beside.unlink()
+        with pytest.raises(InputError, match="another file"):
+            read_map(raster_file(folder / "b.tif", OVERVIEW_FILE=target))
+        with pytest.raises(InputError, match="not what its name says"):
+            read_map(written(folder / "c.asc", vrt))
+
+
 def test_a_raster_past_its_limit_is_not_decoded(tmp_path, monkeypatch):
-    Image.new("1", (40, 30)).save(path := tmp_path / "a.tif")
-    monkeypatch.setattr(geotiff, "MOST_PIXELS", 1199)
-    monkeypatch.setattr(TiffImagePlugin.TiffImageFile, "load", never)
+    monkeypatch.setattr(raster_files, "MOST_PIXELS", 1199)
+    monkeypatch.setattr(raster_files, "_values", never)
     with pytest.raises(InputError, match="million pixels"):
-        read_map(path)
+        read_map(raster_file(tmp_path / "a.tif"))
+
+
+def test_zips_in_a_zip_share_its_limits(tmp_path, monkeypatch):
+    inner = zipped(tmp_path / "in.zip", {"a.geojson": json.dumps(SQUARE.__geo_interface__).ljust(6000)})
+    monkeypatch.setattr(reading, "_MOST_UNPACKED", 10_000)
+    with pytest.raises(InputError, match="unpacks to over"):
+        read_map(zipped(tmp_path / "a.zip", dict.fromkeys(("1.zip", "2.zip"), inner.read_bytes())))
+    for _ in range(3):
+        zipped(inner, {"in.zip": inner.read_bytes()})
+    with pytest.raises(InputError, match="zips within zips"):
+        read_map(inner)
 
 
 @pytest.mark.parametrize("suffix", [".shp", ".gpkg", ".geojson", ".kml"])

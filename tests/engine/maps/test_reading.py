@@ -1,7 +1,5 @@
 import json
-import struct
 import zipfile
-import zlib
 
 import numpy as np
 import pyogrio.raw
@@ -74,6 +72,17 @@ def test_kml_and_kmz_skip_their_empty_layers(tmp_path):
     (path := tmp_path / "doc.kml").write_text(KML, "utf-8")
     assert_square(path)
     assert_square(zipped(tmp_path / "a.kmz", [path], ""))
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"), [("UTF-8", "Año Nuevo 海"), ("CP1252", "Año Nuevo"), ("CP1251", "Бухта Средняя")]
+)
+def test_names_in_a_shapefile_with_no_cpg(tmp_path, encoding, name):
+    shapes, names = np.array([SQUARE.wkb], object), [np.array([name], object)]
+    options = {"crs": "EPSG:4326", "geometry_type": "Polygon", "encoding": encoding}
+    pyogrio.raw.write(path := tmp_path / "a.shp", shapes, names, [name[:3]], **options)
+    path.with_suffix(".cpg").unlink()
+    assert {key: list(one) for key, one in read_layers(path)[0].columns.items()} == {name[:3]: [name]}
 
 
 def test_a_missing_projection_is_named_and_can_be_given(tmp_path):
@@ -203,28 +212,12 @@ def test_a_geotiff_with_no_projection_asks_for_one(tmp_path):
     assert (box.west, box.north) == pytest.approx((-117, 0), abs=1e-8)
 
 
-@pytest.mark.parametrize("deflated", [False, True])
-@pytest.mark.parametrize("kind", ["<f8", ">f8", ">f4", "<i1", "<u4", ">i4", ">i2"])
-def test_every_kind_of_number_is_read_rightly(tmp_path, kind, deflated):
-    values = np.array([3e9 if "u" in kind else -5, 7], kind)
-    pixels = (zlib.compress(values.tobytes()) if deflated else values.tobytes()).ljust(40, b"\0")
-    order, form = kind[0], "uif".index(kind[1]) + 1
-    shorts = {
-        256: 2,
-        257: 1,
-        258: 8 * values.itemsize,
-        259: 8 if deflated else 1,
-        262: 1,
-        273: 80,
-        279: 40,
-        339: form,
-    }
-    entries = [struct.pack(f"{order}HHIH2x", tag, 3, 1, value) for tag, value in shorts.items()]
-    entries += [struct.pack(f"{order}HHII", *entry) for entry in ((33550, 12, 3, 8), (33922, 12, 6, 32))]
-    start = (b"II" if order == "<" else b"MM") + struct.pack(f"{order}HI9d", 42, 120, 1, 1, *[0] * 7)
-    directory = struct.pack(f"{order}H", len(entries)) + b"".join(entries) + bytes(4)
-    (path := tmp_path / "a.tif").write_bytes(start + pixels + directory)
-    assert read_map(path, "4326")[0].values.tolist() == [values.tolist()]
+def test_a_rasters_datum_is_not_taken_for_wgs_84(tmp_path):
+    (tmp_path / "a.txt").write_text("ncols 1\nnrows 1\nxllcorner 144\nyllcorner -38\ncellsize 0.01\n1\n")
+    (tmp_path / "a.prj").write_text(pyproj.CRS(4202).to_wkt("WKT1_ESRI"))
+    box = read_map(tmp_path / "a.txt")[0].box
+    shifted = pyproj.Transformer.from_crs(4202, 4326, always_xy=True).transform(144, -38)
+    assert (box.west, box.south) == pytest.approx(shifted, abs=2e-5) and box.west > 144.001
 
 
 def test_the_shoreline_is_whole_across_180():
