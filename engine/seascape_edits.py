@@ -153,7 +153,7 @@ def needs_calibrating(old: Seascape, new: Seascape) -> bool:
     """
 
     def first_site(seascape: Seascape) -> object:  # a grid gains its new cells at the end
-        places = seascape.sites and seascape.sites.places
+        places = seascape.sites.places if seascape.sites else None
         return seascape.centre, None if places is None else places[0].tolist()
 
     def sources(seascape: Seascape) -> set[object]:

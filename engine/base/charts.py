@@ -4,12 +4,14 @@ All is in km, east and north.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.base import Array
-from engine.base.arrays import Rings
+from engine.base.arrays import Frozen, Rings
 from engine.base.film import Film
 
 
@@ -28,6 +30,20 @@ class Chart:
     outlines: Rings | None
     land: Rings  # each ring is filled
     placed: bool = True  # false if the sites have no coordinates, and are only set out in rows
+    more_outlines: Rings | None = None  # the holes and further parts of sites, in their order
+    more_rings: Frozen | None = None  # how many of those each site has
+
+    @cached_property
+    def compound_sites(self) -> dict[int, Rings]:
+        """All the rings of each site that has several. A ring inside another is a hole."""
+        if not (self.outlines and self.more_outlines and self.more_rings):
+            return {}
+        more = iter(self.more_outlines)
+        return {
+            site: Rings.of([outline, *islice(more, int(count))])
+            for site, (outline, count) in enumerate(zip(self.outlines, self.more_rings, strict=True))
+            if count
+        }
 
 
 class Outline(NamedTuple):

@@ -11,6 +11,7 @@ from dataclasses import replace
 from typing import Any
 
 from engine.base.errors import InputError
+from engine.base.parameters import Number
 from engine.base.text import listed, quoted
 from engine.cli import BAD_INPUT, Parser
 from engine.files import load_session, save_session
@@ -19,24 +20,29 @@ from engine.imports.seascape.from_links import RELEASED, LinkChoices
 from engine.imports.seascape.habitat import CELL
 from engine.imports.seascape.link_files import naming, read_links
 from engine.imports.seascape.matching import Mismatch
-from engine.imports.seascape.ocean_model import OceanImport, new_notes
+from engine.imports.seascape.ocean_model import OceanImport
 from engine.imports.seascape.site_choices import METRES, UNITS, SiteChoices, guessed, rival_habitats
 from engine.imports.seascape.site_files import read_sites
 from engine.imports.seascape.site_table import SiteTable
+from engine.imports.seascape.totals import account, totals
 from engine.library.search import by_every_name
+from engine.maps.reading import only_layer
 from engine.models.seascape.inputs import Seascape
 from engine.seascape_edits import with_seascape
 from engine.session import Session
 
-_ROLES = ("id", "east", "north", "area", "pressure", "cost", "lock")
+_ROLES = ("id", "east", "north", "area", "pressure", "cost", "lock", "lock_out")
 _NEEDS = {
     "cell": "habitat",
     "protection": "sites",
     "column": "sites",
+    "keep": "habitat",
     "where": "reserves",
+    "zones": "reserves",
     "connectivity": "rows",
     **dict.fromkeys(("rows", "match", "released", "species"), "connectivity"),
 }
+_BAND = Number(label="The band", help="", low=1, high=65_535, whole=True, optional=True)
 _NONE, _WORLD, _TOTAL = "none", "world", "total"
 
 
@@ -53,6 +59,10 @@ def _parser() -> Parser:
     place("--sites", metavar="FILE", help="a table, a GIS layer or a Marxan folder")
     place("--habitat", metavar="FILE", help="polygons or a raster to lay a grid on")
     add("--cell", metavar="KM", help="the side of the grid's cells")
+    add(
+        "--keep", metavar="NAME=VALUE", action="append", default=[], help="keep only this habitat; repeatable"
+    )
+    add("--band", metavar="N", help="the band of a raster that has several, counted from 1")
     add("--amount", metavar="COLUMN", help="the habitat column; without it, polygons count by their area")
     add("--protection", metavar="COLUMN", help="each site's protection, as a share or a percentage")
     add(
@@ -68,7 +78,8 @@ def _parser() -> Parser:
         default="",
         help=f"{', '.join(UNITS)}, or an EPSG code for files that name no projection",
     )
-    add("--reserves", metavar="FILE", help="a layer of no-take reserves")
+    add("--reserves", metavar="FILE", help="a layer of reserves: all no-take, unless --zones says")
+    add("--zones", metavar="COLUMN", help="the kind of each zone, or its protection; unless plain, that is 0")
     add(
         "--where",
         metavar="NAME=VALUE",
@@ -115,6 +126,8 @@ def import_seascape_command(arguments: Sequence[str]) -> int:
             parser.error(f"--{name} needs --{needed}{why}")
     if options.amount and not (options.sites or options.habitat):
         parser.error("--amount needs --sites or --habitat")
+    if options.band and not (options.habitat or options.reserves or options.land):
+        parser.error("--band needs a raster, such as --habitat")
     hints: list[str] = []
     try:
         with naming(options.base or ""):
@@ -122,27 +135,34 @@ def import_seascape_command(arguments: Sequence[str]) -> int:
         if not (options.sites or options.habitat or base.seascape.sites):
             parser.error("give --sites or --habitat")
         seascape = _imported(base, options, hints)
+        *notes, left_out = account(base.seascape, seascape)
+        summary = f"Totals: {totals(seascape)}"
         with naming(options.out):
             save_session(with_seascape(base, seascape), options.out)
     except InputError as error:
         cure = " (Options: --match order, --match shared.)" if isinstance(error, Mismatch) else ""
         print(f"holdfast: {error}{cure}", file=sys.stderr)
         return BAD_INPUT
-    print("\n".join((*new_notes(base.seascape, seascape), *hints)), file=sys.stderr)
+    print("\n".join((*notes, *hints, summary, left_out)), file=sys.stderr)
     return 0
 
 
 def _imported(base: Session, options: argparse.Namespace, hints: list[str]) -> Seascape:
     projection = "" if options.coordinates.lower() in UNITS else options.coordinates
 
-    def layer(path: str) -> Any:
-        return from_layers.only_layer(path, projection or None)
+    banded = next((role for role in ("habitat", "reserves", "land") if getattr(options, role)), "")
+
+    def layer(role: str) -> Any:
+        band = _BAND.check(options.band) if role == banded else None
+        return only_layer(
+            getattr(options, role), projection or None, int(band) if band else None, role != "habitat"
+        )
 
     seascape = base.seascape
     if options.habitat:
         cell = CELL.check(options.cell)
         seascape = from_layers.with_habitat(
-            seascape, layer(options.habitat), amount=options.amount, cell=cell
+            seascape, layer("habitat"), amount=options.amount, cell=cell, where=options.keep
         )
         if not options.land:
             hints.append(f"There is no land, so larvae go straight. For a shoreline, give --land {_WORLD}.")
@@ -162,9 +182,11 @@ def _imported(base: Session, options: argparse.Namespace, hints: list[str]) -> S
     if options.land == _NONE:
         seascape = seascape.changed("land", None)
     elif options.land:
-        seascape = from_layers.with_land(seascape, None if options.land == _WORLD else layer(options.land))
+        seascape = from_layers.with_land(seascape, None if options.land == _WORLD else layer("land"))
     if options.reserves:
-        seascape = from_layers.with_reserves(seascape, layer(options.reserves), where=options.where)
+        seascape = from_layers.with_reserves(
+            seascape, layer("reserves"), where=options.where, kind_column=options.zones
+        )
     return seascape
 
 
@@ -180,7 +202,7 @@ def _site_choices(
     with naming(table.name):
         given = {role: "" if name == _NONE else table.full_name(name) for role, name in named.items() if name}
         choices = guessed(table, given)
-        if not options.amount and table.has_polygons:
+        if not options.amount and table.has_polygons and not table.features:
             choices = replace(choices, habitat="")
         if not options.amount and (rivals := rival_habitats(table, choices)):
             raise InputError(

@@ -11,8 +11,9 @@ from engine.base import Array
 from engine.base.errors import InputError
 from engine.base.progress import checkpoint, finished
 from engine.maps.coordinates import mended
+from engine.maps.cover import site_shapes
 from engine.maps.projection import Plane
-from engine.maps.shapes import enclosed, polygons_of
+from engine.maps.shapes import enclosed
 from engine.models.seascape.climate import climate_rows
 from engine.models.seascape.future import Future, future_of
 from engine.models.seascape.future_maps import biomass_at_horizon, local_risk
@@ -155,14 +156,9 @@ def _site_shapes(seascape: Seascape, plane: Plane | None, centres: Array) -> np.
     import shapely
 
     chart = chart_of(seascape)
-    if chart.cell:
-        half = chart.cell / 2
-        return on_earth(shapely.box(chart.x - half, chart.y - half, chart.x + half, chart.y + half), plane)
-    return (
-        on_earth(polygons_of(chart.outlines), plane)
-        if chart.outlines
-        else np.asarray(shapely.points(centres))
-    )
+    if chart.cell or chart.outlines:
+        return on_earth(site_shapes(chart), plane)
+    return np.asarray(shapely.points(centres))
 
 
 def reserve_features(found: Solved) -> Features:

@@ -92,7 +92,8 @@ def is_too_large_to_embed(session: Session) -> bool:
         matrices = {links for stock in (Stock(), *seascape.stocks) for links in seascape.matrices_of(stock)}
         shapes = (
             seascape.land,
-            seascape.sites and seascape.sites.outlines,
+            *(one.outlines for one in (seascape.sites, seascape.fine_habitat) if one),
+            *(one.more_outlines for one in (seascape.sites, seascape.fine_habitat) if one),
             *(z.shape for z in seascape.reserves),
         )
         values += sum(3 * len(links.shares) for links in matrices)

@@ -11,7 +11,7 @@ from typing import TypeVar
 from engine.base.errors import InputError
 from engine.base.parameters import suggestion
 from engine.base.progress import checkpoint
-from engine.base.text import quoted
+from engine.base.text import LeftOut, quoted
 from engine.tables.grid import Grid, is_formula, is_missing, letters, like_a_number, rows_named
 from engine.tables.intervals import interval_in
 from engine.tables.units import unit_alone, words_of
@@ -46,7 +46,8 @@ class Account:
         reasons: dict[str, list[int]] = {}
         for row, reason in sorted(self.left_out.items()):
             reasons.setdefault(reason, []).append(row)
-        return [*self.notes, *(f"Left out {rows_named(rows)}: {reason}." for reason, rows in reasons.items())]
+        left_out = (LeftOut(f"Left out {rows_named(rows)}: {reason}.") for reason, rows in reasons.items())
+        return [*self.notes, *left_out]
 
 
 class Columns:

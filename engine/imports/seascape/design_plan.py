@@ -15,8 +15,9 @@ from engine.base.text import number
 from engine.imports.seascape import layer_plan, site_locks, site_values
 from engine.imports.seascape.link_files import naming
 from engine.imports.seascape.marxan_solution import read_solution, with_solution
-from engine.imports.seascape.site_choices import id_column
+from engine.imports.seascape.site_choices import LOCKED_IN, LOCKED_OUT, id_column
 from engine.imports.seascape.site_table import SiteTable, table_of_file, table_of_layer
+from engine.imports.seascape.totals import account, totals
 from engine.maps.features import counted
 from engine.maps.layer import Layer
 from engine.maps.raster import Raster
@@ -27,7 +28,7 @@ from engine.models.seascape.inputs import Seascape
 from engine.tables.units import words_of
 
 Role = Literal["locks", "costs", "solution"]
-_HEADINGS = {"locks": r"lock(ed|s)?|status", "costs": r"(.* )?(cost|value).*"}
+_HEADINGS = {"locks": rf"lock(ed|s)?|status|{LOCKED_IN}|{LOCKED_OUT}", "costs": r"(.* )?(cost|value).*"}
 _CLASSES = {"locks": ("Not locked", "Always chosen", "Never chosen"), "solution": ("Not chosen", "Chosen")}
 
 
@@ -56,7 +57,7 @@ def offers(base: Seascape, role: Role, path: Path, crs: str = "") -> Iterator[Up
         layers = _on_the_map(role, path, crs)
         tables = [_by_id(role, table) for one in layers if (table := _attributes(one.source))]
         tables = [one for one in tables if one.ids]
-        has_locks = any(words_of(one.column) == "lock" for one in tables)  # as in an exported design
+        has_locks = any("lock" in words_of(one.column) for one in tables)  # as in an exported design
         yield Update([*layers, *tables] if _is_on_earth(base) and not has_locks else [*tables, *layers])
 
 
@@ -124,7 +125,7 @@ class Preview(layer_plan.Preview):
 
     @property
     def summary(self) -> str:
-        return next(iter(self.maps.values())).caption
+        return f"{next(iter(self.maps.values())).caption} {totals(self.seascape)}"
 
 
 def preview(base: Seascape, role: Role, use: Use) -> Iterator[Update[Preview]]:
@@ -133,7 +134,7 @@ def preview(base: Seascape, role: Role, use: Use) -> Iterator[Update[Preview]]:
     shown = site_maps.as_map(made, _layer(made, role))
     if classes := _CLASSES.get(role):
         shown = replace(shown, span=(0.0, len(classes) - 1.0), classes=classes)
-    yield Update(Preview(made, {role: shown}, made.notes[-1:]))
+    yield Update(Preview(made, {role: shown}, account(base, made)))
 
 
 def _applied(base: Seascape, role: Role, use: Use) -> Seascape:
@@ -160,7 +161,8 @@ def _layer(made: Seascape, role: Role) -> site_maps.Layer:
     sites = sites_of(made)
     if role == "costs":
         costs = sites.column("cost")
-        caption = f"Costs run from {number(costs.min())} to {number(costs.max())}."
+        caption = f"Costs run from {number(costs.min())} to {number(costs.max())}"
+        caption += f", and add up to {number(costs.sum(), 5)}."
         return site_maps.Layer("Cost", "", costs, caption)
     if role == "locks":
         locks = sites.lock or ()

@@ -1,18 +1,17 @@
 """From GIS layers to a seascape. Each function gives a new one, with a note of what it did and assumed.
 
-Read a file with `engine.maps.reading.read_map`, or `only_layer`. Habitat comes first, since it makes the
-sites.
+Read a file with `engine.maps.reading`. Habitat comes first, since it makes the sites.
 """
 
-import os
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from engine.base.errors import InputError
 from engine.base.map_parameters import MOST_SITES
-from engine.base.text import exact, listed, number, quoted
-from engine.imports.seascape.habitat import Patches, features_of, grid_of, patches_of, spacing_of
+from engine.base.text import LeftOut, exact, number, quoted
+from engine.imports.seascape.habitat import Patches, features_of, grid_of, of_classes, patches_of, spacing_of
 from engine.imports.seascape.places import (
     apart,
     bounds_of,
@@ -27,18 +26,17 @@ from engine.imports.seascape.zones import with_reserves
 from engine.maps import world
 from engine.maps.coordinates import box_of, clipped, on_plane, parts_of, touching
 from engine.maps.features import counted, subset
-from engine.maps.gridding import estimated_count, gridded, keys_of
+from engine.maps.gridding import cut_by_grid, estimated_count, gridded, keys_of
 from engine.maps.land import filled_rings
 from engine.maps.layer import Layer
 from engine.maps.raster import Raster
-from engine.maps.reading import read_map
+from engine.maps.shapes import SiteOutlines
 from engine.models.seascape.editing import with_more_cells
 from engine.models.seascape.geography import chart_of, from_km, sites_of
 from engine.models.seascape.inputs import MOST_SITES_BY_DISTANCE, Seascape, stock_name
 from engine.models.seascape.sites import Sites
 
 __all__ = [
-    "only_layer",
     "with_cost",
     "with_grid",
     "with_habitat",
@@ -51,41 +49,46 @@ __all__ = [
 _LAND_DETAIL = 0.05  # of a cell, or of the usual gap between sites
 _SPLITS = (5, 4, 3, 2)  # of a cell's side
 _MOST_FINE_CELLS = 40_000
+_MOST_FINE_POINTS = 500_000
+_FINE_DETAIL = 0.01  # of a shape's width
 _MOSTLY = 0.75  # of the habitat: a fringe of coarse cells has up to half of its centres ashore
 
 
-def only_layer(path: str | os.PathLike[str], crs: str | None = None) -> Layer | Raster:
-    """For when nobody can be asked which layer is meant. Raises InputError if there are several."""
-    found = read_map(path, crs)
-    if len(found) > 1:
-        raise InputError(
-            f"{quoted(os.path.split(path)[1])} has several layers: "
-            f"{listed([quoted(one.name) for one in found])}. "
-            "Save the one that you need as a file of its own, or choose it in the window."
-        )
-    return found[0]
-
-
 def with_habitat(
-    base: Seascape, source: Layer | Raster, *, amount: str | None = None, cell: float | None = None
+    base: Seascape,
+    source: Layer | Raster,
+    *,
+    amount: str | None = None,
+    cell: float | None = None,
+    where: Sequence[str] = (),
 ) -> Seascape:
     """A new place, with no land yet: a grid over the habitat. The species and the fishing are the base's.
 
-    `amount` is a column. For a raster it is one of `habitat.MEANINGS`, or classes such as "2,5".
+    `amount` is a column. For a raster it is one of `habitat.MEANINGS`, or classes such as "2,5". `where` has
+    filters, as NAME=VALUE.
     """
-    patches = patches_of(source, amount)
+    patches = patches_of(of_classes(source, where), amount)
     found = with_grid(base, patches, cell, source.name)
     return Seascape.from_dict(dict(found) | {"fine_habitat": _fine_habitat(patches, sites_of(found))})
 
 
 def _fine_habitat(patches: Patches, sites: Sites) -> dict[str, Any] | None:
-    """The same habitat with each cell split further, for measuring what reserves cover."""
+    """For measuring what reserves cover: the habitat's own shapes in each cell, or else a finer grid."""
+    import shapely
+
     assert sites.cell
+    if patches.are_outlines and len(patches.parts) <= MOST_SITES:
+        shapes, cells, amounts = cut_by_grid(patches.parts, patches.amounts, sites.cell)
+        if shapely.get_num_coordinates(shapes).sum() > _MOST_FINE_POINTS:
+            shapes = shapely.simplify(shapes, _FINE_DETAIL * np.sqrt(shapely.area(shapes)))
+        if len(shapes) <= MOST_SITES and shapely.get_num_coordinates(shapes).sum() <= _MOST_FINE_POINTS:
+            x, y = ((cells + 0.5) * sites.cell).T
+            return {"x": x, "y": y, "habitat": amounts, **SiteOutlines.of(shapes)._asdict()}
     splits = (one for one in _SPLITS if estimated_count(patches.parts, sites.cell / one) < _MOST_FINE_CELLS)
     side = sites.cell / next(splits, _SPLITS[-1])
-    cells = gridded(patches.parts, patches.amounts, side)
-    x, y = ((cells.indices + 0.5) * side).T
-    return {"x": x, "y": y, "habitat": cells.amounts, "cell": side} if len(x) <= MOST_SITES else None
+    fine = gridded(patches.parts, patches.amounts, side)
+    x, y = ((fine.indices + 0.5) * side).T
+    return {"x": x, "y": y, "habitat": fine.amounts, "cell": side} if len(x) <= MOST_SITES else None
 
 
 def with_grid(base: Seascape, patches: Patches, cell: float | None, name: str) -> Seascape:
@@ -128,7 +131,12 @@ def with_land(base: Seascape, source: Layer | Raster | None = None) -> Seascape:
 
 
 def with_stock_habitat(
-    base: Seascape, place: int, source: Layer | Raster, *, amount: str | None = None
+    base: Seascape,
+    place: int,
+    source: Layer | Raster,
+    *,
+    amount: str | None = None,
+    where: Sequence[str] = (),
 ) -> Seascape:
     """The stock at this place in the list, counted from 0, gets its own habitat on the existing grid.
 
@@ -139,7 +147,7 @@ def with_stock_habitat(
     plane, sites = plane_for_layers(base), sites_of(base)
     if not sites.cell or sites.places is None:
         raise InputError("The sites are not a grid. Give each species' habitat as a column of their table.")
-    window = window_of(base)
+    window, source = window_of(base), of_classes(source, where)
     near = (
         source.within(window)
         if isinstance(source, Raster)
@@ -150,7 +158,7 @@ def with_stock_habitat(
             source.name, source.box if isinstance(source, Raster) else box_of(source.geometries), base
         )
     patches = patches_of(near, amount, plane)
-    notes = [*patches.notes, "Whatever lies far beyond the map is left out."]
+    notes = [*patches.notes, LeftOut("Whatever lies far beyond the map is left out.")]
     corner = sites.places[0] - sites.cell / 2
     parts = shapely.transform(patches.parts, lambda points: points - corner)
     too_many = InputError(
@@ -166,7 +174,7 @@ def with_stock_habitat(
     added = found < 0
     if added.any() and any(map(base.matrices_of, base.all_stocks)):
         lost = cells.amounts[added].sum() / cells.amounts.sum()
-        notes.append(f"{number(100 * lost, 2)}% of it lies outside the ocean model's sites, and is left out.")
+        notes.append(LeftOut(f"{number(100 * lost, 2)}% of it lies outside the ocean model's sites."))
         added[:] = False
     extra = int(added.sum())
     if extra and len(sites) + extra > MOST_SITES_BY_DISTANCE:

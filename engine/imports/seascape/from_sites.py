@@ -6,14 +6,15 @@ import numpy as np
 
 from engine.base import Array
 from engine.base.errors import InputError
-from engine.base.text import listed, number, quoted
+from engine.base.text import LeftOut, listed, number, quoted
 from engine.imports.seascape.from_layers import with_land
 from engine.imports.seascape.link_files import naming
 from engine.imports.seascape.named_stocks import SpeciesBook
 from engine.imports.seascape.places import changed, emptied
-from engine.imports.seascape.site_choices import SiteChoices, square_km_in
+from engine.imports.seascape.site_choices import LOCKED_IN, LOCKED_OUT, SiteChoices, square_km_in
 from engine.imports.seascape.site_places import Places, places_of
 from engine.imports.seascape.site_table import SiteTable
+from engine.imports.seascape.site_values import relative_pressure
 from engine.maps.features import as_text
 from engine.models.seascape.inputs import LONGEST_PLACE_NAME, Seascape, stock_name
 from engine.models.seascape.sites import LONGEST_ID, Sites
@@ -28,7 +29,7 @@ _LOCKS = {  # Marxan's status 1 only says where its search starts
     **dict.fromkeys(("2", "in", "locked in"), "in"),
     **dict.fromkeys(("3", "out", "locked out"), "out"),
 }
-_YES_OR_NO = {"yes": 1.0, "true": 1.0, "no": 0.0, "false": 0.0}
+_YES_OR_NO = dict.fromkeys(("yes", "y", "true", "t"), 1.0) | dict.fromkeys(("no", "n", "false", "f"), 0.0)
 _OVERLAPPING = 1000  # an area this many times the square of the sites' spacing is in some other unit
 _WIDEST_SHORE = 5000.0  # km from the middle: beyond it, a flat map of the land is of no use
 
@@ -47,16 +48,21 @@ def with_sites(base: Seascape, table: SiteTable, choices: SiteChoices, shoreline
             "habitat": habitat,
             "area": _areas(table, choices, habitat, places, notes),
             "protection": _protection(table, choices.protection, notes),
-            "pressure": _amounts(table, choices.pressure, 1.0, notes),
+            "pressure": relative_pressure(table.numbers(choices.pressure), habitat, notes)
+            if choices.pressure
+            else None,
             "cost": _amounts(table, choices.cost, None, notes),
-            "lock": locks_in(table, choices.lock),
+            "lock": locks_in(table, choices.lock, notes, choices.lock_out),
         }
         if places:
             names = ("longitude", "latitude") if places.in_degrees else ("x", "y")
-            given |= dict(zip(names, places.centres.T, strict=True)) | {"outlines": places.outlines}
+            given |= dict(zip(names, places.centres.T, strict=True))
+            given |= places.outlines._asdict() if places.outlines else {}
         sites = Sites.from_dict({name: value for name, value in given.items() if value is not None})
-    roles = ("id", "protection", "pressure", "cost", "lock")
-    if used := [f"{role} from {quoted(name)}" for role in roles if (name := getattr(choices, role))]:
+    roles = ("id", "protection", "pressure", "cost", "lock", "lock_out")
+    if used := [
+        f"{role.replace('_', ' ')} from {quoted(name)}" for role in roles if (name := getattr(choices, role))
+    ]:
         notes.append(f"It takes {listed(used)}.")
     if not choices.id:
         notes.append("The sites have no ids, and are numbered from 1.")
@@ -191,15 +197,40 @@ def _protection(table: SiteTable, name: str, notes: list[str]) -> Array | None:
     return values / 100 if in_percent else values
 
 
-def locks_in(table: SiteTable, name: str) -> list[str] | None:
-    if not name:
+def locks_in(table: SiteTable, name: str, notes: list[str], out_name: str = "") -> list[str] | None:
+    """From a column of locks, and one that says yes or no to locking out. Either may be "" for none."""
+    if not (name or out_name):
         return None
+    headings = {"in": LOCKED_IN, "out": LOCKED_OUT}
+    meant = next((lock for lock, words in headings.items() if re.fullmatch(words, words_of(name))), "")
+    locks = _locks(table, name, meant) if name else [""] * len(table)
+    for site, lock in enumerate(_locks(table, out_name, "out") if out_name else ()):
+        if lock and locks[site] == "in":
+            raise table.fault(site, out_name, f"{quoted(name)} locks the same site in. Correct one of them.")
+        locks[site] = lock or locks[site]
+    if name and not meant and (ones := list(map(id_key, table.texts(name))).count("1")):
+        notes.append(
+            LeftOut(
+                f"Sites with 1 under {quoted(name)} are not locked, as in Marxan: {ones}. To lock them, head "
+                "the column locked_in or locked_out."
+            )
+        )
+    others = (one for one in table.names if one not in (name, out_name))
+    if unused := [quoted(one) for one in others if re.fullmatch(f"{LOCKED_IN}|{LOCKED_OUT}", words_of(one))]:
+        notes.append(LeftOut(f"Left out the locks under {listed(unused)}."))
+    return locks
+
+
+def _locks(table: SiteTable, name: str, meant: str) -> list[str]:
+    """If the heading says which lock is `meant`, its cells say yes or no."""
+    known, cure = _LOCKS, "Use in, out or nothing, or Marxan's 0 to 3."
+    if meant:
+        answers = _YES_OR_NO | {"1": 1, "0": 0, meant: 1}
+        known, cure = {word: meant if yes else "" for word, yes in answers.items()}, "Use 1 or 0."
     locks = []
     for site, cell in enumerate(table.texts(name)):
-        lock = "" if is_missing(cell) else _LOCKS.get(id_key(cell).replace("_", " "))
+        lock = "" if is_missing(cell) else known.get(id_key(cell).replace("_", " "))
         if lock is None:
-            raise table.fault(
-                site, name, f"{quoted(cell)} is no lock. Use in, out or nothing, or Marxan's 0 to 3."
-            )
+            raise table.fault(site, name, f"{quoted(cell)} is no lock. {cure}")
         locks.append(lock)
     return locks

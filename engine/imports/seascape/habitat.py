@@ -1,6 +1,7 @@
 """A layer of habitat as patches with amounts, and the size of cell that suits them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +9,10 @@ import numpy as np
 from engine.base import Array
 from engine.base.errors import InputError
 from engine.base.parameters import Number
-from engine.base.text import exact, listed, number, parse_number, quoted
+from engine.base.text import LeftOut, exact, listed, number, parse_number, quoted
+from engine.imports.seascape.zone_kinds import MOST_KINDS, kinds_in
 from engine.maps.coordinates import on_plane, parts_of
-from engine.maps.features import counted, numbers_in
+from engine.maps.features import columns_headed, counted, filtered, numbers_in, texts_in
 from engine.maps.gridding import Cells, cell_for, estimated_count, gridded
 from engine.maps.layer import Layer
 from engine.maps.projection import Plane
@@ -32,7 +34,11 @@ MEANINGS = {
     "percent": "Percentage of the pixel",
     "amount": "Amount in the pixel",
 }
-MOST_CLASSES = 30
+_CLASS_HEADINGS = (
+    r"class|benthic|habitat|substrate|type|geomorphic",
+    r".*(class|habitat|substr|benth|type).*",
+)
+_USUAL_NO_DATA = (127, 255, 9999, 32767, 65535)
 _MOST_BY_DEFAULT = 3700  # sites: the round cell under this gives about 3,000
 _SAFELY_UNDER = 0.9  # of the limit, since the count is an estimate until the grid is laid
 _ACCURATE = 1600.0  # km from the centre: there, the plane stretches lengths and areas by 1%
@@ -47,18 +53,14 @@ class Patches(NamedTuple):
     plane: Plane
     notes: list[str]
 
-
-def classes_of(raster: Raster) -> list[int]:
-    """Its values over 0, if they are a few whole numbers."""
-    values = raster.values[raster.values > 0]
-    if (values % 1).any():
-        return []
-    classes = np.unique(values)
-    return [int(one) for one in classes] if len(classes) <= MOST_CLASSES else []
+    @property
+    def are_outlines(self) -> bool:
+        """Whether they are the habitat's own polygons, rather than points or pixels."""
+        return not self.grain
 
 
 def guessed_meaning(raster: Raster) -> str:
-    if classes_of(raster):
+    if raster.classes:
         return "presence"
     return "amount" if (raster.values > 1).any() else "share"
 
@@ -68,7 +70,12 @@ def _pixel_weights(raster: Raster, meaning: str | None) -> tuple[np.ndarray, str
     values, chosen = raster.values, meaning or guessed_meaning(raster)
     taken = "were read" if meaning else "were assumed to be meant"
     if chosen == "presence":
-        classes = classes_of(raster)
+        classes = raster.classes
+        if not meaning and classes[1:] and classes[-1] in _USUAL_NO_DATA and classes[-1] > 2 * classes[-2]:
+            return (values > 0) & (values != classes[-1]), LeftOut(
+                f"Values over 0 {taken} as habitat that fills the pixel, in km², but for {classes[-1]}, "
+                "which usually stands for no data."
+            )
         several = f" Its classes {listed(list(map(str, classes)))} all count." if len(classes) > 1 else ""
         return values > 0, f"Values over 0 {taken} as habitat that fills the pixel, in km².{several}"
     if chosen in MEANINGS:
@@ -96,6 +103,26 @@ def _pixel_weights(raster: Raster, meaning: str | None) -> tuple[np.ndarray, str
     return np.isin(values, wanted), f"Pixels of class {listed(list(map(exact, wanted)))} are habitat, in km²."
 
 
+def guessed_class_column(layer: Layer) -> str:
+    """One that tells kinds of habitat apart by their names, or ""."""
+    named = (name for name in columns_headed(layer, _CLASS_HEADINGS) if layer.columns[name].dtype == object)
+    return next((name for name in named if 1 < len(set(texts_in(layer, name))) <= MOST_KINDS), "")
+
+
+def of_classes(source: Layer | Raster, where: Sequence[str]) -> Layer | Raster:
+    """With only the features that pass these filters. If there are none, a note names its classes."""
+    if isinstance(source, Raster):
+        if where:
+            raise InputError(
+                'A raster has no columns to filter by. List its classes as the amount, as "2,5".'
+            )
+        return source
+    if where or not (column := guessed_class_column(source)):
+        return filtered(source, where)
+    classes = listed(list(map(quoted, kinds_in(source, column))))
+    return replace(source, notes=(*source.notes, f"Every {quoted(column)} counts as habitat: {classes}."))
+
+
 def patches_of(source: Layer | Raster, amount: str | None, plane: Plane | None = None) -> Patches:
     """With no `plane`, on one about their own centre."""
     import shapely
@@ -115,7 +142,7 @@ def patches_of(source: Layer | Raster, amount: str | None, plane: Plane | None =
     parts, owners = features_of(source, notes)
     given = numbers_in(source, amount) if amount else np.ones(len(source.geometries))
     if missing := int(np.isnan(given).sum()):
-        notes.append(f"Left out {counted(missing, 'feature')} with no amount.")
+        notes.append(LeftOut(f"Left out {counted(missing, 'feature')} with no amount."))
     parts, owners = parts[given[owners] > 0], owners[given[owners] > 0]
     parts, plane = _projected(source.name, parts, plane, notes)
     are_points = not shapely.get_dimensions(parts[0])
@@ -135,7 +162,7 @@ def features_of(layer: Layer, notes: list[str], dimensions: Sequence[int] = (2, 
         if len(parts):
             if others := len(layer.geometries) - len(np.unique(owners)):
                 kind = "polygons" if dimension else "points"
-                notes.append(f"Only {kind} count, which leaves out {counted(others, 'feature')}.")
+                notes.append(LeftOut(f"Only {kind} count, which leaves out {counted(others, 'feature')}."))
             return parts, owners
     raise InputError(
         f"{quoted(layer.name)} has no polygons{' or points' if 0 in dimensions else ''}. Choose another "

@@ -11,14 +11,15 @@ import numpy as np
 from engine.base.charts import Map
 from engine.base.errors import InputError
 from engine.base.progress import Update
-from engine.base.text import exact
-from engine.imports.seascape import from_layers, zones
-from engine.imports.seascape.habitat import MEANINGS, classes_of
+from engine.imports.seascape import from_layers, zone_kinds, zones
+from engine.imports.seascape.habitat import MEANINGS, guessed_class_column
+from engine.imports.seascape.totals import account, totals
 from engine.maps.coordinates import parts_of
 from engine.maps.features import counted, texts_in
 from engine.maps.layer import Layer
-from engine.maps.raster import Raster
-from engine.maps.reading import SIDECARS, read_map
+from engine.maps.raster import CLASS, Raster
+from engine.maps.raster_files import COMPANIONS
+from engine.maps.reading import RASTERS, SIDECARS, read_map
 from engine.models.seascape import site_maps
 from engine.models.seascape.geography import sites_of
 from engine.models.seascape.inputs import Seascape
@@ -48,8 +49,11 @@ _AMOUNT_AT_A_POINT = r"area|km|cover"
 def roles_of(paths: Sequence[Path], free: Sequence[str]) -> tuple[dict[str, Path], list[Path]]:
     """A file for some of the free roles, by its name or else in order, and the files that are left over."""
     shapefiles = {path.with_suffix("") for path in paths if path.suffix.lower() == ".shp"}
+    rasters = tuple(f"{path.stem}." for path in paths if path.suffix.lower() in RASTERS)
     waiting = []
-    for path in paths:  # all of a shapefile's parts may have been dropped together
+    for path in paths:  # all of a shapefile's or a raster's parts may have been dropped together
+        if path.suffix.lower() in (*COMPANIONS, ".ovr") and path.name.startswith(rasters):
+            continue
         whole = path.with_name(re.sub(r"(?i)\.shp\.xml$", ".shp", path.name) or "_").with_suffix("")
         if path.suffix.lower() not in (*SIDECARS, ".xml") or whole not in shapefiles:
             waiting.append(path)
@@ -75,7 +79,8 @@ class Offer:
     columns: tuple[str, ...] = ()  # all that hold anything
     kinds: dict[str, dict[str, int]] = field(default_factory=dict)  # for each column that has few values
     name_column: str = ""
-    kind_column: str = ""
+    kind_column: str = ""  # of zone
+    class_column: str = ""  # of habitat
     classes: tuple[int, ...] = ()  # of a raster
 
     def values(self, role: str) -> dict[str, str]:
@@ -98,18 +103,24 @@ def offers(path: Path, crs: str) -> Iterator[Update[list[Offer]]]:
 
 
 def guessed_layer(found: list[Offer], role: str) -> int:
-    named = (place for place, one in enumerate(found) if re.search(_NAMES[role], one.source.name.lower()))
-    return next(named, 0)
+    """The first of those that are named for the role. Where only polygons will do, they come before all."""
+
+    def rank(place: int) -> tuple[bool, bool]:
+        is_useless = found[place].are_points and role in ("reserves", "land")
+        return is_useless, not re.search(_NAMES[role], found[place].source.name.lower())
+
+    return min(range(len(found)), key=rank)
 
 
 def _offer(source: Layer | Raster) -> Offer:
     if isinstance(source, Raster):
-        return Offer(
-            source, f"{source.name} (raster)", classes=tuple(classes_of(source)), kinds={"": {"": 0}}
-        )
+        column = CLASS if len(source.classes) > 1 else ""
+        kinds = {column: dict.fromkeys(map(str, source.classes), 0) if column else {"": 0}}
+        label = f"{source.name} (raster)"
+        return Offer(source, label, kinds=kinds, kind_column=column, classes=tuple(source.classes))
     distinct = {name: set(texts_in(source, name)) for name in source.columns}
     columns = tuple(name for name, texts in distinct.items() if any(texts))
-    few = ["", *(name for name in columns if len(distinct[name]) <= zones.MOST_KINDS)]
+    few = ["", *(name for name in columns if len(distinct[name]) <= zone_kinds.MOST_KINDS)]
     polygons, points = (len(parts_of(source.geometries, dimensions)[0]) for dimensions in (2, 0))
     shape = "polygon" if polygons else "point" if points else "line"
     return Offer(
@@ -118,9 +129,10 @@ def _offer(source: Layer | Raster) -> Offer:
         are_points=shape == "point",
         numeric=tuple(name for name in columns if any(re.match(r"-?[\d.]", one) for one in distinct[name])),
         columns=columns,
-        kinds={name: zones.kinds_in(source, name) for name in few},
+        kinds={name: zone_kinds.kinds_in(source, name) for name in few},
         name_column=zones.guessed_name_column(source) or "",
-        kind_column=zones.guessed_kind_column(source) or "",
+        kind_column=zone_kinds.guessed_kind_column(source) or "",
+        class_column=guessed_class_column(source),
     )
 
 
@@ -142,17 +154,11 @@ class Use(NamedTuple):
 class Preview(NamedTuple):
     seascape: Seascape
     maps: dict[str, Map]  # by role
-    notes: tuple[str, ...]  # those that are new
+    notes: list[str]  # those that are new
 
     @property
     def summary(self) -> str:
-        sites = sites_of(self.seascape)
-        shape = (
-            f"{counted(len(sites), 'cell')} of {exact(sites.cell)} km"
-            if sites.cell
-            else counted(len(sites), "site")
-        )
-        return f"{shape}, and {counted(len(self.seascape.reserves), 'reserve')}."
+        return totals(self.seascape)
 
 
 def preview_of(base: Seascape, made: Seascape, shown: int = 0) -> Preview:
@@ -163,8 +169,7 @@ def preview_of(base: Seascape, made: Seascape, shown: int = 0) -> Preview:
             values = np.where(np.isfinite(habitat.values), sites_of(made).column(role), np.nan)
             layers[role] = site_maps.Layer(ROLES[role], "", values, f"{ROLES[role]} at each site.")
     maps = {role: site_maps.as_map(made, layer) for role, layer in layers.items()}
-    old = base.notes if made.centre == base.centre and made.name == base.name else ()
-    return Preview(made, maps, tuple(note for note in made.notes if note not in old))
+    return Preview(made, maps, account(base, made))
 
 
 class Builder:
@@ -211,5 +216,5 @@ def _applied(base: Seascape, role: str, use: Use | None) -> Seascape:
             keep=use.keep,
         )
     if use.stock is None:
-        return from_layers.with_habitat(base, use.source, amount=use.values, cell=use.cell)
-    return from_layers.with_stock_habitat(base, use.stock, use.source, amount=use.values)
+        return from_layers.with_habitat(base, use.source, amount=use.values, cell=use.cell, where=use.where)
+    return from_layers.with_stock_habitat(base, use.stock, use.source, amount=use.values, where=use.where)

@@ -13,6 +13,7 @@ from engine.tables.units import words_of
 
 DEGREES, KM, METRES, NOWHERE = "degrees", "km", "m", "none"
 UNITS = (DEGREES, KM, METRES, NOWHERE)
+LOCKED_IN, LOCKED_OUT = r"(is )?lock(ed)? ?in", r"(is )?lock(ed)? ?out"
 _ID = (
     r"(site|reef|pu|unit|patch|node|cell|station|planning unit)? ?(id|code|no|number)",
     r"site|reef|pu|unit|patch|node|cell|station",
@@ -47,6 +48,7 @@ class SiteChoices:
     pressure: str = ""
     cost: str = ""
     lock: str = ""
+    lock_out: str = ""  # a second column, as prioritizr has
 
 
 def square_km_in(heading: str) -> float | None:
@@ -76,8 +78,9 @@ def guessed(table: SiteTable, given: Mapping[str, str] | None = None) -> SiteCho
     if not (east and north) or table.shapes is not None:
         east = north = ""
     cost = take(table.numeric, r"cost.*")
-    lock = take(table.names, r"lock(ed)?")
-    if not lock and (cost or table.features):  # as in Marxan
+    lock = take(table.names, r"lock(ed)?", LOCKED_IN)
+    lock_out = "" if "lock" in given else take(table.names, LOCKED_OUT)
+    if not (lock or lock_out) and (cost or table.features):  # as in Marxan
         lock = take(table.numeric, "status")
     pressure = take(table.numeric, r"(fishing )?(pressure|effort).*")
     protection = take(table.numeric, *_PROTECTION)
@@ -87,7 +90,9 @@ def guessed(table: SiteTable, given: Mapping[str, str] | None = None) -> SiteCho
         area = ""  # a GIS's own areas are in its projection's unit, whatever that was
     if not (habitat or table.has_polygons):
         habitat = area or next(iter(_spare_columns(table, taken)), "")
-    choices = SiteChoices(site, east, north, NOWHERE, "", habitat, area, protection, pressure, cost, lock)
+    choices = SiteChoices(
+        site, east, north, NOWHERE, "", habitat, area, protection, pressure, cost, lock, lock_out
+    )
     choices = replace(choices, **given)
     return replace(choices, unit=_unit(table, choices.east, choices.north))
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.base.errors import InputError
-from engine.base.text import listed, quoted
+from engine.base.text import LeftOut, listed, quoted
 from engine.imports.seascape.from_sites import locks_in
 from engine.imports.seascape.habitat import features_of
 from engine.imports.seascape.link_files import naming
@@ -13,9 +13,8 @@ from engine.imports.seascape.places import apart, changed, plane_for_layers, win
 from engine.imports.seascape.rows_by_id import sites_of_rows
 from engine.imports.seascape.site_table import SiteTable
 from engine.imports.seascape.site_values import overlaps_of
-from engine.imports.seascape.zones import filtered
 from engine.maps.coordinates import box_of, on_plane, touching, turned_to
-from engine.maps.features import counted
+from engine.maps.features import counted, filtered
 from engine.maps.layer import Layer
 from engine.maps.raster import Raster
 from engine.maps.shapes import rings_of
@@ -36,7 +35,7 @@ def with_locks_of_layer(
 
     plane, window = plane_for_layers(base), window_of(base)
     layer = filtered(source.within(window).as_layer() if isinstance(source, Raster) else source, where)
-    notes = [*([f"Only where {listed(where)}."] if where else []), *layer.notes]
+    notes = list(layer.notes)
     parts, _ = features_of(layer, notes)
     near = on_plane(turned_to(parts[touching(parts, window)], plane.longitude), plane)
     if not len(near):
@@ -59,7 +58,7 @@ def _mostly_covered(base: Seascape, polygons: np.ndarray, name: str, notes: list
         )
     notes.append("A site is locked if the polygons cover over half of it.")
     if others := int((~over_half).sum()):
-        notes.append(f"That leaves out {counted(others, 'site')} that they cover less of.")
+        notes.append(LeftOut(f"Left out {counted(others, 'site')} that they cover less of."))
     return np.asarray(cover.sites[over_half])
 
 
@@ -72,7 +71,7 @@ def _at_points(base: Seascape, points: np.ndarray, name: str, count: int, notes:
         f"Each point locks the {'site that it lies in' if chart.cell or chart.outlines else 'nearest site'}."
     )
     if astray := count - len(sites):
-        notes.append(f"Left out {counted(astray, 'point')} at no site.")
+        notes.append(LeftOut(f"Left out {counted(astray, 'point')} at no site."))
     return np.unique(sites)
 
 
@@ -82,13 +81,14 @@ def with_locks_of_table(
     """`ids` and `column` name columns. With no `column`, every row gets `lock`. Raises InputError."""
     with naming(table.name):
         sites = sites_of_rows(table, ids, sites_of(base).ids)
-        locks = locks_in(table, column) or [lock] * len(sites)
+        notes = list(table.notes)
+        locks = locks_in(table, column, notes) or [lock] * len(sites)
         if not any(locks):
             raise InputError(
                 f"{quoted(column)} locks no site. Choose a column with in and out, or Marxan's 2 and 3."
             )
     how = f"the locks are from {quoted(column)}" if column else f"each is locked {lock}"
-    notes = [f"Rows are matched to sites by {quoted(ids)}, and {how}.", *table.notes]
+    notes.insert(0, f"Rows are matched to sites by {quoted(ids)}, and {how}.")
     locked = np.flatnonzero([bool(one) for one in locks])
     about = f"from {quoted(table.name)}"
     return _with_locks(base, sites[locked], [one for one in locks if one], keep, about, notes)

@@ -7,14 +7,14 @@ import numpy as np
 import scipy
 
 from engine.base import Array
-from engine.base.arrays import Rings
 from engine.base.errors import InputError
-from engine.base.text import quoted
+from engine.base.text import LeftOut, quoted
 from engine.imports.seascape.site_choices import DEGREES, KM, METRES, NOWHERE, SiteChoices
 from engine.imports.seascape.site_table import SiteTable
-from engine.maps.coordinates import could_be_degrees, in_degrees, mended, parts_of
+from engine.maps.coordinates import could_be_degrees, in_degrees, mended
 from engine.maps.point_tables import read_coordinate
 from engine.maps.projection import Plane
+from engine.maps.shapes import SiteOutlines
 
 _SEAM = 1e-6  # km: halves of a shape that was cut at 180° meet again within this
 
@@ -22,7 +22,7 @@ _SEAM = 1e-6  # km: halves of a shape that was cut at 180° meet again within th
 class Places(NamedTuple):
     centres: Array  # [site, east or north]
     in_degrees: bool  # or else in km
-    outlines: Rings | None = None
+    outlines: SiteOutlines | None = None
     areas: Array | None = None  # km²
 
     @property
@@ -106,16 +106,8 @@ def _of_shapes(shapes: np.ndarray, degrees: bool, notes: list[str]) -> Places:
     centres = from_km(shapely.get_coordinates(shapely.centroid(flat)))
     areas = shapely.area(flat)
     if not areas.all():
-        notes.append("Not all of its shapes are polygons, so only their centres are used.")
+        notes.append(LeftOut("Not all of its shapes are polygons, so only their centres are used."))
         return Places(centres, degrees)
     several = shapely.get_num_geometries(flat) > 1
     flat[several] = shapely.buffer(flat[several], _SEAM, join_style="mitre")
-    parts, owners = parts_of(flat, 2)
-    order = np.lexsort((-shapely.area(parts), owners))
-    largest = parts[order[np.unique(owners[order], return_index=True)[1]]]
-    if split := int((np.bincount(owners) > 1).sum()):
-        notes.append(
-            f"Sites in several parts are drawn, and cut by reserves, as their largest part: {split}."
-        )
-    rings = Rings.of(map(shapely.get_coordinates, shapely.get_exterior_ring(largest)))
-    return Places(centres, degrees, rings.with_points(from_km(rings.points.array)), areas)
+    return Places(centres, degrees, SiteOutlines.of(flat, from_km), areas)

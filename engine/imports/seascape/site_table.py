@@ -13,7 +13,7 @@ from engine.base import Array
 from engine.base.errors import InputError
 from engine.base.map_parameters import MOST_SITES
 from engine.base.progress import checkpoint
-from engine.base.text import exact, quoted
+from engine.base.text import LeftOut, exact, quoted
 from engine.maps.layer import Layer
 from engine.tables.columns import Columns, folded
 from engine.tables.grid import Grid, Stored, is_missing
@@ -129,7 +129,7 @@ def table_of_grids(name: str, grids: list[Grid]) -> SiteTable:
     check_count(len(rows))
     notes = [*grid.notes, *account.sentences()]
     if len(grids) > 1:
-        notes.append(f"Only {quoted(grid.sheet)} is read, of the workbook's sheets.")
+        notes.append(LeftOut(f"Only {quoted(grid.sheet)} is read, of the workbook's sheets."))
     return SiteTable(name, columns, rows, _shapes(columns, rows), False, notes=tuple(notes))
 
 

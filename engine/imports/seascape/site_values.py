@@ -5,7 +5,7 @@ import numpy as np
 from engine.base import Array
 from engine.base.errors import InputError
 from engine.base.progress import checkpoint
-from engine.base.text import quoted
+from engine.base.text import number, quoted
 from engine.imports.seascape.habitat import features_of, spacing_of
 from engine.imports.seascape.link_files import naming
 from engine.imports.seascape.places import apart, changed, plane_for_layers, window_of
@@ -61,18 +61,27 @@ def _with_costs(base: Seascape, costs: Array, notes: list[str]) -> Seascape:
 
 
 def with_pressure(base: Seascape, source: Layer | Raster, column: str | None = None) -> Seascape:
-    """Each site takes the mean value over it.
-
-    Pressure is relative, so its mean over the habitat becomes 1.
-    """
+    """Each site takes the mean value over it."""
     pressures, notes = _on_sites(base, source, column, summed=False)
-    mean = np.average(pressures, weights=sites_of(base).column("habitat") + 1e-300)
+    pressures = relative_pressure(pressures, sites_of(base).column("habitat"), notes)
+    return changed(base, "Fishing pressure", notes, sites=dict(sites_of(base)) | {"pressure": pressures})
+
+
+def relative_pressure(efforts: Array, habitat: Array, notes: list[str]) -> Array:
+    """From effort in any unit, and NaN where it is not known. Raises InputError."""
+    known = ~np.isnan(efforts)
+    if not efforts[known] @ habitat[known] > 0:
+        raise InputError(
+            "The fishing pressure is 0 or missing wherever there is habitat. Choose other values."
+        )
+    mean = np.average(efforts[known], weights=habitat[known])
+    if missing := int((~known).sum()):
+        notes.append(f"Sites with no fishing pressure are given the mean of the rest: {missing}.")
     notes.append(
-        "It is scaled to a mean of 1 over the habitat, so the share caught is that of an average site."
+        f"The fishing pressure is divided by {number(mean, 4)}, its mean over the habitat, so the share "
+        "caught is that of an average site."
     )
-    return changed(
-        base, "Fishing pressure", notes, sites=dict(sites_of(base)) | {"pressure": pressures / mean}
-    )
+    return np.where(known, efforts / mean, 1.0)
 
 
 def _on_sites(

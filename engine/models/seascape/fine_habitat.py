@@ -1,4 +1,4 @@
-"""What reserves cover of each cell's habitat, where a finer grid says where in the cell that lies.
+"""What reserves cover of each cell's habitat, where shapes or a finer grid say where in the cell that lies.
 
 A reserve is often drawn round a reef, so spreading the reef over its whole cell would put much of it outside.
 """
@@ -21,16 +21,16 @@ _AGREEING = 1e-6  # of a cell's habitat
 
 
 class _Finer(NamedTuple):
-    chart: Chart  # of the fine cells that still describe their site
+    chart: Chart  # of the shapes or the fine cells
     site: np.ndarray  # for each of those
-    share: Array  # of its site's habitat
+    share: Array  # of its site's habitat, or 0 if it no longer describes that site
     described: np.ndarray  # for each site
 
 
 def habitat_covers(seascape: Seascape, chart: Chart, reserves: Sequence[Rings]) -> list[Cover]:
     """As `covers`, but by the fine habitat wherever that describes a site."""
     sites, fine = seascape.sites, seascape.fine_habitat
-    if not (sites and fine and sites.cell and fine.cell and sites.habitat):
+    if not (sites and fine and sites.cell and (fine.cell or fine.outlines) and sites.habitat):
         return covers(chart, reserves)
     own = tuple(stock.habitat for stock in seascape.stocks if stock.habitat)
     finer = _finer(chart, sites.habitat, fine, own)
@@ -50,7 +50,7 @@ def habitat_covers(seascape: Seascape, chart: Chart, reserves: Sequence[Rings]) 
 @lru_cache(maxsize=4)
 def _finer(chart: Chart, habitat: Frozen, fine: Sites, own_habitats: tuple[Frozen, ...]) -> _Finer:
     """It does not describe a site that has been painted since, or where a stock has habitat of its own."""
-    assert chart.cell and fine.cell and fine.places is not None
+    assert chart.cell and fine.places is not None
     centres = np.c_[chart.x, chart.y]
     corner = centres[0] - chart.cell / 2
     keys, wanted = (keys_of((places - corner) // chart.cell) for places in (centres, fine.places))
@@ -61,7 +61,8 @@ def _finer(chart: Chart, habitat: Frozen, fine: Sites, own_habitats: tuple[Froze
     described = (sums > 0) & (np.abs(sums - habitat.array) <= _AGREEING * sums)
     for own in own_habitats:
         described &= own.array == 0
-    kept = described[site] & (amounts > 0)
-    x, y = fine.places[kept].T
-    fine_chart = Chart(x, y, np.full(len(x), fine.cell**2), fine.cell, None, chart.land)
-    return _Finer(fine_chart, site[kept], amounts[kept] / sums[site[kept]], described)
+    shares = np.divide(amounts, sums[site], out=np.zeros(len(site)), where=described[site])
+    x, y = fine.places.T
+    more = fine.more_outlines, fine.more_rings
+    fine_chart = Chart(x, y, fine.column("area"), fine.cell, fine.outlines, chart.land, True, *more)
+    return _Finer(fine_chart, site, shares, described)

@@ -68,9 +68,8 @@ def chart_of(seascape: Seascape) -> Chart:
     sites = sites_of(seascape)
     east, north = (sites.longitude, sites.latitude) if sites.in_degrees else (sites.x, sites.y)
     areas = None if sites.cell and sites.area is None else sites.area or sites.habitat
-    return _chart(
-        east, north, areas, sites.cell, sites.outlines, seascape.land or _NO_LAND, _projection(seascape)
-    )
+    outlines = sites.outlines, sites.more_outlines, sites.more_rings
+    return _chart(east, north, areas, sites.cell, outlines, seascape.land or _NO_LAND, _projection(seascape))
 
 
 @lru_cache(maxsize=8)
@@ -79,7 +78,7 @@ def _chart(
     north: Frozen | None,
     given_areas: Frozen | None,
     cell: float | None,
-    outlines: Rings | None,
+    outlines: tuple[Rings | None, Rings | None, Frozen | None],
     land: Rings,
     plane: Plane | None,
 ) -> Chart:
@@ -90,7 +89,8 @@ def _chart(
     places = np.c_[east.array, north.array]
     x, y = (plane.to_km(places) if plane else places).T.copy()
     areas = np.full(len(x), (cell or 0) ** 2) if given_areas is None else given_areas.array
-    return Chart(x, y, areas, cell, outlines and _projected(outlines, plane), _projected(land, plane))
+    main, more = (rings and _projected(rings, plane) for rings in outlines[:2])
+    return Chart(x, y, areas, cell, main, _projected(land, plane), True, more, outlines[2])
 
 
 def outlines_of(seascape: Seascape) -> tuple[Outline, ...]:

@@ -8,7 +8,7 @@ from pydantic import field_validator, model_validator
 from engine.base import Array
 from engine.base.arrays import Frozen, Rings
 from engine.base.errors import InputError
-from engine.base.map_parameters import MOST_SITES, BySite, Outlines
+from engine.base.map_parameters import MOST_POINTS, MOST_SITES, BySite, Outlines
 from engine.base.parameters import Flag, Inputs, Number, Words
 from engine.base.text import quoted
 from engine.models.network.inputs import LONGEST_RESERVE_NAME
@@ -42,6 +42,9 @@ class Sites(Inputs):
     ] = None
     # One ring for each site, in the coordinates of its places, if sites are neither squares nor discs.
     outlines: Annotated[Rings | None, Outlines(label="The outlines", help="")] = None
+    # Their holes and further parts, in the sites' order, and how many of those each site has.
+    more_outlines: Annotated[Rings | None, Outlines(label="The outlines", help="")] = None
+    more_rings: Annotated[Frozen | None, BySite(label="The count", help="", low=0, high=MOST_POINTS)] = None
 
     @field_validator("id", mode="before")
     @classmethod
@@ -75,7 +78,7 @@ class Sites(Inputs):
             raise InputError("This is missing. Give the amount of habitat at each site.", "habitat")
         for name in type(self).model_fields:
             given = self.value(name)
-            if name != "cell" and given is not None and len(given) != len(self):
+            if name not in ("cell", "more_outlines") and given is not None and len(given) != len(self):
                 raise InputError(
                     f"This has {len(given)} entries, but habitat has {len(self)}. Give one for each site.",
                     name,
@@ -87,6 +90,12 @@ class Sites(Inputs):
             raise InputError('Give "x" and "y", or "longitude" and "latitude", but not both.', "x")
         if self.cell and self.x is None:
             raise InputError('A grid needs "x" and "y".', "cell")
+        counts = self.more_rings.array if self.more_rings and self.outlines and not self.cell else np.zeros(1)
+        if (counts % 1).any() or counts.sum() != len(self.more_outlines or ()):
+            raise InputError(
+                'This must count the "more_outlines" of each site, and is for sites that have "outlines".',
+                "more_rings",
+            )
         return self
 
     def __len__(self) -> int:

@@ -37,6 +37,8 @@ def site_at(chart: Chart, view: Viewport, at: QPointF) -> int:
         site = int(near[index])
         if chart.cell:
             inside = max(abs(chart.x[site] - km[0]), abs(chart.y[site] - km[1])) <= chart.cell / 2
+        elif site in chart.compound_sites:
+            inside = sum(_goes_round(ring, km) for ring in chart.compound_sites[site]) % 2 == 1
         elif rings := chart.outlines:
             inside = _goes_round(rings.points[rings.starts[site] : rings.starts[site + 1]], km)
         else:

@@ -11,7 +11,15 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen
 from engine.base import Array
 from engine.base.charts import Chart, Map
 from gui.views.map_painting.colours import line, look, site_colours, translucent
-from gui.views.map_painting.viewport import Viewport, next_corners, polygons, ring_bounds, site_bounds, whole
+from gui.views.map_painting.viewport import (
+    Viewport,
+    next_corners,
+    path_of,
+    polygons,
+    ring_bounds,
+    site_bounds,
+    whole,
+)
 
 _LEAST_CELL = 1.5  # pixels: smaller cells are drawn as dots
 _MOST_DOTS = 128  # across a cell, in a file
@@ -93,7 +101,12 @@ def paint_sites(painter: QPainter, shown: Map, view: Viewport, detail: float) ->
         as_discs = seen
         if chart.outlines and not chart.cell:
             as_discs = seen & (radii <= least)
-            for site, shape in polygons(chart.outlines, view, 1 / detail, seen & ~as_discs):
+            simple = seen & ~as_discs
+            for site in [one for one in chart.compound_sites if simple[one]]:
+                simple[site] = False
+                painter.setBrush(QColor.fromRgba(int(colours[site])))
+                painter.drawPath(path_of(chart.compound_sites[site], view, 1 / detail))
+            for site, shape in polygons(chart.outlines, view, 1 / detail, simple):
                 painter.setBrush(QColor.fromRgba(int(colours[site])))
                 painter.drawPolygon(shape)
         _paint_discs(painter, pixels[as_discs], radii[as_discs], colours[as_discs], least, view, detail)

@@ -99,7 +99,10 @@ def whole(bounds: Array) -> Array:
 @lru_cache(maxsize=8)
 def site_bounds(chart: Chart) -> Array:
     if chart.outlines and not chart.cell:
-        return ring_bounds(chart.outlines)
+        bounds = ring_bounds(chart.outlines).copy()
+        for site, rings in chart.compound_sites.items():
+            bounds[site] = np.r_[rings.points.array.min(axis=0), rings.points.array.max(axis=0)]
+        return bounds
     reach = chart.cell / 2 if chart.cell else np.sqrt(chart.areas / np.pi)
     return np.c_[chart.x - reach, chart.y - reach, chart.x + reach, chart.y + reach]
 

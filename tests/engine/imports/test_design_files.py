@@ -60,7 +60,7 @@ def test_polygons_lock_the_sites_that_they_cover_over_half_of():
     shapes = box(-1.4, 0, -0.6, 1), box(-0.7, 0, -0.4, 1), box(0.1, 0, 0.4, 1), box(1, 0, 2, 1)
     zones = layer(*shapes, kind=["port", "port", "port", "park"])
     found = with_locks_of_layer(SEA, zones, "out", where=["kind=port"])
-    assert found.sites.lock == ("", "out", "", "") and "leaves out 2 sites" in found.notes[0]
+    assert found.sites.lock == ("", "out", "", "") and "Left out 2 sites" in found.notes[0]
     both = with_locks_of_layer(found, zones, "in", where=["kind=park"])
     assert both.sites.lock == ("", "out", "", "in") and len(both.notes) == 2
     alone = with_locks_of_layer(found, zones, "in", where=["kind=park"], keep=False)

@@ -9,7 +9,7 @@ from engine.files import load_session, save_session
 from engine.imports.seascape import from_layers as gis
 from engine.imports.seascape.from_world import box_from, from_world
 from engine.imports.seascape.layer_plan import ROLES, roles_of
-from engine.imports.seascape.zones import guessed_protections
+from engine.imports.seascape.zone_kinds import guessed_kind_column, plain_protections
 from engine.maps.coordinates import Box
 from engine.maps.layer import Layer
 from engine.maps.projection import Plane
@@ -87,6 +87,8 @@ def test_too_fine_a_grid_names_a_cell_that_will_do():
         ([0.5, np.nan, 0.25], None, 3),
         ([2.5, 0, 30], None, 32.5),
         ([2, 5, 7], None, 12),
+        ([1, 255, 0], None, 4),
+        ([255, 255, 0], None, 8),
         ([2, 5, 7], "2,7", 8),
         ([50, 25, 0], "percent", 3),
     ],
@@ -123,6 +125,8 @@ def test_a_reserve_round_a_small_reef_gets_all_of_it(tmp_path):
     found = gis.with_reserves(reefs, layer(box(1.5, 1.5, 4.5, 4.5)))
     save_session(Session(seascape=found), tmp_path / "a.holdfast")
     assert protected(load_session(tmp_path / "a.holdfast").seascape) == pytest.approx(0.5)
+    pixels = gis.with_habitat(Seascape(), raster([[1, 0, 0, 0, 0, 0, 0, 1]], 2), cell=10)
+    assert protected(gis.with_reserves(pixels, layer(box(-2.5, -4.5, 4.5, 2.5)))) == pytest.approx(0.5)
     painted = Seascape.from_dict(dict(found) | {"sites": dict(found.sites) | {"habitat": [1, 100]}})
     assert protected(painted) == pytest.approx(9 / 101, rel=1e-3)
 
@@ -224,12 +228,51 @@ def test_boxes():
             from_world(Seascape(), Box(*edges), 2)
 
 
-def test_guesses():
-    assert guessed_protections(["SMR", "SMCA", "SMCA (No-Take)"]) == {
-        "SMR": 1,
-        "SMCA": 0,
-        "SMCA (No-Take)": 1,
-    }
-    assert guessed_protections(["0.5", "1"]) == {"0.5": 0.5, "1": 1}
+@pytest.mark.parametrize(
+    ("heading", "plain", "unsettled"),
+    [
+        ("Type", {"SMR": 1, "SMCA (No-Take)": 1, "No Take Zone": 1}, ["SMCA", "Special Closure", "All"]),
+        ("ZONE_TYPE", {}, ["General Use Zone", "Buffer Zone", "Marine Reserve", "Seasonal no-take", ""]),
+        ("NO_TAKE", {"All": 1}, ["Part", "None", "Not Reported", "Not Applicable"]),
+        ("IUCN_CAT", {"Ia": 1}, ["II", "VI", "Not Assigned"]),
+        ("Prot_Lvl", {"No Access": 1, "No Impact": 1, "No Take": 1}, ["Zoned w/No Take Areas"]),
+        (
+            "Fish_Rstr",
+            {"Commercial and Recreational Fishing Prohibited": 1},
+            ["Commercial Fishing Prohibited"],
+        ),
+        ("level", {"0.5": 0.5, "1": 1, "0": 0, "0,25": 0.25}, []),
+        ("protection", {"100": 1, "40": 0.4}, [""]),
+        ("closed", {"50%": 0.5, "100%": 1}, []),
+        ("no_take", {"1": 1, "Yes": 1}, ["No"]),
+        ("protection", {}, ["1", "2", "3"]),
+        ("zone", {}, ["1"]),
+        ("fishing allowed", {}, ["1", "0", "Yes", "All"]),
+    ],
+)
+def test_only_what_is_plain_is_taken_as_protection(heading, plain, unsettled):
+    assert plain_protections([*plain, *unsettled], heading) == plain
+
+
+def test_a_layer_of_one_kind_is_not_taken_for_no_take(sea):
+    zones = layer(box(-10, -10, 0, 10), DESIG=["Park"], NO_TAKE=["None"])
+    assert guessed_kind_column(zones) == "NO_TAKE"
+    assert protected(gis.with_reserves(sea, zones, kind_column="NO_TAKE")) == 0
+
+
+def test_a_raster_of_reserves_counts_only_if_it_is_plain(sea):
+    assert protected(gis.with_reserves(sea, raster([[1, 0]], 5))) == pytest.approx(25 / 400, rel=1e-3)
+    classes = gis.with_reserves(sea, raster([[1, 2]], 5))
+    assert len(classes.reserves) == 2 and protected(classes) == 0
+    assert protected(gis.with_reserves(sea, raster([[1, 2, 2]], 2), protections={"2": 1})) == pytest.approx(
+        0.02
+    )
+    with pytest.raises(InputError, match="shares or amounts"):
+        gis.with_reserves(sea, raster([[0.1, 1]], 5))
+
+
+def test_the_roles_of_dropped_files():
+    raster_parts = [Path(name) for name in ("reef.tfw", "reef.tif", "reef.tif.aux.xml", "reef.prj")]
+    assert roles_of(raster_parts, list(ROLES)) == ({"habitat": raster_parts[1]}, [])
     paths = [Path(name) for name in ("mpas.dbf", "mpas.shp", "mpas.shp.xml", "islands.tif", "land.json")]
     assert roles_of(paths, list(ROLES)) == ({"reserves": paths[1], "habitat": paths[3], "land": paths[4]}, [])

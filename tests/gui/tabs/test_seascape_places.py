@@ -104,8 +104,13 @@ def test_kinds_and_filters_change_the_preview(user, reefs, zones):
     user.select(dialog.rows["land"].used_as, "Reserves")
     dialog.take_files([reefs])
     assert len(outcome(user, dialog).reserves) == 2
+    assert row.kinds.unsettled == ["Park"] and [one.protection for one in outcome(user, dialog).reserves] == [
+        1,
+        0,
+    ]
+    assert "22.22% of it is protected" in dialog.summary.text()
     row.kinds.item(1, LEVEL).setText("40%")
-    assert outcome(user, dialog).reserves[1].protection == 0.4
+    assert outcome(user, dialog).reserves[1].protection == 0.4 and not row.kinds.unsettled
     row.kinds.item(1, LEVEL).setText("40")
     assert '"Park": Protection must be' in outcome(user, dialog)
     row.kinds.item(1, LEVEL).setText("0.5")
@@ -116,6 +121,22 @@ def test_kinds_and_filters_change_the_preview(user, reefs, zones):
     assert "No feature has" in outcome(user, dialog)
     user.click(row.remove)
     assert outcome(user, dialog).reserves == ()
+    dialog.reject()
+
+
+def test_classes_of_habitat_are_unticked_and_a_band_is_chosen(user, root):
+    dialog = opened(user, LayersDialog)
+    row = dialog.rows["habitat"]
+    dialog.take_files([root / "tests/misreads/9g-benthic.geojson"])
+    assert sum(outcome(user, dialog).sites.habitat) == pytest.approx(100, rel=0.003) and row.kinds.isVisible()
+    row.kinds.setCurrentCell(1, KIND)
+    user.qtbot.keyClick(row.kinds, Qt.Key.Key_Space)
+    assert sum(outcome(user, dialog).sites.habitat) == pytest.approx(10, rel=0.003)
+    assert "leaves out 1 feature" in dialog.notes.toPlainText().splitlines()[-1]
+    row.load(root / "tests/misreads/1f-planes.tif")
+    assert sum(outcome(user, dialog).sites.habitat) > 1000
+    user.select(row.layer, "1f-planes, band 2 (raster)")
+    assert sum(outcome(user, dialog).sites.habitat) == pytest.approx(20, rel=0.003)
     dialog.reject()
 
 

@@ -1,27 +1,32 @@
-"""The kinds of zone in a layer of reserves: whether to take each, and its protection."""
+"""The kinds of zone or of habitat in a layer: whether to take each, and a zone's protection."""
 
 from PySide6.QtCore import QLocale, Qt, Signal
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from engine.base.errors import InputError
 from engine.base.text import parse_cell, quoted
-from engine.imports.seascape.zones import guessed_protections
+from engine.imports.seascape.zone_kinds import plain_protections
 from engine.models.seascape.sites import PROTECTION
 from gui.widgets.labels import as_typed, tooltip
 
 KIND, COUNT, LEVEL = range(3)
 _MOST_ROWS_SHOWN = 8
+_UNSETTLED = "0 ?"
 
 
 class KindsTable(QTableWidget):
     edited = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, of_zones: bool) -> None:
         super().__init__(0, 3)
+        self._unsettled: set[str] = set()
         self._rows: dict[str, tuple[QTableWidgetItem, QTableWidgetItem]] = {}  # the tick and the protection
-        self.setHorizontalHeaderLabels(["Kind of zone", "Zones", "Protection, 0 to 1"])
-        self.setAccessibleName("Kinds of zone")
-        self.setToolTip(tooltip(PROTECTION.help, "Untick a kind to leave it out."))
+        self.setHorizontalHeaderLabels(
+            ["Kind of zone" if of_zones else "Class", "Shapes", "Protection, 0 to 1"]
+        )
+        self.setColumnHidden(LEVEL, not of_zones)
+        self.setAccessibleName("Kinds of zone" if of_zones else "Classes of habitat")
+        self.setToolTip(tooltip(PROTECTION.help if of_zones else "", "Untick one to leave it out."))
         self.setTabKeyNavigation(False)
         self.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
         self.setEditTriggers(
@@ -31,10 +36,25 @@ class KindsTable(QTableWidget):
         self.verticalHeader().setDefaultSectionSize(round(1.4 * self.fontMetrics().height()))
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.horizontalHeader().setSectionResizeMode(KIND, QHeaderView.ResizeMode.Stretch)
-        self.itemChanged.connect(self.edited)
+        self.itemChanged.connect(self._take_edit)
 
-    def offer(self, counts: dict[str, int]) -> None:
-        guesses = guessed_protections(list(counts))
+    def _take_edit(self, item: QTableWidgetItem) -> None:
+        if item.column() == LEVEL:
+            self._unsettled.discard(list(self._rows)[item.row()])
+        self.edited.emit()
+
+    @property
+    def unsettled(self) -> list[str]:
+        """The labels of the ticked kinds whose protection is not plain, and has not been typed."""
+        return [self._rows[kind][0].text() for kind in self.ticked if kind in self._unsettled]
+
+    @property
+    def ticked(self) -> list[str]:
+        return [kind for kind, (tick, _) in self._rows.items() if tick.checkState() == Qt.CheckState.Checked]
+
+    def offer(self, counts: dict[str, int], heading: str) -> None:
+        plain = plain_protections(counts, heading)
+        self._unsettled = counts.keys() - plain.keys()
         self.blockSignals(True)
         self.setRowCount(len(counts))
         self._rows = {}
@@ -42,7 +62,7 @@ class KindsTable(QTableWidget):
             texts = (
                 kind or ("(none)" if len(counts) > 1 else "All"),
                 str(count or ""),
-                as_typed(guesses[kind]),
+                as_typed(plain[kind]) if kind in plain else _UNSETTLED,
             )
             items = [QTableWidgetItem(text) for text in texts]
             items[KIND].setCheckState(Qt.CheckState.Checked)
@@ -62,7 +82,7 @@ class KindsTable(QTableWidget):
         found: list[tuple[str, float | None]] = []
         for kind, (tick, level) in self._rows.items():
             try:
-                typed = PROTECTION.check(parse_cell(level.text(), QLocale().decimalPoint()))
+                typed = PROTECTION.check(parse_cell(level.text().rstrip("?"), QLocale().decimalPoint()))
             except InputError as error:
                 raise InputError(f"{quoted(tick.text())}: {error.problem}") from None
             found.append((kind, typed if tick.checkState() == Qt.CheckState.Checked else None))

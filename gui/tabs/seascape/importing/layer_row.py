@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from engine.base.errors import InputError
+from engine.base.text import listed
 from engine.imports.seascape.habitat import CELL
 from engine.imports.seascape.layer_plan import ROLES, Offer, Use, guessed_layer, offers
 from engine.maps.coordinates import NoProjection
@@ -70,10 +71,10 @@ class LayerRow(QFrame):
         self.stock = Chooser("The species that the habitat is for")
         self.cell = NumberEntry(CELL)
         self.names = Chooser("The column of names")
-        self.kind = Chooser("The column of kinds of zone")
-        self.kinds = KindsTable()
-        self._guessed = Text("The protections start as guesses. Correct them: 1 is no-take.", "unsure")
-        self.where = FiltersEntry("Region=South; Status=Designated")
+        self.kind = Chooser("The column of classes" if role == "habitat" else "The column of kinds of zone")
+        self.kinds = KindsTable(of_zones=role != "habitat")
+        self._guessed = Text(tone="unsure")
+        self.where = FiltersEntry("Region=South" if role == "habitat" else "Region=South; Status=Designated")
         self.keep = QCheckBox("Keep the reserves already on the map")
         self.keep.setChecked(True)
         self._new_place = False
@@ -92,7 +93,7 @@ class LayerRow(QFrame):
         for chooser in (self.values, self.summed, self.names, self.stock):
             chooser.activated.connect(self._changed)
         self.keep.clicked.connect(self._changed)
-        self.kinds.edited.connect(self.changed)
+        self.kinds.edited.connect(self._changed)
         for field in (self.cell, self.where):
             field.textEdited.connect(self.typed)
         task.updated.connect(self._take_offers)
@@ -119,7 +120,7 @@ class LayerRow(QFrame):
         form.addRow("For", self.stock)
         form.addRow("Cell size (km)", self.cell)
         form.addRow("Names", self.names)
-        form.addRow("Kinds", self.kind)
+        form.addRow("Classes" if self.role == "habitat" else "Kinds", self.kind)
         form.addRow(self.kinds)
         form.addRow(self._guessed)
         form.addRow("Only where", self.where)
@@ -165,12 +166,13 @@ class LayerRow(QFrame):
         if offer := self._offer:
             self.values.offer(offer.values(self.role), offer.guessed_values(self.role))
             self.names.offer({"": "(none)"} | {name: name for name in offer.columns}, offer.name_column)
-            self.kind.offer({name: name or "(all alike)" for name in offer.kinds}, offer.kind_column)
+            column = offer.class_column if self.role == "habitat" else offer.kind_column
+            self.kind.offer({name: name or "(all alike)" for name in offer.kinds}, column)
             self._take_kinds()
 
     def _take_kinds(self) -> None:
         if offer := self._offer:
-            self.kinds.offer(offer.kinds[self.kind.currentData()])
+            self.kinds.offer(offer.kinds[self.kind.currentData()], self.kind.currentData())
             self._changed()
 
     def _changed(self) -> None:
@@ -188,7 +190,12 @@ class LayerRow(QFrame):
     def _show_what_applies(self) -> None:
         offer = self._offer
         habitat, reserves = (bool(offer) and self.role == role for role in ("habitat", "reserves"))
-        columns = reserves and bool(offer and offer.columns)
+        columns = (reserves or habitat) and bool(offer and offer.columns)
+        self._guessed.setText(
+            f"Not plainly no-take, so at 0 until you type a protection: {listed(self.kinds.unsettled, 4)}."
+            if self.kinds.unsettled
+            else "Check the protections: 1 is no-take."
+        )
         shown: dict[QWidget, bool] = {
             self.used_as: self.path is not None,
             self.layer: len(self._offers) > 1,
@@ -196,9 +203,9 @@ class LayerRow(QFrame):
             self.summed: bool(offer) and self.role == "cost",
             self.stock: habitat and self.stock.count() > 1,
             self.cell: habitat and self.makes_new_place,
-            self.names: columns,
+            self.names: columns and reserves,
             self.kind: columns,
-            self.kinds: reserves,
+            self.kinds: reserves or (columns and bool(self.kind.currentData())),
             self._guessed: reserves,
             self.where: columns,
             self.keep: reserves and bool(self._base.reserves) and not self._new_place,
@@ -210,6 +217,15 @@ class LayerRow(QFrame):
         )
         self._form.setRowVisible(self._projection, asks)
         self.remove.setVisible(self.path is not None)
+
+    def _classes_kept(self, offer: Offer) -> list[str]:
+        """Filters for the classes of habitat that are ticked, unless all are. Raises InputError."""
+        ticked = self.kinds.ticked
+        if self.role != "habitat" or not offer.columns or len(ticked) == self.kinds.rowCount():
+            return []
+        if not ticked:
+            raise InputError("No class is ticked. Tick one.")
+        return [f"{self.kind.currentData()}={kind}" for kind in ticked]
 
     def use(self) -> Use:
         """For a row whose file has been read. Raises InputError, with the role as its key."""
@@ -225,7 +241,7 @@ class LayerRow(QFrame):
                 name_column=self.names.currentData(),
                 kind_column=self.kind.currentData(),
                 protections=self.kinds.protections(),
-                where=self.where.filters,
+                where=(*self.where.filters, *self._classes_kept(offer)),
                 keep=self.keep.isChecked(),
                 summed=self.summed.is_sum,
             )

@@ -22,12 +22,10 @@ from gui.widgets.scrolling import ScrollingArea
 _ROWS_DIGITS = 62  # the rows' width, in digits
 _WELCOME = (
     "Choose a file for any of the rows, or drop files here.\n\n"
-    "Habitat makes a new place, as a grid of sites. The other layers go onto that place, or onto the "
-    "one that "
-    "is open.\n\n"
-    "Shapefile (zipped too), GeoPackage, GeoJSON, KML, KMZ, Esri geodatabase, GeoTIFF, or a table of "
-    "points or "
-    "WKT, in any projection."
+    "Habitat makes a new place, as a grid of sites. The other layers go onto that place, or onto the one "
+    "that is open.\n\n"
+    "Shapefile (zipped too), GeoPackage, GeoJSON, KML, KMZ, Esri geodatabase, GeoTIFF, ASCII grid, or a "
+    "table of points or WKT, in any projection."
 )
 
 

@@ -106,9 +106,9 @@ def test_starting_afresh_switches_the_old_protection_off():
 
 
 def test_one_note_is_kept_within_the_limits():
-    base = place("grid", notes=["Old."] * MOST_NOTES)
+    base = place("grid", notes=["Design: old."] * (MOST_NOTES - 1))
     notes = with_design(with_design(base, CHOSEN, "First."), CHOSEN, "x" * 5000).notes
-    assert len(notes) == MOST_NOTES and set(notes[:-1]) == {"Old."} and len(notes[-1]) == LONGEST_NOTE
+    assert len(notes) == MOST_NOTES and set(notes[:-1]) == {"Design: old."} and len(notes[-1]) == LONGEST_NOTE
 
 
 def test_the_smallest_groups_are_gathered_when_there_is_no_room():
