@@ -22,7 +22,7 @@ from engine.models.seascape.notes import with_note, without_topic
 from engine.session import Scenario, Session
 from engine.species.inputs import SPECIES_NAME, Species
 from engine.studies.inputs import Range
-from engine.studies.places import Moves, closing_up, moved, moves_between, shown_after
+from engine.studies.places import Moves, closing_up, monitored_in, moved, moves_between, shown_after
 from engine.studies.sampling import RANGES_KEY
 
 SHOWN_KEY = "seascape.shown"
@@ -57,7 +57,9 @@ def with_seascape(session: Session, seascape: Seascape) -> Session:
     """In place of the session's own, as after an import."""
     moves = moves_between(session.seascape, seascape)
     shown = shown_after(session.seascape, seascape)
-    return _following(session.changed("seascape", seascape).changed(SHOWN_KEY, shown), moves)
+    monitored = max(monitored_in(seascape, session.seascape), 0)
+    seascape = seascape.changed("shown", shown).changed("monitored", monitored)
+    return _following(session.changed("seascape", seascape), moves)
 
 
 def with_scenario_restored(session: Session, scenario: Scenario) -> Session:

@@ -46,7 +46,15 @@ def test_every_session_survives_a_round_trip(path, session):
 
 @pytest.mark.parametrize(
     "name",
-    ["format-1", "format-1-studies", "format-2", "format-2-seascape", "format-2-future", "format-2-design"],
+    [
+        "format-1",
+        "format-1-studies",
+        "format-2",
+        "format-2-seascape",
+        "format-2-future",
+        "format-2-design",
+        "format-3",
+    ],
 )
 def test_a_saved_file_of_any_format_opens_whole(root, name):
     saved = root / "tests" / "saved" / f"{name}.holdfast"

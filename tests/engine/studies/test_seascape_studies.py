@@ -12,6 +12,7 @@ from engine.imports.map_files import kind_of, without_sidecars
 from engine.library.search import all_species
 from engine.models.seascape import answer as seascape_answer
 from engine.models.seascape import reserve_results
+from engine.models.seascape.notes import with_note
 from engine.report.contents import Bullets, Request, report
 from engine.session import Display, Session
 from engine.studies import overlay
@@ -206,6 +207,34 @@ def test_a_map_with_thinly_seeded_sites_starts_on_each_site_and_says_so_once():
     plain, why = finished(edits.calibrated(session.species, edits.by_distance(found)))
     assert plain.by_distance and plain.calibration == "seascape" and not why
     assert found.notes[0] not in plain.notes
+
+
+def test_only_a_new_place_or_new_larvae_are_calibrated_again():
+    old = sea(calibration="site").seascape
+    land = [[[0, 5], [20, 5], [10, 9]]]
+    for key, value in (
+        ("land", land),
+        ("stocks.1.habitat", [1, 0, 1, 0, 1]),
+        ("stocks.0.connectivity", np.eye(5)),
+    ):
+        assert not edits.needs_calibrating(old, old.changed(key, value))
+    assert edits.needs_calibrating(old, old.changed("sites.x", [1, 2, 3, 4, 5]))
+
+
+def test_an_import_keeps_the_reserve_that_is_monitored():
+    session = sea(monitored=3)
+    fewer = session.seascape.changed("reserves", session.seascape.reserves[1:])
+    assert edits.with_seascape(session, fewer).seascape.monitored == 2
+
+
+def test_a_note_restarts_no_work():
+    session = sea(design={})
+    noted = session.changed(
+        "seascape", with_note(session.seascape.changed("notes", ["Mine."]), "Land", "New.")
+    )
+    assert len(noted.seascape.notes) == 2
+    for view in ("", "map", "design"):
+        assert noted.question("seascape", view) == session.question("seascape", view)
 
 
 def test_the_example_shows_what_it_says():
