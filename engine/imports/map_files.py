@@ -7,7 +7,9 @@ from typing import Literal
 MapKind = Literal["layers", "ocean_model"]
 
 LAYER_SUFFIXES = (".shp", ".zip", ".gpkg", ".geojson", ".kml", ".kmz", ".gdb", ".tif", ".tiff", ".wkt")
-OCEAN_MODEL_SUFFIXES = (".npy", ".npz", ".dat")
+R_SUFFIXES = (".rds", ".rdata", ".rda")  # taken only to say how to convert them
+ARRAY_SUFFIXES = (".npy", ".npz", ".mat", ".nc", ".nc4", ".cdf", ".h5", ".hdf5", *R_SUFFIXES)
+OCEAN_MODEL_SUFFIXES = (*ARRAY_SUFFIXES, ".dat")
 _BESIDE_A_SHAPEFILE = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd")
 _MARXAN_FILES = ("input.dat", "pu.dat", "input/pu.dat")
 _GEOJSON_MARKS = (b'"FeatureCollection"', b'"Feature"', b'"coordinates"')

@@ -1,6 +1,5 @@
 """Giving a seascape's species the connectivity of an ocean model."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,9 +13,10 @@ from engine.base.errors import InputError
 from engine.base.map_parameters import MOST_LINKS
 from engine.base.parameters import Number
 from engine.base.progress import checkpoint
-from engine.base.text import listed, number, quoted
+from engine.base.text import listed, number
+from engine.imports.seascape.direction import MOST_OF_ALL, Direction, direction_notes
 from engine.imports.seascape.link_files import LinkFile, Part
-from engine.imports.seascape.link_layouts import FROM, TO, TOO_LARGE
+from engine.imports.seascape.link_layouts import TOO_LARGE
 from engine.imports.seascape.matching import NO_SITE, Match, matched
 from engine.imports.seascape.named_stocks import SpeciesBook
 from engine.imports.seascape.places import changed
@@ -24,12 +24,9 @@ from engine.models.seascape.geography import sites_of
 from engine.models.seascape.inputs import MOST_YEARS, Seascape, Stock, stock_name
 from engine.models.seascape.notes import without_topic
 from engine.tables.site_ids import ids_named
-from engine.tables.units import words_of
 
-Direction = Literal["from", "to"]  # what the rows are, or a list's first column
 Numbers = Literal["shares", "released", "totals"]
 RELEASED = Number(label="The number released", help="", low=1e-9, high=1e30)
-MOST_OF_ALL = 1.001  # shares that were rounded may sum to a little over 1
 _TOPIC = "Connectivity"
 
 
@@ -48,6 +45,7 @@ class Aligned(NamedTuple):
     """Matrices in the order of the sites, and still as the files run."""
 
     parts: list[Part]
+    sums: list[Array]  # for each part, [rows or columns, site], with the links to sites that were left out
     notes: list[str]
 
 
@@ -55,10 +53,10 @@ def aligned(files: Sequence[LinkFile], ids: Sequence[int | str], match: Match) -
     """Raises InputError."""
     if sum(part.matrix.nnz for file in files for part in file.parts) > MOST_LINKS:
         raise InputError(TOO_LARGE)
-    found = Aligned([], [])
+    found = Aligned([], [], [])
     for file in files:
         sites, notes = matched(file, ids, match)
-        found.notes.extend([*(f"{file.name}: {note}" for note in file.notes), *notes])
+        found.notes.extend([*(type(note)(f"{file.name}: {note}") for note in file.notes), *notes])
         known = np.flatnonzero(sites != NO_SITE)
         moved = scipy.sparse.csr_array(
             (np.ones(len(known)), (sites[known], known)), shape=(len(ids), file.size)
@@ -66,6 +64,7 @@ def aligned(files: Sequence[LinkFile], ids: Sequence[int | str], match: Match) -
         for part in file.parts:
             checkpoint()
             found.parts.append(part._replace(matrix=(moved @ part.matrix @ moved.T).tocsr()))
+            found.sums.append(np.array([moved @ part.matrix.sum(axis=axis) for axis in (1, 0)]))
     return found
 
 
@@ -83,16 +82,17 @@ def with_links(
     notes = [*_source_notes(files, choices), *found.notes]
     owners = [file for file in files for _ in file.parts]
     by_species: dict[str, list[Any]] = {}
-    for file, part in zip(owners, found.parts, strict=True):
+    leaving = []
+    for file, part, sums in zip(owners, found.parts, found.sums, strict=True):
         checkpoint()
         name = part.species or (
             book.name_in(Path(file.name).stem, base) if choices.each_file_a_species else ""
         )
         matrix = part.matrix if choices.rows == "from" else part.matrix.T.tocsr()
-        by_species.setdefault(name, []).append(_as_shares(matrix, choices, ids))
-    notes[:0] = _cautions(
-        files, choices.rows, [matrix for years in by_species.values() for matrix in years], ids
-    )
+        shares, total = _as_shares(matrix, sums[0 if choices.rows == "from" else 1], choices, ids)
+        by_species.setdefault(name, []).append(shares)
+        leaving.append(total)
+    notes[:0] = direction_notes(files, found.sums, choices.rows, np.max(leaving, axis=0), ids)
     seascape, about = base, ""
     if shared := by_species.pop("", None):
         if choices.stock is None:
@@ -148,10 +148,12 @@ def _source_notes(files: Sequence[LinkFile], choices: LinkChoices) -> Iterator[s
         yield f"Its counts became shares of {how_many} released from each site."
 
 
-def _as_shares(matrix: Any, choices: LinkChoices, ids: Sequence[int | str]) -> Any:
+def _as_shares(
+    matrix: Any, totals: Array, choices: LinkChoices, ids: Sequence[int | str]
+) -> tuple[Any, Array]:
+    """The matrix, and the totals that leave each site for anywhere in the file, both as shares."""
     if choices.numbers == "shares":
-        return matrix
-    totals = matrix.sum(axis=1)
+        return matrix, totals
     released = totals if choices.numbers == "totals" else np.broadcast_to(choices.released, totals.shape)
     if (over := totals > released * MOST_OF_ALL).any():
         site = int(over.argmax())
@@ -161,22 +163,7 @@ def _as_shares(matrix: Any, choices: LinkChoices, ids: Sequence[int | str]) -> A
         )
     shares = matrix.copy()
     shares.data /= np.repeat(released, np.diff(matrix.indptr))
-    return shares
-
-
-def _cautions(
-    files: Sequence[LinkFile], rows: Direction, matrices: Sequence[Any], ids: Sequence[int | str]
-) -> Iterator[str]:
-    for heading in {file.headings[0] for file in files if file.headings}:
-        if re.fullmatch(TO if rows == "from" else FROM, words_of(heading)):
-            yield f"Check the direction: the first column of ids is headed {quoted(heading)}."
-    leaving = np.max([matrix.sum(axis=1) for matrix in matrices], axis=0)
-    if leaving.max() > MOST_OF_ALL:
-        yield (
-            f"These are not true shares: those leaving site {ids_named([ids[int(leaving.argmax())]])} sum to "
-            f"{number(leaving.max())}, and {int((leaving > MOST_OF_ALL).sum())} of the sites are over 1. "
-            "Check the direction, and whether they are counts or flows."
-        )
+    return shares, totals / np.where(released > 0, released, 1)
 
 
 def _for_all(seascape: Seascape, years: list[Any], notes: list[str]) -> Seascape:

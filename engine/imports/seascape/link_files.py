@@ -1,6 +1,5 @@
 """An ocean model's numbers as its file has them, before anyone has said which way they run."""
 
-import math
 import os
 import re
 from collections import defaultdict
@@ -14,33 +13,24 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from engine.archive import BAD_NPY
 from engine.base import Array
-from engine.base.disk import read_start
 from engine.base.errors import InputError
 from engine.base.map_parameters import MOST_LINKS, MOST_SITES
 from engine.base.progress import checkpoint
-from engine.base.text import listed, quoted
+from engine.base.text import LeftOut, listed, quoted
+from engine.imports.map_files import ARRAY_SUFFIXES
+from engine.imports.seascape.array_files import Arrays, array_opener
+from engine.imports.seascape.link_arrays import ids_of, matrices_in
 from engine.imports.seascape.link_layouts import TOO_LARGE, Listing, Square, layout_of
 from engine.imports.seascape.link_rows import Rows, is_total
 from engine.models.seascape.inputs import MOST_STOCKS, MOST_YEARS
+from engine.tables.columns import folded
 from engine.tables.grid import letters
 from engine.tables.site_ids import as_id, id_key, ids_named
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".npy")
-_NPY = b"\x93NUMPY"
-_OTHER_FORMATS = (
-    b"CDF\x01",
-    b"CDF\x02",
-    b"\x89HDF",
-    b"MATLAB",
-    b"%%Matrix",
-    b"\x1f\x8b",
-    b"\x80\x04",
-    b"\x80\x05",
-)
-_CELLS_AT_ONCE = 4_000_000
+SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", *ARRAY_SUFFIXES)
 _SPARE_LINES = 100  # for headings and notes
+_NO_LABEL = "The label is blank. Fill in its site's id."
 
 
 class Part(NamedTuple):
@@ -55,13 +45,20 @@ class LinkFile:
     labels: tuple[str, ...] | None  # of the rows, and equally of the columns. None for a bare matrix
     parts: tuple[Part, ...]
     is_list: bool = False
-    headings: tuple[str, ...] = ()  # of a list's two columns of ids
+    headings: tuple[str, ...] = ()  # of a list's two columns of ids, or an array's two dimensions
     repeats: int = 0  # links that were listed again, and have been added up
     notes: tuple[str, ...] = ()
+    choices: tuple[str, ...] = ()  # the names of all the file's matrices, of which this is one
 
     @property
     def size(self) -> int:
         return int(self.parts[0].matrix.shape[0])
+
+
+class Unchosen(InputError):
+    """The file has several matrices, and the user must name one of `choices`."""
+
+    choices: tuple[str, ...] = ()
 
 
 @contextmanager
@@ -70,95 +67,133 @@ def naming(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{name}: {error.problem}", cell=error.cell) from None
+        fault = InputError(f"{name}: {error.problem}", cell=error.cell)
+        if isinstance(error, Unchosen):
+            fault = Unchosen(fault.problem)
+            fault.choices = error.choices
+        raise fault from None
 
 
-def read_links(path: str | os.PathLike[str]) -> LinkFile:
-    """A labelled or bare matrix, a list of links, or .npy. Raises InputError, naming the file."""
+def read_links(path: str | os.PathLike[str], matrix: str = "") -> LinkFile:
+    """A labelled or bare matrix, a list of links, or an array from NumPy, MATLAB or NetCDF.
+
+    `matrix` names one of a file's arrays, or one of a list's habitats. Raises InputError, naming the file.
+    """
     path = Path(path)
     with naming(path.name):
-        start = read_start(path, 8)
-        if start.startswith(_OTHER_FORMATS) or path.suffix.lower() == ".npz":
-            raise InputError(
-                "Holdfast cannot read this format. Save the matrix as CSV, or from NumPy as .npy."
-            )
-        if start.startswith(_NPY):
-            found = _from_npy(path)
+        if opener := array_opener(path):
+            with opener(path) as arrays:
+                found = _from_arrays(arrays, matrix, years_first=path.suffix.lower().startswith(".np"))
         else:
             rows = Rows(path)
             layout = layout_of(rows)
-            found = _from_square(rows, layout) if isinstance(layout, Square) else _from_list(rows, layout)
-            found = replace(found, notes=(*rows.head.notes, *rows.notes, *found.notes))
-        found = _without_gaps(found)
+            found = (
+                _from_square(rows, layout) if isinstance(layout, Square) else _from_list(rows, layout, matrix)
+            )
+            gaps = sum(_without_gaps(part.matrix) for part in found.parts)
+            found = replace(found, notes=(*rows.head.notes, *rows.notes, *found.notes, *_gap_notes(gaps)))
         if not any(part.matrix.nnz for part in found.parts):
             raise InputError("Every number in it is 0, so no larvae go anywhere. Choose another file.")
         return replace(found, name=path.name)
 
 
-def _without_gaps(found: LinkFile) -> LinkFile:
+def _chosen(names: Sequence[str], wanted: str, things: str) -> str:
+    """Raises Unchosen."""
+    fitting = [name for name in names if name == wanted] or [
+        name for name in names if not (name and wanted) or folded(name) == folded(wanted)
+    ]
+    if len(fitting) == 1:
+        return fitting[0]
+    lacking = f", but not {quoted(wanted)}" if wanted else ""
+    error = Unchosen(f"It has {things} {listed(list(map(quoted, names)), 20)}{lacking}. Choose one by name.")
+    error.choices = tuple(names)
+    raise error
+
+
+def _without_gaps(matrix: Any) -> int:
+    """Puts 0 for each entry with no value, and counts them."""
+    missing = np.isnan(matrix.data)
+    matrix.data[missing] = 0
+    matrix.eliminate_zeros()
+    return int(missing.sum())
+
+
+def _gap_notes(gaps: int) -> list[str]:
+    return [f"Entries with no value are taken as 0: {gaps}."] if gaps else []
+
+
+def _stacked(blocks: Iterable[Any], room: int) -> tuple[Any, int]:
+    """Blocks of rows as one sparse matrix, and how many entries had no value."""
+    sparse, gaps = [], 0
+    for block in blocks:
+        checkpoint()
+        if block.dtype.kind == "c":
+            raise InputError("Its numbers are complex. Save their real parts.")
+        if hasattr(block, "check_format"):  # SciPy trusts a file's indices, and would crash on false ones
+            block.check_format()
+        with np.errstate(invalid="ignore"):
+            sparse.append(scipy.sparse.csr_array(block.astype(float, copy=False), copy=True))
+        gaps += _without_gaps(sparse[-1])
+        room -= sparse[-1].nnz
+        if room < 0:
+            raise InputError(TOO_LARGE)
+    return scipy.sparse.vstack(sparse, format="csr"), gaps
+
+
+def _from_arrays(arrays: Arrays, wanted: str, years_first: bool) -> LinkFile:
+    matrices = matrices_in(arrays, years_first)
+    name = _chosen(list(matrices), wanted, "the matrices" if len(matrices) > 1 else "the matrix")
+    found = matrices[name]
+    _check_groups(found.year_count, 1)
+    years: dict[str, Any] = {}
     gaps = 0
-    for part in found.parts:
-        missing = np.isnan(part.matrix.data)
-        gaps += int(missing.sum())
-        part.matrix.data[missing] = 0
-        part.matrix.eliminate_zeros()
-    return (
-        replace(found, notes=(*found.notes, f"Entries with no value are taken as 0: {gaps}."))
-        if gaps
-        else found
+    for year in range(found.year_count):
+        matrix, missing = _stacked(found.blocks(year), MOST_LINKS - sum(one.nnz for one in years.values()))
+        if (faulty := (matrix.data < 0) | np.isinf(matrix.data)).any():
+            row, column = (int(one[faulty.argmax()]) + 1 for one in matrix.tocoo().coords)
+            raise InputError(f"Row {row}, column {column} is negative or infinite. Correct it.")
+        if missing < matrix.shape[0] ** 2:  # a year that was never run would dilute the mean
+            years[str(year + 1) if found.years else ""] = matrix
+            gaps += missing
+    if not years:
+        raise InputError("None of its entries has a value. Choose another file.")
+    (row_ids, down), (column_ids, across) = ids_of(found, arrays)
+    for source, ids in ((row_ids, down), (column_ids, across)):
+        if "" in ids:
+            raise InputError(f"Id {ids.index('') + 1} of {quoted(source)} is blank. Fill it in.")
+    order = _columns_in_order(across, down)
+    dimensions = found.array.dimensions
+    headings = tuple(dimensions[axis] for axis in found.sides) if dimensions else ()
+    notes = [f"The matrix is {quoted(name)}."] if name else []
+    if headings:
+        notes.append(f"Its rows run along {quoted(headings[0])}, and its columns {quoted(headings[1])}.")
+    elif found.years:
+        notes.append(f"Its dimension of length {found.year_count} is taken as years.")
+    if sources := [quoted(one) for one in dict.fromkeys((row_ids, column_ids)) if one]:
+        notes.append(f"Its ids are from {listed(sources)}.")
+    if len(years) < found.year_count:
+        notes.append(LeftOut(f"Left out the years with no values: {found.year_count - len(years)}."))
+    used = {name, row_ids, column_ids, *dimensions, *(one.source for one in matrices.values())}
+    if unused := [
+        quoted(one) for one in matrices | arrays if one != name and (one in matrices or one not in used)
+    ]:
+        notes.append(LeftOut(f"Left out: {listed(unused)}."))
+    return LinkFile(
+        "",
+        tuple(down or across) or None,
+        tuple(Part("", year, matrix[:, order]) for year, matrix in years.items()),
+        headings=headings,
+        notes=(*notes, *_gap_notes(gaps)),
+        choices=tuple(matrices),
     )
 
 
-def _stacked(blocks: Iterable[Array], room: int = MOST_LINKS) -> Any:
-    """Dense blocks of rows as one sparse matrix."""
-    sparse = []
-    for block in blocks:
-        checkpoint()
-        room -= int(np.count_nonzero(block))
-        if room < 0:
-            raise InputError(TOO_LARGE)
-        sparse.append(scipy.sparse.csr_array(block))
-    return scipy.sparse.vstack(sparse, format="csr")
-
-
-def _from_npy(path: Path) -> LinkFile:
-    try:
-        array = np.load(path, mmap_mode="r", allow_pickle=False)
-    except (*BAD_NPY, OSError):
-        raise InputError("It is damaged, or holds Python objects. Save a plain array of numbers.") from None
-    if (
-        array.dtype.kind not in "fiub"
-        or array.ndim not in (2, 3)
-        or array.shape[-1] != array.shape[-2]
-        or not array.size
-    ):
-        raise InputError(
-            f"It holds an array of {array.dtype.name} with the shape {array.shape}. Save a square matrix of "
-            "numbers, or several as [year, site, site]."
-        )
-    years, size = array if array.ndim == 3 else array[None], array.shape[-1]
-    if size > MOST_SITES:
-        raise InputError(TOO_LARGE)
-    _check_groups(len(years), 1)
-    step = math.ceil(_CELLS_AT_ONCE / size)
-    parts: list[Part] = []
-    for year, square in enumerate(years, 1):
-        blocks = (np.asarray(square[row : row + step], float) for row in range(0, size, step))
-        matrix = _stacked(blocks, MOST_LINKS - sum(part.matrix.nnz for part in parts))
-        if (faulty := (matrix.data < 0) | np.isinf(matrix.data)).any():
-            row, column = (int(one[faulty.argmax()]) for one in matrix.tocoo().coords)
-            raise InputError(
-                f"Entry [{row}, {column}] is negative or infinite, which it cannot be. Correct it."
-            )
-        parts.append(Part("", str(year) if len(years) > 1 else "", matrix))
-    return LinkFile("", None, tuple(parts))
-
-
 def _from_square(rows: Rows, layout: Square) -> LinkFile:
-    across, notes = layout.across, []
+    across = layout.across
+    notes: list[str] = []
     if across and is_total(across[-1]):
         across = across[:-1]
-        notes.append("Left out the last column: a total.")
+        notes.append(LeftOut("Left out the last column: a total."))
     numeric = range(layout.has_side, layout.width - len(notes))
     down: list[str] = []
 
@@ -167,7 +202,11 @@ def _from_square(rows: Rows, layout: Square) -> LinkFile:
             down.extend(cell.strip() for cell in block.texts[:, : int(layout.has_side)].ravel())
             yield block.numbers
 
-    matrix = _stacked(numbers())
+    matrix, gaps = _stacked(numbers(), MOST_LINKS)
+    if "" in across:
+        raise rows.head.fault(layout.first - 1, across.index("") + layout.has_side, _NO_LABEL)
+    if "" in down:
+        raise rows.head.fault(rows.data_rows(layout.first)[down.index("")], 0, _NO_LABEL)
     if matrix.shape[0] != matrix.shape[1]:
         raise InputError(
             f"It has {matrix.shape[0]} rows and {matrix.shape[1]} columns of numbers. Make it square."
@@ -176,12 +215,8 @@ def _from_square(rows: Rows, layout: Square) -> LinkFile:
         across = []  # R's names for columns that have none
     elif across != down and across and all(re.fullmatch(r"X\d+", label) for label in across):
         across = [label[1:] for label in across]  # R puts an X before a name that is a number
-    for labels, side in ((down, "rows"), (across, "columns")):
-        if twice := _repeated(labels):
-            raise InputError(f"Two {side} are labelled {ids_named(twice)}. Give each its own site's id.")
-    if across and down:
-        matrix = matrix[:, _columns_in_order(across, down)]
-    return LinkFile("", tuple(down or across) or None, (Part("", "", matrix),), notes=tuple(notes))
+    part = Part("", "", matrix[:, _columns_in_order(across, down)])
+    return LinkFile("", tuple(down or across) or None, (part,), notes=(*notes, *_gap_notes(gaps)))
 
 
 def _repeated(labels: Sequence[str]) -> list[str]:
@@ -189,7 +224,12 @@ def _repeated(labels: Sequence[str]) -> list[str]:
     return [label for place, label in enumerate(labels) if firsts.setdefault(id_key(label), place) != place]
 
 
-def _columns_in_order(across: list[str], down: list[str]) -> list[int]:
+def _columns_in_order(across: list[str], down: list[str]) -> list[int] | slice:
+    for labels, side in ((down, "rows"), (across, "columns")):
+        if twice := _repeated(labels):
+            raise InputError(f"Two {side} are labelled {ids_named(twice)}. Give each its own site's id.")
+    if not (across and down):
+        return slice(None)
     columns = {id_key(label): column for column, label in enumerate(across)}
     if lacking := [label for label in down if id_key(label) not in columns]:
         rows = set(map(id_key, down))
@@ -220,12 +260,14 @@ class _Codes:
         return [label for _, label in labels.values()], np.array(places, np.int32)[np.concatenate(blocks)]
 
 
-def _from_list(rows: Rows, layout: Listing) -> LinkFile:
+def _from_list(rows: Rows, layout: Listing, wanted: str) -> LinkFile:
     if rows.has_over(MOST_LINKS + _SPARE_LINES):
         raise InputError(TOO_LARGE)
     sites = _Codes()
     coders = dict.fromkeys(layout.ends, sites)
-    coders |= {column: _Codes() for column in (layout.species, layout.year) if column is not None}
+    coders |= {
+        column: _Codes() for column in (layout.species, layout.year, layout.habitat) if column is not None
+    }
     codes: dict[int, list[np.ndarray]] = {column: [] for column in coders}
     numbers = []
     for block in rows.blocks(layout.first, layout.width, range(layout.value, layout.value + 1)):
@@ -242,7 +284,18 @@ def _from_list(rows: Rows, layout: Listing) -> LinkFile:
             raise InputError(
                 f"Link {empty.argmax() + 1} has nothing in column {letters(column)}. Fill it in."
             )
-    labels = names[layout.ends[0]]
+    labels, notes = names[layout.ends[0]], list(_column_notes(layout))
+    habitats = [] if layout.habitat is None else names[layout.habitat]
+    if layout.habitat is not None:
+        habitat = _chosen(habitats, wanted, "links for")
+        kept = places[layout.habitat] == habitats.index(habitat)
+        values, places = values[kept], {column: found[kept] for column, found in places.items()}
+        linked = np.union1d(*(places[end] for end in layout.ends))
+        labels = [labels[site] for site in linked]
+        places |= {end: np.searchsorted(linked, places[end]) for end in layout.ends}
+        notes.append(f"Its links are those for {quoted(habitat)}.")
+        if others := [quoted(one) for one in habitats if one != habitat]:
+            notes.append(LeftOut(f"Left out the links for {listed(others)}."))
     if len(labels) > MOST_SITES or len(values) > MOST_LINKS:
         raise InputError(TOO_LARGE)
 
@@ -262,7 +315,7 @@ def _from_list(rows: Rows, layout: Listing) -> LinkFile:
             parts.append(Part(species[code // len(years)], years[code % len(years)], matrix))
     headings = tuple(layout.headings[end] for end in layout.ends) if layout.headings else ()
     repeats = len(values) - sum(part.matrix.nnz for part in parts)
-    return LinkFile("", tuple(labels), tuple(parts), True, headings, repeats, tuple(_column_notes(layout)))
+    return LinkFile("", tuple(labels), tuple(parts), True, headings, repeats, tuple(notes), tuple(habitats))
 
 
 def _column_notes(layout: Listing) -> Iterator[str]:
@@ -272,12 +325,10 @@ def _column_notes(layout: Listing) -> Iterator[str]:
             f"the {role} in column {letters(column)}" for column, role in roles.items() if column is not None
         ]
         yield f"It has no headings, and is read with {listed(found)}."
-    used = {*roles, *layout.ends}
+    used = {*roles, *layout.ends, layout.habitat}
     if unused := [quoted(name) for column, name in enumerate(layout.headings) if name and column not in used]:
-        yield (
-            f"Its numbers are those under {quoted(layout.headings[layout.value])}. Left out: "
-            f"{listed(unused)}."
-        )
+        yield f"Its numbers are those under {quoted(layout.headings[layout.value])}."
+        yield LeftOut(f"Left out the columns headed {listed(unused)}.")
 
 
 def _check_groups(years: int, species: int) -> None:

@@ -1,11 +1,12 @@
 """Telling a square matrix from a list of links, and finding their labels and columns."""
 
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from engine.base.errors import InputError
 from engine.base.map_parameters import MOST_LINKS, MOST_SITES
-from engine.base.text import listed, quoted
+from engine.base.text import LeftOut, listed, quoted
 from engine.imports.seascape.link_rows import Rows, is_remark, is_total
 from engine.tables.grid import is_missing, like_a_number
 from engine.tables.site_ids import id_key, whole_number
@@ -15,11 +16,12 @@ TOO_LARGE = (
     f"There can be at most {MOST_SITES} sites and {MOST_LINKS // 10**6} million links. Merge neighbouring "
     "sites, keep a smaller region, or leave out the weakest links."
 )
-FROM = r".*\b(from|source|src|origin|release|donor|start|spawn\w*|natal)\b.*"
-TO = r".*\b(to|sink|dest\w*|dst|target|settle(ment)?|recipient|receiv\w*|end|arrival)\b.*"
-_END = rf"{FROM}|{TO}|(id|pu|puid|site|node|reef) ?[12]|[ij]|row|col(umn)?"
-_YEAR = r"(.* )?(years?|yr|time|season|date|month|period)"
+FROM = r".*\b(from|sources?|src|origins?|releases?|donor|start|spawn\w*|natal)\b.*"
+TO = r".*\b(to|sinks?|dest\w*|dst|target|settle(ment)?|recipient|receiv\w*|end|arrival)\b.*"
+END = rf"{FROM}|{TO}|(id|pu|puid|site|node|reef) ?[12]|[ij]|row|col(umn)?"
+YEAR = r"(.* )?(years?|yr|time|season|date|month|period)"
 _SPECIES = r"(species|sp|spp|taxon|stock|type)( name| id| code)?"
+_HABITAT = r"(habitat|hab|substrate|biotope|ecosystem)s?( name| id| code| type| class)?"
 _VALUE = (
     r".*\b(share|prob\w*|value|flow|flux|counts?|weight|strength|conn\w*|proportion|fraction|larvae|"
     r"particles|n|p)\b.*"
@@ -44,6 +46,7 @@ class Listing(NamedTuple):
     year: int | None
     species: int | None
     headings: list[str]
+    habitat: int | None = None
 
 
 def layout_of(rows: Rows) -> Square | Listing:
@@ -57,17 +60,22 @@ def layout_of(rows: Rows) -> Square | Listing:
         raise InputError("It holds no matrix and no list of links. Choose another file.")
     (first, top), body = filled[0], [cells for _, cells in filled[1:]]
     if any(map(any, rows.head.rows[:first])):
-        rows.notes.append(f"Left out what stands above row {first + 1}.")
+        rows.notes.append(LeftOut(f"Left out what stands above row {first + 1}."))
     width = max(len(cells) for _, cells in filled)
     if width > MOST_SITES + 1:
         raise InputError(f"It has {width} columns. {TOO_LARGE}")
-    named_ends = sum(bool(re.fullmatch(_END, words_of(cell))) for cell in top[:_WIDEST_LIST])
+    if _are_places([top, *body]):
+        raise InputError(
+            "Its rows look like latitudes and longitudes. If they are sites, head the columns lat and lon, "
+            "and choose it as the sites. If it is a matrix, label it with the sites' ids."
+        )
+    named_ends = sum(bool(re.fullmatch(END, words_of(cell))) for cell in top[:_WIDEST_LIST])
     down = {id_key(cells[0]) for cells in body}
     if named_ends >= 2 and width <= 3 * _WIDEST_LIST and not down & set(map(id_key, top[1:])):
         return _listing(first, top, body)
     if width <= _WIDEST_LIST and not rows.is_whole:
         return _listing(first, top, body)
-    count = rows.count_from(first)
+    count = len(rows.data_rows(first))
     square = _square(first, top, body, width, count)
     if square and ((square.across and square.has_side) or not _could_be_links([top, *body])):
         return square
@@ -92,7 +100,7 @@ def is_connectivity(rows: Rows) -> bool:
             down = {id_key(row[0]) for row in rows.head.rows[layout.first :] if row}
             return bool(down & set(map(id_key, layout.across)))
         return layout.width > _WIDEST_LIST or not any(map(_is_text, layout.across))
-    if layout.headings and all(re.fullmatch(_END, words_of(layout.headings[end])) for end in layout.ends):
+    if layout.headings and all(re.fullmatch(END, words_of(layout.headings[end])) for end in layout.ends):
         return True
     pairs = [
         [row[end] for end in layout.ends]
@@ -127,6 +135,41 @@ def _are_labels(cells: list[str]) -> bool:
     return bool(cells) and all(map(_is_id, cells)) and len(set(cells)) == len(cells)
 
 
+def _are_places(rows: list[list[str]]) -> bool:
+    """Two or three bare places make a square too. Their degrees lie in two clusters, one in each column."""
+    if len(rows) < 2 or {len(cells) for cells in rows} not in ({2}, {3}):
+        return False
+    try:
+        columns = [[float(cell.replace(",", ".")) for cell in column] for column in zip(*rows, strict=True)]
+    except ValueError:
+        return False
+    for pair in pairwise(columns):
+        latitude, longitude = sorted(max(map(abs, column)) for column in pair)
+        low, high = sorted(pair, key=min)
+        if (
+            latitude <= 90
+            and 1 < longitude <= 360
+            and all(all(column) and any(value % 1 for value in column) for column in pair)
+            and min(high) - max(low) > max(max(column) - min(column) for column in pair)
+        ):
+            return True
+    return False
+
+
+def _lacks_a_label(corner: str, across: list[str], down: list[str]) -> bool:
+    """Whether these are a matrix's labels but for a blank, and not its first row and column of numbers."""
+    fewer, more = sorted(({id_key(cell) for cell in side if cell} for side in (across, down)), key=len)
+    return (
+        "" in across + down
+        and not like_a_number(corner)
+        and id_key(corner) not in more
+        and all(map(_is_id, more))
+        and len(more) >= len(down) - _is_text(corner)
+        and bool(fewer)
+        and fewer <= more
+    )
+
+
 def _could_be_links(rows: list[list[str]]) -> bool:
     """A few links can make a square too. They have two ids, and then a fraction."""
     rows = rows[1:] if all(map(_is_text, rows[0])) else rows
@@ -145,6 +188,8 @@ def _square(first: int, top: list[str], body: list[list[str]], width: int, count
         return Square(first, width, [], True)
     if count != size:
         return None
+    if _lacks_a_label(top[0], across := top[1:] + [""] * (width - len(top)), down):
+        return Square(first + 1, width, across, True)
     if len(top) == width - 1 and _are_labels(top) and _are_labels(down):  # R leaves the corner out
         return Square(first + 1, width, top, True)
     has_corner = not like_a_number(top[0]) or (
@@ -199,10 +244,13 @@ def _with_headings(first: int, headings: list[str], body: list[list[str]]) -> Li
         rest[:] = [column for column in rest if column not in found]
         return found
 
-    year = take(_YEAR, 1) if len(rest) > 3 else []
+    year = take(YEAR, 1) if len(rest) > 3 else []
     species = take(_SPECIES, 1) if len(rest) > 3 else []
+    habitat = take(_HABITAT, 1) if len(rest) > 3 else []
+    if any(cell and not _is_id(cell) for row in body for column in habitat for cell in row[column:][:1]):
+        habitat = []  # amounts of it, and not kinds
     value = take(_VALUE, 1)
-    ends = take(_END, 2)
+    ends = take(END, 2)
     if not ends and len(rest) == 3 - len(value):
         ends, rest[:] = rest[:2], rest[2:]
     numeric = [
@@ -212,7 +260,7 @@ def _with_headings(first: int, headings: list[str], body: list[list[str]]) -> Li
     if not (ends and value):
         raise InputError(
             f"Its columns are {listed([quoted(one) for one in headings if one])}. A list of links needs one "
-            "column each headed from, to and share, and may have year and species."
+            "column each headed from, to and share, and may have year, species and habitat."
         )
     return Listing(
         first,
@@ -222,4 +270,5 @@ def _with_headings(first: int, headings: list[str], body: list[list[str]]) -> Li
         next(iter(year), None),
         next(iter(species), None),
         headings,
+        next(iter(habitat), None),
     )

@@ -15,6 +15,7 @@ from engine.base import Array
 from engine.base.disk import read_start
 from engine.base.errors import InputError
 from engine.base.progress import checkpoint
+from engine.base.text import LeftOut
 from engine.tables.grid import MOST_COLUMNS, Grid, Stored, is_missing, like_a_number
 from engine.tables.numbers import decimal_mark, read_amount
 from engine.tables.read import Source, separator_of, text_encoding
@@ -60,7 +61,7 @@ class Rows:
             grids = Source.of_file(path).grids()
             self.head = max(grids, key=lambda grid: len(grid.rows) * grid.width)
             if len(grids) > 1:
-                self.notes.append(f"Only the largest sheet is read, “{self.head.sheet}”.")
+                self.notes.append(LeftOut(f"Only the largest sheet is read, “{self.head.sheet}”."))
         else:
             self._encoding = text_encoding(start)
             lines = list(islice(self._lines(), _HEAD_ROWS))
@@ -112,11 +113,10 @@ class Rows:
                 count += content.count(b"\n")
         return count > most
 
-    def count_from(self, first: int) -> int:
-        """How many rows hold data, from this one on."""
-        if self.is_whole:
-            return sum(not is_remark(row) for row in self.head.rows[first:])
-        return sum(not self._is_remark(line) for line in islice(self._lines(), first, None))
+    def data_rows(self, first: int) -> list[int]:
+        """Those that hold data, from this one on."""
+        remarks = map(is_remark, self.head.rows) if self.is_whole else map(self._is_remark, self._lines())
+        return [row for row, remark in enumerate(remarks) if row >= first and not remark]
 
     def _is_remark(self, line: str) -> bool:
         start, *_ = self._cells(line[:200]) or [""]
@@ -178,7 +178,7 @@ class Rows:
             checkpoint()
             if is_remark(cells):
                 if any(cells) and len(self.notes) < 5:
-                    self.notes.append(f"Left out row {row + 1}: a note or a total.")
+                    self.notes.append(LeftOut(f"Left out row {row + 1}: a note or a total."))
                 continue
             if len(cells) < width or any(cells[width:]):
                 count = max(column for column, cell in enumerate(cells, 1) if cell)

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from engine.base.errors import InputError
+from engine.base.text import LeftOut
 from engine.imports.seascape.link_files import LinkFile
 from engine.tables.site_ids import id_key, ids_named, whole_number
 
@@ -28,9 +29,9 @@ def matched(file: LinkFile, ids: Sequence[int | str], match: Match) -> tuple[np.
     # A list may leave out a site with no links, but a matrix has a row for each.
     if len(unknown) == file.size or (match == "id" and (unknown or (absent and not file.is_list))):
         raise Mismatch(_difference(file, ids, unknown, absent))
-    notes = []
+    notes: list[str] = []
     if unknown:
-        notes.append(f"Left out the links of {_the_ids(unknown)}, which no site has.")
+        notes.append(LeftOut(f"Left out the links of {_the_ids(unknown)}, which no site has."))
     if absent:
         notes.append(f"{file.name} lacks {_the_ids(absent)}, so no larvae leave or arrive there.")
     return sites, notes

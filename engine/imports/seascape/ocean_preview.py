@@ -11,12 +11,14 @@ from engine.base.progress import Update
 from engine.base.text import listed
 from engine.imports.seascape.direction import Evidence, evidence_of
 from engine.imports.seascape.from_links import LinkChoices, aligned
-from engine.imports.seascape.link_files import LinkFile, read_links
+from engine.imports.seascape.link_files import LinkFile, Unchosen, read_links
+from engine.imports.seascape.marxan import NeedsProjection
 from engine.imports.seascape.named_stocks import SpeciesBook
 from engine.imports.seascape.ocean_model import OceanImport, new_notes
-from engine.imports.seascape.site_choices import SiteChoices, guessed
+from engine.imports.seascape.site_choices import DEGREES, SiteChoices, guessed
 from engine.imports.seascape.site_files import holds_connectivity, read_sites
 from engine.imports.seascape.site_table import SiteTable
+from engine.maps.coordinates import NoProjection
 from engine.maps.features import counted
 from engine.models.seascape.geography import chart_of, sites_of
 from engine.models.seascape.inputs import MOST_SITES_BY_DISTANCE, Seascape
@@ -41,6 +43,7 @@ class Request:
     projection: str = ""
     links: LinkChoices = field(default_factory=LinkChoices)
     released_column: str = ""
+    matrix: str = ""  # the name of one, where a file has several
 
 
 @dataclass
@@ -54,6 +57,19 @@ class Preview:
     notes: list[str] = field(default_factory=list)
     problem: InputError | None = None
     by_distance: list[str] = field(default_factory=list)  # the species that are left with no matrix
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        """The names of the matrices in a file that has several."""
+        if isinstance(self.problem, Unchosen):
+            return self.problem.choices
+        return next((file.choices for file in self.files if len(file.choices) > 1), ())
+
+    @property
+    def no_projection(self) -> NoProjection | None:
+        """Why a Marxan folder's layer was not read. The import can go on without it."""
+        notes = self.table.notes if self.table else ()
+        return next((NoProjection(note) for note in notes if isinstance(note, NeedsProjection)), None)
 
     @property
     def summary(self) -> str:
@@ -83,7 +99,9 @@ class Previews:
     def __init__(self, base: Seascape, species: Species, library: Mapping[str, Species]) -> None:
         self._start = OceanImport(base, species, library)
         self._table = lru_cache(maxsize=1)(lambda chosen, projection: read_sites(chosen.path, projection))
-        self._files = lru_cache(maxsize=1)(lambda chosen: tuple(read_links(one.path) for one in chosen))
+        self._files = lru_cache(maxsize=1)(
+            lambda chosen, matrix: tuple(read_links(one.path, matrix) for one in chosen)
+        )
         self._on_sites = lru_cache(maxsize=1)(
             lambda table, columns: replace(self._start, table=table, columns=columns).on_sites()
         )
@@ -102,22 +120,25 @@ class Previews:
         request = found.request
         if request.sites:
             found.table = table = self._table(request.sites, request.projection)
-            found.request = request = replace(request, columns=request.columns or guessed(table))
+            columns = request.columns or guessed(table)
+            if table.shapes is not None and table.shapes_in_degrees:  # a projection may just have placed them
+                columns = replace(columns, unit=DEGREES, east="", north="")
+            found.request = request = replace(request, columns=columns)
         columns = replace(request.columns or SiteChoices(), projection=request.projection)
         if request.sites or (request.matrices and self._start.base.sites):
             seascape = self._on_sites(found.table, columns)
             found.map = as_map(seascape, habitat_layer(seascape))
             found.notes = new_notes(self._start.base, seascape)
-        found.files = self._files(request.matrices)
+        found.files = self._files(request.matrices, request.matrix)
         if not (request.sites or request.matrices):
             return
         seascape = self._on_sites(found.table, columns)
         links = self._aligned(found.files, sites_of(seascape).ids, request.links.match)
         chart = chart_of(seascape)
         if found.files:
-            found.evidence = evidence_of(links.parts, chart)
+            found.evidence = evidence_of(links.parts, links.sums, chart)
         elif not chart.placed:
-            raise InputError(
+            raise found.no_projection or InputError(
                 "With no coordinates, larvae cannot go by distance. Choose a matrix or links too."
             )
         elif sites_of(seascape).column("habitat").astype(bool).sum() > MOST_SITES_BY_DISTANCE:

@@ -5,9 +5,10 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from engine.base.disk import read_start
 from engine.base.errors import InputError
-from engine.base.text import quoted
+from engine.base.text import LeftOut, quoted
+from engine.imports.map_files import ARRAY_SUFFIXES
+from engine.imports.seascape.array_files import array_opener
 from engine.imports.seascape.link_files import naming
 from engine.imports.seascape.link_layouts import is_connectivity
 from engine.imports.seascape.link_rows import Rows
@@ -32,7 +33,7 @@ def read_sites(path: str | os.PathLike[str], projection: str = "") -> SiteTable:
 
 def _table(path: Path, projection: str) -> SiteTable:
     if files := marxan_files(path):
-        return read_marxan(files)
+        return read_marxan(files, projection)
     if not (path.is_dir() or path.suffix.lower() in _LAYERS):
         with naming(path.name):
             return table_of_file(path)
@@ -41,17 +42,19 @@ def _table(path: Path, projection: str) -> SiteTable:
         layer = chosen(layers, [one.name for one in layers], lambda one: len(one.geometries))
         table = table_of_layer(path.name, layer)
     if len(layers) > 1:
-        return replace(table, notes=(*table.notes, f"Only {quoted(layer.name)} is read, of its layers."))
+        return replace(
+            table, notes=(*table.notes, LeftOut(f"Only {quoted(layer.name)} is read, of its layers."))
+        )
     return table
 
 
 def holds_connectivity(path: Path) -> bool:
     """Whether a file looks like a matrix or a list of links, rather than sites. Only its start is read."""
-    if path.suffix.lower() == ".npy" or read_start(path, 6) == b"\x93NUMPY":
+    if path.suffix.lower() in ARRAY_SUFFIXES:
         return True
     try:
         if path.is_dir() or path.suffix.lower() in _LAYERS or marxan_files(path):
             return False
-        return is_connectivity(Rows(path))
+        return bool(array_opener(path)) or is_connectivity(Rows(path))
     except InputError:
         return False

@@ -1,7 +1,10 @@
 import errno
 from unittest.mock import Mock
 
+import numpy as np
+import pyogrio.raw
 import pytest
+import shapely
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
@@ -88,6 +91,36 @@ def test_dropped_files_are_told_apart_and_each_matrix_is_a_species(user, files):
     seascape = import_ocean_model(user.window, session, [matrices[0], files[0], matrices[1]])
     found = {stock.species.name: stock.connectivity.sparse()[0, 1] for stock in seascape.stocks}
     assert found == {"Kelp bass": 0.1, "Opaleye": 0.2}
+
+
+def test_one_of_a_files_matrices_is_chosen_and_a_migration_matrix_is_suspected(user, files):
+    settlers = np.array([[0.5, 0.8, 0], [0.5, 0.2, 0.25], [0, 0, 0.75]])
+    np.savez(path := files[0].with_name("model.npz"), signed=-settlers, settlers=settlers)
+    dialog = OceanModelDialog(user.window, Session(), [path, files[0]])
+    dialog.open()
+    assert '"signed" and "settlers"' in waited(user, dialog)
+    user.select(dialog.link_options.matrix, "signed")
+    assert "negative" in waited(user, dialog) and dialog.link_options.matrix.isVisible()
+    user.select(dialog.link_options.matrix, "settlers")
+    assert "which way" in waited(user, dialog) and "migration matrix" in dialog.direction.verdict.text()
+    tick(user, dialog.direction.first)
+    waited(user, dialog)
+    assert (dialog.preview.seascape.connectivity.sparse().toarray() == settlers).all()
+    dialog.reject()
+
+
+@pytest.mark.filterwarnings("ignore:'crs' was not provided")
+def test_a_projection_is_asked_for_a_marxan_folders_shapes(user, tmp_path):
+    (tmp_path / "pu.dat").write_text("id,cost\n1,1\n2,1\n")
+    boxes = shapely.to_wkb([shapely.box(east, 7.6e6, east + 1000, 7.601e6) for east in (5e5, 5.01e5)])
+    pyogrio.raw.write(tmp_path / "pu.shp", boxes, [np.array([1, 2])], ["PUID"], geometry_type="Polygon")
+    dialog = OceanModelDialog(user.window, Session(), [tmp_path])
+    dialog.open()
+    assert "EPSG" in waited(user, dialog) and dialog.site_options.projection.isVisible()
+    dialog.site_options.projection.insert("32758")
+    waited(user, dialog)
+    assert list(dialog.preview.seascape.sites.longitude) == pytest.approx([165, 165], abs=0.02)
+    dialog.reject()
 
 
 def test_an_export_is_written_or_says_why_not(user, tmp_path, monkeypatch):

@@ -27,8 +27,8 @@ _SHARE_OF_WINDOW = 0.94
 _WELCOME = (
     "An ocean model says what share of the larvae from each site arrives at each other site.\n\n"
     "Sites: a table or a GIS layer with an id, a place and an amount of habitat for each. Or a Marxan input "
-    "folder.\n\nConnectivity: a square matrix, a list of links (from, to, share), or a NumPy .npy file. "
-    "Choose several at once for several species or years."
+    "folder.\n\nConnectivity: a square matrix, a list of links (from, to, share), or a file from NetCDF, "
+    "MATLAB or NumPy. Choose several at once for several species or years."
 )
 _ARROWS = "The arrows are the links that carry the most larvae furthest. They should run with the currents."
 _NO_ARROWS = "Choose a direction to see the main links as arrows."
@@ -153,7 +153,7 @@ class OceanModelDialog(QDialog):
         if paths := file_dialogs.files_to_open(self, "Choose the connectivity", kinds):
             self.link_options.forget()
             self.direction.forget()
-            self._request = replace(self._request, matrices=tuple(map(Chosen, paths)), unsorted=())
+            self._request = replace(self._request, matrices=tuple(map(Chosen, paths)), unsorted=(), matrix="")
             self._work()
 
     def _work(self) -> None:
@@ -192,8 +192,9 @@ class OceanModelDialog(QDialog):
     def _show(self, found: Preview) -> None:
         self.preview, self._request = found, found.request
         self._show_names()
-        for part in (self.site_options, self.link_options, self.direction):
-            part.show_preview(found)
+        self.site_options.show_preview(replace(found, problem=found.no_projection or found.problem))
+        self.link_options.show_preview(found)
+        self.direction.show_preview(found)
         self._show_map(found)
         unused = (
             [f"Not used: {listed([path.name for path in found.request.unused])}."]
@@ -203,8 +204,9 @@ class OceanModelDialog(QDialog):
         self.notes.setText(localised("\n".join([*unused, *reversed(found.notes)])))
         if found.problem:
             self._say(found.problem.problem, "bad")
-            if self.link_options.match.isVisible():
-                self._options_area.ensureWidgetVisible(self.link_options.match)
+            for cure in (self.link_options.matrix, self.link_options.match):
+                if cure.isVisible():
+                    self._options_area.ensureWidgetVisible(cure)
         elif found.seascape:
             self._say(found.summary, "good")
         elif found.files:

@@ -120,6 +120,7 @@ class LinkOptions(QWidget):
         """`stocks` are the names of the seascape's species."""
         super().__init__()
         self._stocks = stocks
+        self.matrix = Chooser("Which of the file's matrices")
         self.species = Chooser("Which species it is for")
         self.name = _line("The new species' name", "Such as Kelp bass")
         self.name.setToolTip(tooltip("A species in the library brings its own growth and life history."))
@@ -130,6 +131,7 @@ class LinkOptions(QWidget):
         self.remove_others = QCheckBox("Remove the species that have no matrix")
         self._form = form = _form_in(self)
         rows = {
+            "Matrix": self.matrix,
             "Match the sites": self.match,
             "It is for": self.species,
             "Name": self.name,
@@ -141,7 +143,7 @@ class LinkOptions(QWidget):
             form.addRow(label, widget)
         form.addRow(self.remove_others)
         self.remove_others.clicked.connect(self.changed)
-        for chooser in (self.match, self.species, self.numbers, self.released_column):
+        for chooser in (self.matrix, self.match, self.species, self.numbers, self.released_column):
             chooser.activated.connect(self.changed)
         for line in (self.name, self.released):
             line.textEdited.connect(self.changed)
@@ -150,6 +152,7 @@ class LinkOptions(QWidget):
     def forget(self) -> None:
         self.match.offer(_MATCHES, "id")
         self.numbers.offer(_NUMBERS, "shares")
+        self.matrix.offer({})
         self.species.offer({})
         self.remove_others.setChecked(False)
         self.hide()
@@ -178,9 +181,13 @@ class LinkOptions(QWidget):
             if not self.released.text().strip():
                 raise InputError("Type the number of larvae that the model released from each site.")
             links = replace(links, released=RELEASED.check(self.released.text()) or 1.0)
-        return replace(request, links=links, released_column=column)
+        return replace(request, links=links, released_column=column, matrix=self.matrix.currentData() or "")
 
     def show_preview(self, found: Preview) -> None:
+        if found.choices or found.files:  # a fault in one matrix must not hide the others
+            self.matrix.offer({name: name for name in found.choices}, found.request.matrix)
+        self._form.setRowVisible(self.matrix, self.matrix.count() > 0)
+        self._form.setRowVisible(self.numbers, bool(found.files))
         several = len(found.files) > 1
         years = " (the files are years)" if several else ""
         kinds = {_EACH: "A species for each file"} if several else {}
@@ -204,7 +211,7 @@ class LinkOptions(QWidget):
             self.match, isinstance(found.problem, Mismatch) or found.request.links.match != "id"
         )
         self._show_dependent_rows()
-        self.setVisible(bool(found.files))
+        self.setVisible(bool(found.files or self.matrix.count()))
 
     def _guess(self, found: Preview, usual: str) -> str:
         """The species that a lone file is named after."""
@@ -265,10 +272,11 @@ class DirectionQuestion(QWidget):
         sides = ["The &rows", "The &columns"]
         if all(one.is_list for one in found.files):
             sides = ["The &first column of ids", "The s&econd column of ids"]
-            for end, heading in enumerate(file.headings):
-                sides[end] += f", {quoted(heading)}".replace("&", "&&")
         elif any(one.is_list for one in found.files):
             sides = ["The &rows, or a list's first column", "The &columns, or a list's second"]
+        if all(one.headings == file.headings for one in found.files):
+            for end, heading in enumerate(file.headings):
+                sides[end] += f", {quoted(heading)}".replace("&", "&&")
         for button, side, sums in zip(
             (self.first, self.second), sides, (evidence.row_sums, evidence.column_sums), strict=True
         ):
