@@ -18,7 +18,7 @@ from engine.files import load_session, save_session
 from engine.imports.seascape import from_layers
 from engine.imports.seascape.from_links import RELEASED, LinkChoices
 from engine.imports.seascape.habitat import CELL
-from engine.imports.seascape.link_files import naming, read_links
+from engine.imports.seascape.link_files import Unchosen, naming, read_links
 from engine.imports.seascape.matching import Mismatch
 from engine.imports.seascape.ocean_model import OceanImport
 from engine.imports.seascape.site_choices import METRES, UNITS, SiteChoices, guessed, rival_habitats
@@ -40,9 +40,10 @@ _NEEDS = {
     "where": "reserves",
     "zones": "reserves",
     "connectivity": "rows",
-    **dict.fromkeys(("rows", "match", "released", "species"), "connectivity"),
+    **dict.fromkeys(("rows", "match", "released", "species", "matrix"), "connectivity"),
 }
 _BAND = Number(label="The band", help="", low=1, high=65_535, whole=True, optional=True)
+_CURES = {Mismatch: " (Options: --match order, --match shared.)", Unchosen: " (Option: --matrix NAME.)"}
 _NONE, _WORLD, _TOTAL = "none", "world", "total"
 
 
@@ -92,7 +93,8 @@ def _parser() -> Parser:
     )
 
     add = parser.add_argument_group("an ocean model").add_argument
-    add("--connectivity", metavar="FILE", help="a matrix, a list of links, or .npy")
+    add("--connectivity", metavar="FILE", help="a matrix, a list of links, or NetCDF, MATLAB or NumPy")
+    add("--matrix", metavar="NAME", help="the array or the habitat to take, where the file has several")
     add(
         "--rows",
         choices=("from", "to"),
@@ -140,8 +142,7 @@ def import_seascape_command(arguments: Sequence[str]) -> int:
         with naming(options.out):
             save_session(with_seascape(base, seascape), options.out)
     except InputError as error:
-        cure = " (Options: --match order, --match shared.)" if isinstance(error, Mismatch) else ""
-        print(f"holdfast: {error}{cure}", file=sys.stderr)
+        print(f"holdfast: {error}{_CURES.get(type(error), '')}", file=sys.stderr)
         return BAD_INPUT
     print("\n".join((*notes, *hints, summary, left_out)), file=sys.stderr)
     return 0
@@ -174,7 +175,7 @@ def _imported(base: Session, options: argparse.Namespace, hints: list[str]) -> S
         library=by_every_name() if options.connectivity or seascape.stocks else {},
         table=table,
         columns=_site_choices(table, options, projection, hints) if table else SiteChoices(),
-        files=[read_links(options.connectivity)] if options.connectivity else [],
+        files=[read_links(options.connectivity, options.matrix or "")] if options.connectivity else [],
         links=links,
         released_column=released_column,
         shoreline=not options.land,
@@ -206,7 +207,8 @@ def _site_choices(
             choices = replace(choices, habitat="")
         if not options.amount and (rivals := rival_habitats(table, choices)):
             raise InputError(
-                f"The habitat could be {listed(list(map(quoted, rivals)))}. Name one with --amount."
+                f"The habitat could be {listed(list(map(quoted, rivals)))}. Name one with --amount"
+                f"{', or give the table a row of headings' * (table.columns.top < 0)}."
             )
     if not options.protection and choices.protection.lower() not in ("", "protection"):
         hints.append(

@@ -6,11 +6,13 @@ from typing import Literal
 
 MapKind = Literal["layers", "ocean_model"]
 
-LAYER_SUFFIXES = (".shp", ".zip", ".gpkg", ".geojson", ".kml", ".kmz", ".gdb", ".tif", ".tiff", ".wkt")
+RASTER_SUFFIXES = (".tif", ".tiff", ".asc")
+LAYER_SUFFIXES = (".shp", ".zip", ".gpkg", ".geojson", ".kml", ".kmz", ".gdb", *RASTER_SUFFIXES, ".wkt")
 R_SUFFIXES = (".rds", ".rdata", ".rda")  # taken only to say how to convert them
 ARRAY_SUFFIXES = (".npy", ".npz", ".mat", ".nc", ".nc4", ".cdf", ".h5", ".hdf5", *R_SUFFIXES)
 OCEAN_MODEL_SUFFIXES = (*ARRAY_SUFFIXES, ".dat")
 _BESIDE_A_SHAPEFILE = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd")
+_BESIDE_A_RASTER = (".tfw", ".tifw", ".tiffw", ".wld", ".prj", ".msk", ".xml", ".ovr")
 _MARXAN_FILES = ("input.dat", "pu.dat", "input/pu.dat")
 _GEOJSON_MARKS = (b'"FeatureCollection"', b'"Feature"', b'"coordinates"')
 _BYTES_LOOKED_AT = 4096
@@ -25,11 +27,16 @@ def kind_of(paths: Sequence[Path]) -> MapKind | None:
 
 
 def without_sidecars(paths: Sequence[Path]) -> list[Path]:
-    """A shapefile's other parts stand for the shapefile itself."""
-    named = (
-        path.with_suffix(".shp") if path.suffix.lower() in _BESIDE_A_SHAPEFILE else path for path in paths
-    )
-    return list(dict.fromkeys(named))
+    """A shapefile's other parts stand for the shapefile itself. A raster finds its own."""
+    rasters = tuple(f"{path.stem}." for path in paths if path.suffix.lower() in RASTER_SUFFIXES)
+    shapefiles = {path.with_suffix(""): path for path in paths if path.suffix.lower() == ".shp"}
+    found = []
+    for path in (one.with_suffix("") if one.name.lower().endswith(".shp.xml") else one for one in paths):
+        if path.suffix.lower() in _BESIDE_A_RASTER and path.name.startswith(rasters):
+            continue
+        is_part = path.suffix.lower() in _BESIDE_A_SHAPEFILE
+        found.append(shapefiles.get(path.with_suffix(""), path.with_suffix(".shp")) if is_part else path)
+    return list(dict.fromkeys(found))
 
 
 def _kind_of_one(path: Path) -> MapKind | None:

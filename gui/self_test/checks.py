@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Generator
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -136,6 +137,20 @@ def _maps(_window: TestedWindow, folder: Path) -> Generator[None, None, str]:
     return "GeoPackage, projected shapefile, GeoTIFF, shoreline"
 
 
+def _matrices(_window: TestedWindow, folder: Path) -> Generator[None, None, str]:
+    import h5netcdf
+
+    from engine.imports.seascape.link_files import read_links
+
+    with h5netcdf.File(path := folder / "récif.nc", "w") as file:
+        file.dimensions = {"source": 2, "destination": 2}
+        file.create_variable("share", ("source", "destination"), data=np.eye(2) / 4)
+    yield
+    _expect(read_links(path).parts[0].matrix.sum() == 0.5, "a matrix came back changed")
+    import_module("scipy.io")  # which reads the older NetCDF, and MATLAB's files
+    return "NetCDF"
+
+
 def _seascape_run(window: TestedWindow, **more: object) -> Generator[None, None, Answer]:
     """Of three sites that keep their own larvae, and of which the middle one is fished hardest."""
     sites = {"habitat": [1, 1, 1], "x": [0, 10, 20], "y": [0, 0, 0], "pressure": [1, 2, 1]}
@@ -199,6 +214,7 @@ CHECKS: dict[str, Check] = {
     "Exporting a figure": _exports,
     "Importing a table": _imports,
     "Reading a map": _maps,
+    "Reading a matrix": _matrices,
     "Choosing a design": _design,
     "Random years at sea": _chance,
     "Uncertainty": _uncertainty,

@@ -40,6 +40,8 @@ def with_sites(base: Seascape, table: SiteTable, choices: SiteChoices, shoreline
     Sites in degrees get the world's shoreline. Raises InputError.
     """
     notes = [f"{len(table)}, from {quoted(table.name)}.", *table.notes]
+    if table.columns.top < 0:
+        notes.append("It has no headings, so check which column is which.")
     with naming(table.name):
         places = places_of(table, choices, notes)
         habitat = _habitat(table, choices, places, notes)

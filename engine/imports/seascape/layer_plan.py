@@ -11,6 +11,7 @@ import numpy as np
 from engine.base.charts import Map
 from engine.base.errors import InputError
 from engine.base.progress import Update
+from engine.imports.map_files import without_sidecars
 from engine.imports.seascape import from_layers, zone_kinds, zones
 from engine.imports.seascape.habitat import MEANINGS, guessed_class_column
 from engine.imports.seascape.totals import account, totals
@@ -18,8 +19,7 @@ from engine.maps.coordinates import parts_of
 from engine.maps.features import counted, texts_in
 from engine.maps.layer import Layer
 from engine.maps.raster import CLASS, Raster
-from engine.maps.raster_files import COMPANIONS
-from engine.maps.reading import RASTERS, SIDECARS, read_map
+from engine.maps.reading import read_map
 from engine.models.seascape import site_maps
 from engine.models.seascape.geography import sites_of
 from engine.models.seascape.inputs import Seascape
@@ -48,16 +48,7 @@ _AMOUNT_AT_A_POINT = r"area|km|cover"
 
 def roles_of(paths: Sequence[Path], free: Sequence[str]) -> tuple[dict[str, Path], list[Path]]:
     """A file for some of the free roles, by its name or else in order, and the files that are left over."""
-    shapefiles = {path.with_suffix("") for path in paths if path.suffix.lower() == ".shp"}
-    rasters = tuple(f"{path.stem}." for path in paths if path.suffix.lower() in RASTERS)
-    waiting = []
-    for path in paths:  # all of a shapefile's or a raster's parts may have been dropped together
-        if path.suffix.lower() in (*COMPANIONS, ".ovr") and path.name.startswith(rasters):
-            continue
-        whole = path.with_name(re.sub(r"(?i)\.shp\.xml$", ".shp", path.name) or "_").with_suffix("")
-        if path.suffix.lower() not in (*SIDECARS, ".xml") or whole not in shapefiles:
-            waiting.append(path)
-            shapefiles |= {whole} if path.suffix.lower() in SIDECARS else set()
+    waiting = without_sidecars(paths)
     roles = {}
     for by_name in (True, False):
         for path in list(waiting):

@@ -58,7 +58,7 @@ class Rows:
         is_wide = widest >= MOST_COLUMNS - 1 and b"\n" in start
         self.is_whole = is_workbook(start) or not (len(start) > _SMALL or is_wide)
         if self.is_whole:
-            grids = Source.of_file(path).grids()
+            grids = Source.of_file(path).grids(is_matrix=True)
             self.head = max(grids, key=lambda grid: len(grid.rows) * grid.width)
             if len(grids) > 1:
                 self.notes.append(LeftOut(f"Only the largest sheet is read, “{self.head.sheet}”."))

@@ -63,8 +63,3 @@ class OceanImport:
     def result(self) -> Seascape:
         seascape = self.on_sites()
         return self.finished(seascape, self.aligned_to(seascape))
-
-
-def new_notes(before: Seascape, after: Seascape) -> list[str]:
-    """By identity, since importing a file again gives a note with the same words."""
-    return [note for note in after.notes if not any(note is old for old in before.notes)]

@@ -14,10 +14,11 @@ from engine.imports.seascape.from_links import LinkChoices, aligned
 from engine.imports.seascape.link_files import LinkFile, Unchosen, read_links
 from engine.imports.seascape.marxan import NeedsProjection
 from engine.imports.seascape.named_stocks import SpeciesBook
-from engine.imports.seascape.ocean_model import OceanImport, new_notes
+from engine.imports.seascape.ocean_model import OceanImport
 from engine.imports.seascape.site_choices import DEGREES, SiteChoices, guessed
 from engine.imports.seascape.site_files import holds_connectivity, read_sites
 from engine.imports.seascape.site_table import SiteTable
+from engine.imports.seascape.totals import account, totals
 from engine.maps.coordinates import NoProjection
 from engine.maps.features import counted
 from engine.models.seascape.geography import chart_of, sites_of
@@ -75,9 +76,8 @@ class Preview:
     def summary(self) -> str:
         """Of the finished seascape."""
         assert self.seascape
-        sites = counted(len(sites_of(self.seascape)), "site")
         if not self.files:
-            return f"{sites}, whose larvae go by distance."
+            return f"{totals(self.seascape)} Larvae go by distance."
         links = sum(part.matrix.nnz for file in self.files for part in file.parts)
         names = [
             one.species.name
@@ -90,7 +90,7 @@ class Preview:
                 " There will be no answer until these have one too, or are removed: "
                 f"{listed(self.by_distance)}."
             )
-        return f"{sites} and {counted(links, 'link')}.{own}"
+        return f"{totals(self.seascape)} Larvae take {counted(links, 'link')}.{own}"
 
 
 class Previews:
@@ -128,7 +128,7 @@ class Previews:
         if request.sites or (request.matrices and self._start.base.sites):
             seascape = self._on_sites(found.table, columns)
             found.map = as_map(seascape, habitat_layer(seascape))
-            found.notes = new_notes(self._start.base, seascape)
+            found.notes = account(self._start.base, seascape)[:-1]
         found.files = self._files(request.matrices, request.matrix)
         if not (request.sites or request.matrices):
             return
@@ -158,7 +158,7 @@ class Previews:
             released_column=request.released_column,
         )
         found.seascape = whole.finished(seascape, links)
-        found.notes = new_notes(self._start.base, found.seascape)
+        found.notes = account(self._start.base, found.seascape)
         if found.files:
             found.by_distance = SpeciesBook(self._start.species).without_matrix(found.seascape)
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.base.errors import InputError
-from engine.base.text import LeftOut, quoted
 from engine.imports.map_files import ARRAY_SUFFIXES
 from engine.imports.seascape.array_files import array_opener
 from engine.imports.seascape.link_files import naming
@@ -40,12 +39,7 @@ def _table(path: Path, projection: str) -> SiteTable:
     layers = read_layers(path, projection or None)
     with naming(path.name):
         layer = chosen(layers, [one.name for one in layers], lambda one: len(one.geometries))
-        table = table_of_layer(path.name, layer)
-    if len(layers) > 1:
-        return replace(
-            table, notes=(*table.notes, LeftOut(f"Only {quoted(layer.name)} is read, of its layers."))
-        )
-    return table
+        return table_of_layer(path.name, layer)
 
 
 def holds_connectivity(path: Path) -> bool:

@@ -156,7 +156,7 @@ def test_netcdf_is_masked_and_unpacked(netcdf):
     )
     found = read_links(path)
     assert dense(found) == pytest.approx(SHARES, abs=1e-4) and found.parts[0].matrix.nnz == 6
-    assert found.labels == ("ab", "cd", "e") and "taken as 0: 2" in found.notes[-1]
+    assert found.labels == ("ab", "cd", "e") and "taken as 0: 2" in found.notes[-2]
     with open_netcdf(path) as file:
         depth = file.variables["depth"]
         assert list(depth[0]) == [255, 2] and depth.attributes["units"] == "m" and file.dimensions["lat"] == 2
@@ -297,17 +297,17 @@ def test_larvae_that_leave_the_map_are_lost(written, preview, rows, away):
 def test_columns_that_sum_to_1_may_be_a_migration_matrix(written, preview):
     for rows in ("from", "to"):
         found = preview(written("0.9,0.66\n0.1,0.33\n"), rows)
-        assert "migration matrix" in found.evidence.verdict and "migration matrix" in found.notes[-1]
-        assert "Check the direction" not in found.notes[-1]
+        assert "migration matrix" in found.evidence.verdict and "migration matrix" in found.notes[-2]
+        assert "Check the direction" not in found.notes[-2]
     found = preview(written("0.9,0.6\n0.1,0.3\n"))
-    assert "migration" not in found.evidence.verdict + found.notes[-1]
+    assert "migration" not in found.evidence.verdict + found.notes[-2]
 
 
 def test_the_names_of_dimensions_are_evidence_but_decide_nothing(netcdf, preview):
     path = netcdf(share=(ENDS[::-1], SHARES[:2, :2]))
     assert preview(path, None).seascape is None
-    assert 'Check the direction: the rows run along "destination"' in preview(path, "from").notes[-1]
-    assert "Check the direction" not in preview(path, "to").notes[-1]
+    assert 'Check the direction: the rows run along "destination"' in preview(path, "from").notes[-2]
+    assert "Check the direction" not in preview(path, "to").notes[-2]
 
 
 def test_what_is_left_out_stays_marked(written):

@@ -212,7 +212,7 @@ def test_columns_of_sites_are_guessed_and_converted(importer):
     assert sites.ids == ("Baía", "Cove") and sites.lock == ("in", "out")
     assert sites.places.tolist() == [[480, 3620], [483, 3624]]
     found = [list(sites.column(name)) for name in ("habitat", "area", "protection", "pressure", "cost")]
-    assert found == [[1.5, 0], [2.5, 1], [0.4, 0], [2, 1], [7, 8]]
+    assert found == [[1.5, 0], [2.5, 1], [0.4, 0], [1, 0.5], [7, 8]]
     placed = importer.run("--coordinates", "32611", sites=table).seascape.sites
     assert placed.places[0] == pytest.approx(pyproj.Proj("EPSG:32611")(480000, 3620000, inverse=True))
     assert placed.protection is None and "--protection" in importer.said

@@ -34,8 +34,9 @@ _COLUMNS = {  # each role's label, and what it means to choose no column
     "pressure": ("Fishing pressure", "The same everywhere"),
     "cost": ("Cost", "As the habitat"),
     "lock": ("Locked in or out", "None"),
+    "lock_out": ("Locked out", "None"),
 }
-_ANY_TEXT = ("id", "east", "north", "protection", "lock")
+_ANY_TEXT = ("id", "east", "north", "protection", "lock", "lock_out")
 _UNITS = {DEGREES: "Degrees", KM: "km", METRES: "Metres", NOWHERE: "Not used"}
 _MATCHES = {"id": "By id", "order": "In order, whatever the ids", "shared": "By id, leaving out the rest"}
 _NUMBERS = {
