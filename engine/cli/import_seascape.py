@@ -205,7 +205,9 @@ def _site_choices(
         choices = guessed(table, given)
         if not options.amount and table.has_polygons and not table.features:
             choices = replace(choices, habitat="")
-        if not options.amount and (rivals := rival_habitats(table, choices)):
+        if not options.amount and len(table.features) > 1:
+            hints.append("The habitat is the sum of Marxan's features. For one alone, name it with --amount.")
+        elif not options.amount and (rivals := rival_habitats(table, choices)):
             raise InputError(
                 f"The habitat could be {listed(list(map(quoted, rivals)))}. Name one with --amount"
                 f"{', or give the table a row of headings' * (table.columns.top < 0)}."

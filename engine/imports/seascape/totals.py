@@ -2,7 +2,7 @@
 
 from engine.base.text import exact, number, percent
 from engine.maps.features import counted
-from engine.models.seascape.geography import area_of_sites, pieces_of, sites_of
+from engine.models.seascape.geography import pieces_of, sites_of
 from engine.models.seascape.inputs import Seascape
 from engine.models.seascape.notes import Note, notes_of
 
@@ -16,7 +16,7 @@ def totals(seascape: Seascape) -> str:
     if sites.cell:
         extent = f"{counted(len(sites), 'cell')} of {exact(sites.cell)} km"
     else:
-        area = area_of_sites(seascape, range(len(sites)))
+        area = sites.area.array.sum() if sites.area else 0
         extent = counted(len(sites), "site") + (f" on {number(area, _DIGITS)} km²" if area else "")
     share = f"{number(100 * protected, 4)}%" if 1e-6 < protected < 1 - 1e-6 else percent(round(protected))
     return (

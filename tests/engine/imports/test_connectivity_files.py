@@ -156,7 +156,7 @@ def test_netcdf_is_masked_and_unpacked(netcdf):
     )
     found = read_links(path)
     assert dense(found) == pytest.approx(SHARES, abs=1e-4) and found.parts[0].matrix.nnz == 6
-    assert found.labels == ("ab", "cd", "e") and "taken as 0: 2" in found.notes[-2]
+    assert found.labels == ("ab", "cd", "e") and "taken as 0: 2" in found.notes[-1]
     with open_netcdf(path) as file:
         depth = file.variables["depth"]
         assert list(depth[0]) == [255, 2] and depth.attributes["units"] == "m" and file.dimensions["lat"] == 2
