@@ -8,9 +8,10 @@ import logging
 import pickle
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache, UserProvidedCacheLocator
 from numba.core.serialize import dumps
 
@@ -29,6 +30,27 @@ class Locator(UserProvidedCacheLocator):
 
     def get_source_stamp(self) -> str:
         return Path(self.get_cache_path()).name
+
+
+def _frozen_in(value: object) -> object:
+    """What machine code keeps of a record or a constant, or None for anything else.
+
+    numba tells records apart by the types of their fields alone, so it would miss two that swapped places.
+    They are read from memory, since the frozen app has no source for those outside this package.
+    """
+    if isinstance(value, type) and issubclass(value, tuple) and hasattr(value, "_field_defaults"):
+        return value._field_defaults, {name: _frozen_in(kind) for name, kind in get_type_hints(value).items()}
+    if isinstance(value, tuple):
+        return [_frozen_in(one) for one in value]
+    if isinstance(value, np.ndarray | np.generic):
+        return value.dtype, value.tolist()
+    return value if isinstance(value, int | float | complex | str) else None
+
+
+def _stamp(function: Callable[..., Any]) -> str:
+    """Of the records and constants that a loop's module names, wherever they are defined."""
+    named = {name: _frozen_in(one) for name, one in function.__globals__.items() if not name.startswith("__")}
+    return hashlib.sha256(repr(named).encode()).hexdigest()[:12]
 
 
 class _CheckedFiles:
@@ -80,7 +102,9 @@ class LoopCache(FunctionCache):
         finally:
             config.CACHE_DIR = their_folder
             config.CACHE_LOCATOR_CLASSES = their_locators
-        self._cache_file = _CheckedFiles(Path(self.cache_path), self._impl.filename_base)
+        self._cache_file = _CheckedFiles(
+            Path(self.cache_path), f"{self._impl.filename_base}.{_stamp(function)}"
+        )
 
     def has_any(self) -> bool:
         return bool(self._cache_file.has_any())

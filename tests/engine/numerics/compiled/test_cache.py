@@ -4,6 +4,7 @@ import os
 import random
 import subprocess
 import sys
+from types import ModuleType
 
 import pytest
 
@@ -63,6 +64,55 @@ def test_a_damaged_cache_heals_itself(start, folder, damage):
         path.write_bytes(DAMAGE[damage](path.read_bytes()))
         assert start() == 1, path.name
         assert start() == 0, path.name
+
+
+RECORDS = """
+from typing import NamedTuple
+
+SCALE = 1
+
+class Inner(NamedTuple):
+    near: int
+    far: int
+
+class Outer(NamedTuple):
+    inner: Inner
+    low: int
+    high: int
+"""
+RECORD_LOOP = """
+from engine.numerics.compiled.jit import jit
+from some_records import SCALE, Outer
+
+@jit
+def read(record: Outer):
+    return SCALE * (record.low + record.inner.near)
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("low: int\n    high", "high: int\n    low", 11),
+        ("near: int\n    far", "far: int\n    near", 11),
+        ("SCALE = 1", "SCALE = 2", 22),
+    ],
+)
+def test_a_change_to_a_record_or_constant_is_compiled_in(tmp_path, folder, monkeypatch, old, new, expected):
+    (tmp_path / "loop.py").write_text(RECORD_LOOP)
+
+    def launch(source):
+        """The records have no file, as in the frozen app."""
+        records, loop = ModuleType("some_records"), ModuleType("loop")
+        monkeypatch.setitem(sys.modules, "some_records", records)
+        monkeypatch.setitem(sys.modules, "loop", loop)
+        exec(source, vars(records))
+        exec(compile(RECORD_LOOP, tmp_path / "loop.py", "exec"), vars(loop))
+        found = loop.read(records.Outer(inner=records.Inner(near=1, far=2), low=10, high=20))
+        return found, loop.read.stats.cache_misses.total()
+
+    assert [launch(RECORDS), launch(RECORDS)] == [(11, 1), (11, 0)]
+    assert launch(RECORDS.replace(old, new)) == (expected, 1)
 
 
 def test_a_full_disk_costs_only_time(start, monkeypatch):
