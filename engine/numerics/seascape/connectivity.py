@@ -8,7 +8,9 @@ import scipy
 from engine.base import Array
 from engine.base.caching import shared_property
 from engine.numerics.seascape import SiteMatrix
-from engine.numerics.seascape.perron_root import Groups, Root
+from engine.numerics.seascape.linear import is_thin
+from engine.numerics.seascape.perron_root import TRUSTED, Groups, Root
+from engine.numerics.tools.settling import NotSettled
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,10 @@ class Connectivity:
     def retained(self) -> Array:
         """The diagonal of C."""
         return np.array(self.matrix.diagonal(), float)
+
+    @shared_property
+    def is_thin(self) -> bool:
+        return is_thin(self.matrix)
 
     @shared_property
     def _groups(self) -> Groups:
@@ -45,12 +51,15 @@ class Connectivity:
         """g, which turns the larvae that arrive at each site into settlers, or 0 where it would be infinite.
 
         It is 1/ρ(C) for "seascape", A_j/Σ_i C[i, j]·A_i for "site", and 1 for "none".
+        Raises NotSettled.
         """
         if calibration == "site":
             arrivals = self.matrix.T @ self.habitat
             reached = arrivals > 1e-150 * self.habitat
             return np.divide(self.habitat, arrivals, out=np.zeros_like(arrivals), where=reached)
         if calibration == "seascape":
-            radius = self._own_root.value
+            radius, error, _ = self._own_root
+            if error > TRUSTED * radius:  # every result would carry it unseen
+                raise NotSettled
             return np.full(len(self.habitat), 1 / radius if radius > 1e-150 else 0.0)
         return np.ones(len(self.habitat))

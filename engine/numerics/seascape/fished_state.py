@@ -11,6 +11,7 @@ from engine.base.results import Estimate
 from engine.numerics.seascape.fishing import Fishing
 from engine.numerics.seascape.perron_root import Root
 from engine.numerics.seascape.steady_state import ACCURACY, Metapopulation, SteadySites
+from engine.numerics.tools.settling import NotSettled
 from engine.species.life import Schedule
 
 _HARVESTS_TRIED = 9  # before the best is refined; the catch can have a second peak at the heaviest fishing
@@ -39,13 +40,15 @@ class Unfished:
 
     @shared_property
     def collapse_harvest(self) -> float | None:
-        """The even share caught at which r0·ρ·φ falls to 1, or None if no harvest does that."""
-        potential = self.schedule.spawning_potential
-        if self.growth.value <= 1:
+        return self.harvest_that_ends(self.growth.value)
+
+    def harvest_that_ends(self, growth: float) -> float | None:
+        """The even share caught at which this unfished growth rate falls to 1, or None if none does that."""
+        potential = self.schedule.spawning_potential  # SciPy leaves the function in a cycle, so not `self`
+        if growth <= 1:
             return 0.0
-        if self.growth.value * potential(0) > 1:
+        if growth * potential(0) > 1:
             return None
-        growth = self.growth.value  # SciPy leaves the function in a cycle, so it must not hold the matrix
         return float(scipy.optimize.brentq(lambda harvest: growth * potential(1 - harvest) - 1, 0, 1))
 
     @shared_property
@@ -61,9 +64,10 @@ class Unfished:
             known[harvest] = self.sites.steady(potential, lighter, _CATCH_ACCURACY).recruits
             return float(self.schedule.yield_per_recruit(1 - harvest) * (self.sites.habitat @ known[harvest]))
 
-        top = self.collapse_harvest or 1.0
+        collapse = self.harvest_that_ends(self.growth.value + self.growth.error)
+        top = collapse or 1.0
         harvests = np.linspace(0, top, _HARVESTS_TRIED).tolist()
-        catches = [0.0, *map(catch, harvests[1:-1]), 0.0 if self.collapse_harvest else catch(1.0)]
+        catches = [0.0, *map(catch, harvests[1:-1]), 0.0 if collapse else catch(1.0)]
         best = int(np.argmax(catches))
         bounds = harvests[max(best - 1, 0)], harvests[min(best + 1, _HARVESTS_TRIED - 1)]
         found = scipy.optimize.minimize_scalar(
@@ -164,4 +168,6 @@ class Fished:
         """
         potential = np.maximum(self.potential, 1e-9)
         growth = self.growth if self.potential.all() else self.unfished.sites.growth(potential)
+        if np.isnan(growth.elasticities).any():
+            raise NotSettled
         return self._by_protection(growth.value * growth.elasticities / potential)

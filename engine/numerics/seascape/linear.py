@@ -13,9 +13,11 @@ from engine.numerics.tools.settling import NotSettled
 
 _MOST_FOR_DENSE = 200  # sites; up to here a dense factorisation beats any iteration
 _MOST_KRYLOV = 150  # vectors; where larvae mix well a tenth of that is enough
-# Past both of these, the factors could fill the memory, and no cancel would be heard for minutes.
+# Past all of these, the factors could fill the memory, and no cancel would be heard for minutes.
 _MOST_SITES_FACTORISED = 10_000
 _MOST_LINKS_FACTORISED = 2_000_000
+_MOST_IN_ENVELOPE = 30_000_000  # entries under the diagonal
+_THIN = 3  # entries in the envelope for each link
 _RESIDUAL = 1e-11  # relative
 
 
@@ -63,15 +65,34 @@ def solve(
     return factorised_solve(scaled(left, matrix, right), b)
 
 
+def _envelope(matrix: SiteMatrix) -> int:
+    """The entries that a triangular factor can fill, with the sites in reverse Cuthill-McKee order."""
+    count = matrix.shape[0]
+    if not scipy.sparse.issparse(matrix):
+        return int(count**2 // 2)
+    links = scipy.sparse.csr_array(matrix) > 0
+    links = links + links.T + scipy.sparse.eye_array(count, dtype=bool)
+    place = np.argsort(scipy.sparse.csgraph.reverse_cuthill_mckee(links, symmetric_mode=True))
+    return int((place - np.minimum.reduceat(place[links.indices], links.indptr[:-1])).sum())
+
+
+def is_thin(matrix: SiteMatrix) -> bool:
+    """Whether its factors are about as sparse as it is, as on a long coast, where Krylov methods are slow."""
+    return is_swept(matrix) and _envelope(matrix) <= min(_THIN * matrix.size, _MOST_IN_ENVELOPE)
+
+
 def factorised_solve(matrix: SiteMatrix, b: Array) -> Array:
     """(I - matrix)·x = b. Raises NotSettled if that is singular, or too large."""
     checkpoint()
-    if len(b) > _MOST_SITES_FACTORISED and matrix.size > _MOST_LINKS_FACTORISED:
+    is_large = len(b) > _MOST_SITES_FACTORISED and matrix.size > _MOST_LINKS_FACTORISED
+    if is_large and _envelope(matrix) > _MOST_IN_ENVELOPE:
         raise NotSettled
     try:
         if scipy.sparse.issparse(matrix) and len(b) > _MOST_FOR_DENSE:
             system = scipy.sparse.csc_array(scipy.sparse.eye_array(len(b)) - matrix)
-            x = scipy.sparse.linalg.splu(system).solve(b)
+            # An M-matrix needs no exchange of rows, and without any the smallest entries of x stay accurate.
+            options = {"DiagPivotThresh": 0.0, "SymmetricMode": True}
+            x = scipy.sparse.linalg.splu(system, "MMD_AT_PLUS_A", options=options).solve(b)
         else:
             system = -(matrix.toarray() if scipy.sparse.issparse(matrix) else matrix)
             system.flat[:: len(b) + 1] += 1
@@ -88,9 +109,9 @@ def _krylov(
 ) -> Array | None:
     """BiCGSTAB with a Gauss-Seidel preconditioner if the matrix is sparse, and then GMRES.
 
-    None if both fail.
+    None if both fail, or if factorising is quicker than GMRES.
     """
-    size = float(np.linalg.norm(b))
+    size = float(scipy.linalg.norm(b))  # NumPy's underflows
     if not size:
         return b
     unit = b / size  # SciPy's tests for a breakdown are absolute
@@ -113,5 +134,7 @@ def _krylov(
             x, _ = linalg.bicgstab(operator, unit, rtol=residual, maxiter=_MOST_KRYLOV, M=sweep)
             if is_solved(x):
                 return np.asarray(size * x)
+        if is_thin(matrix):
+            return None
     x, failed = linalg.gmres(operator, unit, rtol=residual, restart=_MOST_KRYLOV, maxiter=2, M=sweep)
     return size * x if not failed or is_solved(x) else None

@@ -10,12 +10,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from engine.base import Array
 from engine.base.progress import checkpoint
 from engine.numerics import compiled
 from engine.numerics.seascape.connectivity import Connectivity
-from engine.numerics.seascape.linear import compressed_rows, is_swept, solve
+from engine.numerics.seascape.linear import compressed_rows, factorised_solve, is_swept, scaled, solve
 from engine.numerics.seascape.perron_root import Root
 from engine.numerics.tools.settling import NotSettled
 from engine.species.growth import GROWTH_MODELS, Recruitment
@@ -25,6 +26,11 @@ _PLAIN_STEPS = 4  # likewise, where the matrix is dense
 _NEWTON_RESIDUAL = 1e-4  # the next step corrects what is left
 _ROUNDING = 1e-15  # a relative residual that no step can lessen
 _MOST_STEPS = 100  # exactly at a threshold, each step only halves the recruits
+_USUAL_STEPS = 10  # of the quick kind, which are blind to traces that a current amplifies
+_FRONT = 0.1  # of the fullest site
+_FIRST_HOPS = 16.0
+_LEAST_RESOLVED = 1e-8  # of a site's recruits, in one Krylov solve
+_DEAD = 1e-250  # settlers: any fewer are on the way to underflow
 ACCURACY = 1e-10
 EMPTY = 1e-13  # of a full site: less is what is left of a group that dies out
 
@@ -39,7 +45,7 @@ def _has_converged(steps: list[float], allowed: float) -> bool:
 
 class SteadySites(NamedTuple):
     recruits: Array  # to each unit of habitat
-    settlers: Array
+    settlers: Array  # with the traces at empty sites, which a current can amplify downstream
     error: float  # in any site's recruits
 
 
@@ -73,7 +79,6 @@ class Metapopulation:
 
         `accuracy` is relative to the fullest site. Raises NotSettled.
         """
-        recruitment = self.recruitment
         # No site can have more than it would if all were as well seeded as the best.
         best_seeded = float(self.settlers(potential).max())
         is_viable = self.r0 > 1 and self.r0 * best_seeded > 1
@@ -82,27 +87,99 @@ class Metapopulation:
         if most:
             recruits = self._lowered(potential, recruits)
         steps: list[float] = []
-        for _ in range(_MOST_STEPS):
+        start, steps_left, hops = recruits, _MOST_STEPS, _FIRST_HOPS
+        while steps_left:
             checkpoint()
             settlers = self.settlers(potential * recruits)
-            following, slopes = recruitment.offspring(settlers)
+            following, gains = self._tangent(settlers)
             fullest = float(recruits.max())
             if _has_converged(steps, accuracy * fullest) or (
                 np.abs(following - recruits).max() <= _ROUNDING * fullest
             ):
                 alive = following > EMPTY
-                return SteadySites(np.where(alive, following, 0), np.where(alive, settlers, 0), accuracy)
-            fall = solve(
-                slopes * self.anchor / self.habitat,
-                self.larvae.arriving,
-                self.larvae.retained,
-                potential * self.habitat,
-                recruits - following,
-                _NEWTON_RESIDUAL,
-            )
+                return SteadySites(np.where(alive, following, 0), settlers, accuracy)
+            is_slow = len(steps) >= _USUAL_STEPS
+            if len(steps) == _USUAL_STEPS:  # they may have left the traces under the steady state
+                recruits, settlers = start, self.settlers(potential * start)
+            before, larvae = recruits, self.larvae
+            if is_slow:
+                recruits = self._lowered_to_tangent(potential, recruits, settlers)
+            else:
+                scales = larvae.retained, potential * self.habitat
+                fall = solve(gains, larvae.arriving, *scales, recruits - following, _NEWTON_RESIDUAL)
+                recruits = np.maximum(recruits - fall, 0)
+            fall = before - recruits
             steps.append(float(np.abs(fall).max()))
-            recruits = np.maximum(recruits - fall, 0)
+            # A current washes a population out from upstream, and a step moves that front only a few sites.
+            # Such steps are not counted: each takes a good part of a site's recruits, so they must end.
+            if not is_slow or fall.sum() < _FRONT * fullest or fullest < EMPTY:
+                steps_left -= 1
+            elif larvae.is_thin:
+                try:
+                    recruits = self._washed_out(potential, recruits, fall > _FRONT * steps[-1], hops)
+                    hops = min(2 * hops, len(recruits))
+                except NotSettled:
+                    hops = max(hops / 4, 1)
+            else:
+                recruits = self._lowered(potential, recruits)
         raise NotSettled
+
+    def _tangent(self, settlers: Array) -> tuple[Array, Array]:
+        """The recruits, and their derivative by the larvae that arrive.
+
+        That is 0 at dead sites, since a long stretch of them would amplify rounding until it overflowed.
+        """
+        recruits, slopes = self.recruitment.offspring(settlers)
+        return recruits, np.where(settlers > _DEAD, slopes * self.anchor / self.habitat, 0)
+
+    def _washed_out(self, potential: Array, recruits: Array, front: np.ndarray, hops: float) -> Array:
+        """A step as if the sites within so many links of the front were already empty.
+
+        Raises NotSettled if some of them can sustain themselves, which a trace of settlers brings to light.
+        """
+        away = scipy.sparse.csgraph.dijkstra(
+            self.larvae.matrix, indices=np.flatnonzero(front), unweighted=True, limit=hops, min_only=True
+        )
+        settlers = self.settlers(potential * recruits)
+        emptied = np.isfinite(away) & (settlers > _DEAD)
+        return self._lowered_to_tangent(potential, recruits, np.where(emptied, 2 * _DEAD, settlers), emptied)
+
+    def _lowered_to_tangent(
+        self, potential: Array, recruits: Array, settlers: Array, seeded: np.ndarray | bool = False
+    ) -> Array:
+        """Newton's step from these settlers, with no cancelling, so that even traces stay accurate.
+
+        Every tangent lies above a concave map, so its fixed point is above the steady state unless it has a
+        negative entry. Then it raises NotSettled.
+        """
+        following, gains = self._tangent(settlers)
+        intercept = (1 - 1 / self.r0) * following**2 + _DEAD * seeded  # f - f'·σ
+        larvae, eggs = self.larvae, potential * self.habitat
+        if larvae.is_thin:
+            above = factorised_solve(scaled(gains, larvae.arriving, eggs), intercept)
+            if (above < 0).any():
+                raise NotSettled
+        else:
+            scale = self._scale(potential, recruits)
+            above = scale * solve(
+                gains / scale, larvae.arriving, larvae.retained, eggs * scale, intercept / scale
+            )
+            above = np.maximum(above, _LEAST_RESOLVED * recruits)
+        return np.minimum(above, recruits)
+
+    def _scale(self, potential: Array, recruits: Array) -> Array:
+        """A unit for each site, so that a Krylov method is as accurate at the emptiest as at the fullest.
+
+        It is the recruits, raised wherever rounding has left them far under what their neighbours supply.
+        """
+        scale = np.maximum(recruits, _DEAD)
+        is_live = self.settlers(potential * recruits) > _DEAD
+        while True:
+            checkpoint()
+            supplied, _ = self.recruitment.offspring(self.settlers(potential * scale))
+            if not (is_live & (supplied > 2 * scale)).any():
+                return scale
+            scale = np.where(is_live, np.maximum(scale, supplied), scale)
 
     def _lowered(self, potential: Array, recruits: Array) -> Array:
         """Nearer to the steady state and still above it, by cheap steps that save Newton's method several."""
@@ -129,7 +206,8 @@ class Metapopulation:
         """
         if not state.recruits.any():
             return np.zeros(len(potential))
-        _, slopes = self.recruitment.offspring(state.settlers)
-        ones = np.ones(len(potential))
-        worth = solve(ones, self.larvae.matrix, self.larvae.retained, self.anchor * slopes * potential, ones)
-        return worth * self.habitat * state.recruits
+        recruits, gains = self._tangent(state.settlers)
+        scale = self._scale(potential, recruits)  # far upstream w is huge, so w·scale is solved for
+        eggs = potential * self.habitat
+        worth = solve(scale, self.larvae.matrix, self.larvae.retained, gains * eggs / scale, scale)
+        return worth * self.habitat * (recruits / scale)
