@@ -1,8 +1,8 @@
 """The results for a seascape: the verdict first, and then whatever takes further solving."""
 
-import math
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
@@ -25,6 +25,7 @@ from engine.models.seascape.reserve_results import MOST_OPENED, loss_if_opened, 
 from engine.models.seascape.stock_results import (
     ACCURACY,
     LABELS,
+    UNKNOWN,
     Results,
     catch_results,
     combined,
@@ -41,6 +42,8 @@ _GRID_ACCURACY = 0.02  # in a share: a coarser grid that changes it by more has 
 _STEPS = 6  # updates, apart from those for the random runs and for opening the reserves one by one
 _STEPS_OF_CHANCE = 50
 _UPDATE_EVERY = 0.3  # seconds
+_AHEAD = {"biomass_at_horizon": "Biomass at the horizon", "catch_at_horizon": "Catch at the horizon"}
+_BY_CHANCE = {"risk": "Risk at the horizon", "mean_biomass_at_horizon": "Biomass at the horizon under chance"}
 
 
 def answer(species: Species, seascape: Seascape) -> Iterator[Update[Answer]]:
@@ -48,10 +51,9 @@ def answer(species: Species, seascape: Seascape) -> Iterator[Update[Answer]]:
         if first := _provisional(species, seascape):
             yield Update(first, 0, _STEPS)
         yield from _answers(species, solved(species, seascape))
-    except NotSettled:
-        unknown = Estimate(math.nan, math.nan)
-        shares = {name: share_result(LABELS[name], unknown) for name in ("biomass", "catch")}
-        yield Update(wording.unsolved(wording.growth_results(unknown, ACCURACY) | shares))
+    except NotSettled:  # for the verdict itself: each later step answers for its own results
+        shares = {name: share_result(LABELS[name], UNKNOWN) for name in ("biomass", "catch")}
+        yield Update(wording.unsolved(wording.growth_results(UNKNOWN, ACCURACY) | shares))
 
 
 def _provisional(species: Species, seascape: Seascape) -> Answer | None:
@@ -92,17 +94,33 @@ class _Draft:
     def each_stock(self) -> Iterator[tuple[Results, StockAtSea, Fished, Fished]]:
         return zip(self.stocks, self.found.stocks, self.found.now, self.found.bare, strict=True)
 
+    @contextmanager
+    def attempting(self, what: str, labels: dict[str, str] | None = None) -> Iterator[None]:
+        """If the step fails, a caution says so, and those of its results that are not final are unknown."""
+        try:
+            yield
+        except NotSettled:
+            self.cautions.append(f"The solver did not converge for {what}. The other results stand.")
+            for name, label in (labels or {}).items():
+                for key, words in ((name, label), (f"{name}_no_reserves", f"{label}, no reserves")):
+                    for results in (*self.stocks, *([self.own] if key in self.own else [])):
+                        if key not in results or results[key].provisional:
+                            results[key] = share_result(words, UNKNOWN)
+
     def answer(self) -> Answer:
         results = combined(self.stocks, apart_from=self.own) | self.own
-        shares = [results[name].value or 0.0 for name in ("catch", "catch_no_reserves") if name in results]
+        known = {name: result.value for name, result in results.items() if result.value is not None}
+        catch, catch_bare = known.get("catch"), known.get("catch_no_reserves")
+        catches = None if catch is None or catch_bare is None else (catch, catch_bare)
         sign, headline = verdict.headline(self.found)
-        detail = verdict.detail(
-            self.found, results["protected_share"].value or 0.0, (shares[0], shares[1]) if shares else None
-        )
-        if self.found.seascape.range and "biomass_at_horizon" in results:
+        detail = verdict.detail(self.found, results["protected_share"].value or 0.0, catches)
+        if self.found.seascape.range and "biomass_at_horizon" in known:
             sign, headline, sentence = future_results.with_the_horizon(future_of(self.found), sign, headline)
             detail += f" {sentence}"
-        if risk := results.get("risk"):
+        elif self.found.seascape.range and "biomass_at_horizon" in results and sign == "good":
+            sign, headline = "unsure", f"{headline.removesuffix('.')}, but only today's range is known."
+        if "risk" in known:
+            risk = results["risk"]
             detail += f" {future_results.risk_in_words(future_of(self.found), results)}"
             if sign == "good" and not risk.provisional and (risk.value or 0) > future_results.HIGH_RISK:
                 sign, headline = "unsure", f"{headline.removesuffix('.')}, but bad years are a risk."
@@ -130,22 +148,29 @@ def _answers(species: Species, found: Solved) -> Iterator[Update[Answer]]:
     yield Update(draft.answer(), 3, total)
 
     if future:
-        _add_recovery(draft, future)
+        with draft.attempting("the recovery", _AHEAD):
+            _add_recovery(draft, future)
         yield Update(draft.answer(), 4, total)
 
     _add_calibrations(draft, species)
     if is_grid(seascape):
-        _add_grid_errors(draft, species)
+        with draft.attempting("the coarser grid, so the errors leave out the size of the cells"):
+            _add_grid_errors(draft, species)
     yield Update(draft.answer(), 5, total)
 
     if future and seascape.chance:
-        for share_done in _adding_risks(draft, future):
-            yield Update(draft.answer(), _STEPS - 1 + int(share_done * _STEPS_OF_CHANCE), total)
+        with draft.attempting("the random runs", _BY_CHANCE):
+            for share_done in _adding_risks(draft, future):
+                yield Update(draft.answer(), _STEPS - 1 + int(share_done * _STEPS_OF_CHANCE), total)
 
     shown = time.monotonic()
     for place in opened:
         rows = draft.tables["reserves"] = list(draft.tables["reserves"])
-        rows[place] = rows[place] | {"biomass_loss": loss_if_opened(found, place)}
+        try:
+            loss = loss_if_opened(found, place)
+        except NotSettled:
+            loss = share_result(rows[place]["biomass_loss"].label, UNKNOWN)
+        rows[place] = rows[place] | {"biomass_loss": loss}
         if time.monotonic() > shown + _UPDATE_EVERY:
             yield Update(draft.answer(), total - len(opened) + place, total)
             shown = time.monotonic()
@@ -158,7 +183,8 @@ def _add_verdict(draft: _Draft) -> None:
         results |= with_and_without("biomass", stock, now, bare)
     seascape = draft.found.seascape
     if seascape.range and seascape.years is not None:  # it must speak of the horizon from the first
-        _add_horizon(draft, future_of(draft.found))
+        with draft.attempting("the moving range", _AHEAD):
+            _add_horizon(draft, future_of(draft.found))
 
 
 def _add_horizon(draft: _Draft, future: Future) -> None:
@@ -196,17 +222,19 @@ def _add_calibrations(draft: _Draft, species: Species) -> None:
     found, seascape = draft.found, draft.found.seascape
     weakest = min(state.biomass.value for state in found.now)
     for calibration, label in (("seascape", "the whole sea"), ("site", "each site")):
-        states = found.now
-        if calibration != seascape.calibration:
-            stocks = stocks_at_sea(species, seascape.model_copy(update={"calibration": calibration}))
-            states = [stock.fished(found.pieces) for stock in stocks]
-        mean = combined(
-            [{"biomass": share_result(f"Biomass, if r0 is for {label}", state.biomass)} for state in states]
-        )
+        try:
+            states = found.now
+            if calibration != seascape.calibration:
+                stocks = stocks_at_sea(species, seascape.model_copy(update={"calibration": calibration}))
+                states = [stock.fished(found.pieces) for stock in stocks]
+            shares = [state.biomass for state in states]
+        except NotSettled:
+            shares = [UNKNOWN]
+        mean = combined([{"biomass": share_result(f"Biomass, if r0 is for {label}", one)} for one in shares])
         draft.own[f"biomass_{calibration}"] = mean["biomass"]
-        if seascape.calibration != "none":
+        if seascape.calibration != "none" and UNKNOWN not in shares:
             draft.cautions += verdict.other_calibration(
-                seascape, weakest, min(one.biomass.value for one in states), calibration
+                seascape, weakest, min(one.value for one in shares), calibration
             )
 
 
@@ -226,7 +254,10 @@ def _add_grid_errors(draft: _Draft, species: Species) -> None:
     for own, coarse_results in zip(draft.stocks, coarse.stocks, strict=True):
         for key, theirs in coarse_results.items():
             value = own[key].value
-            if value is not None and theirs.value is not None:
+            if value is not None and theirs.value is None and not theirs.converged:
+                note = "The solver did not converge on a coarser grid, so its error is unknown."
+                own[key] = replace(own[key], converged=False, note=note)
+            elif value is not None and theirs.value is not None:
                 change = abs(value - theirs.value)
                 within = change <= _GRID_ACCURACY * max(value, 1)
                 note = own[key].note if within else "A coarser grid changes it by its error."
@@ -245,17 +276,17 @@ def _add_grid_errors(draft: _Draft, species: Species) -> None:
 
 
 def _site_rows(found: Solved) -> list[Results]:
-    marginals = np.mean(
-        [
-            stock.on_all_sites(state.marginal_biomass)
-            for stock, state in zip(found.stocks, found.now, strict=True)
-        ],
-        axis=0,
-    )
+    label, ids = "Marginal biomass", sites_of(found.seascape).ids
+    try:
+        pairs = zip(found.stocks, found.now, strict=True)
+        means = np.mean([stock.on_all_sites(state.marginal_biomass) for stock, state in pairs], axis=0)
+        marginals = [Result(label, mean + 0.0) for mean in means.tolist()]
+    except NotSettled:
+        marginals = [Result.of(label, UNKNOWN, "", ACCURACY)] * len(ids)
     return [
         {
             "id": Result("Site", one) if isinstance(one, int) else Result("Site", None, text_value=one),
-            "marginal_biomass": Result("Marginal biomass", marginal + 0.0),
+            "marginal_biomass": marginal,
         }
-        for one, marginal in zip(sites_of(found.seascape).ids, marginals.tolist(), strict=True)
+        for one, marginal in zip(ids, marginals, strict=True)
     ]

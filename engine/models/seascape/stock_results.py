@@ -1,15 +1,16 @@
 """Each stock's steady results, and how those of several stocks make the section's."""
 
 import math
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from engine.base.results import Estimate, Result
 from engine.models import wording
 from engine.models.seascape.stocks import StockAtSea
-from engine.numerics.seascape.fished_state import Fished
+from engine.numerics.seascape.fished_state import Fished, Unfished
 from engine.numerics.tools.settling import NotSettled
 
 Results = dict[str, Result]
@@ -17,6 +18,7 @@ Results = dict[str, Result]
 ACCURACY = 1e-6
 _NOTHING = 1e-9  # a share whose error never matters
 _NO_UNFISHED = "There is no unfished population to compare with."
+UNKNOWN = Estimate(math.nan, math.nan)
 LABELS = {
     "growth_rate": "Growth rate when rare",
     "biomass": "Biomass, of unfished",
@@ -26,6 +28,14 @@ LABELS = {
 
 def share_result(label: str, share: Estimate, note: str = "") -> Result:
     return replace(Result.of(label, share, "", ACCURACY, note, _NOTHING), as_percent=True)
+
+
+def _or_unknown(solve: Callable[[], Estimate]) -> Estimate:
+    """One result that cannot be found leaves the others standing."""
+    try:
+        return solve()
+    except NotSettled:
+        return UNKNOWN
 
 
 def with_and_without(name: str, stock: StockAtSea, now: Fished, bare: Fished) -> Results:
@@ -38,18 +48,13 @@ def with_and_without(name: str, stock: StockAtSea, now: Fished, bare: Fished) ->
         if name == "growth_rate":
             found[key] = wording.rate_result(label, _growth(state), ACCURACY)
         else:
-            found[key] = share_result(
-                label, getattr(state, name), "" if stock.unfished.eggs else _NO_UNFISHED
-            )
+            share = _or_unknown(partial(getattr, state, name))
+            found[key] = share_result(label, share, "" if stock.unfished.eggs else _NO_UNFISHED)
     return found
 
 
 def _growth(state: Fished) -> Estimate:
-    """The biomass and the catch do not rest on it, so they stand even if it cannot be found."""
-    try:
-        return Estimate(state.growth.value, state.growth.error)
-    except NotSettled:
-        return Estimate(math.nan, math.nan)
+    return _or_unknown(lambda: Estimate(state.growth.value, state.growth.error))
 
 
 def growth_results(stock: StockAtSea, now: Fished, bare: Fished) -> Results:
@@ -60,15 +65,25 @@ def growth_results(stock: StockAtSea, now: Fished, bare: Fished) -> Results:
 
 
 def catch_results(stock: StockAtSea, now: Fished, bare: Fished) -> Results:
-    best, _ = stock.unfished.best_catch
-    collapse = stock.unfished.collapse_harvest
-    label = "Share caught that ends it"
+    best = _or_unknown(lambda: Estimate(stock.unfished.best_catch[0], 1e-5))
     return with_and_without("catch", stock, now, bare) | {
-        "best_harvest": Result.of("Share caught for the best catch", Estimate(best, 1e-5), "", 1, floor=1e-4),
-        "collapse_harvest": Result(label, None, note="Enough breed before they can be caught.")
-        if collapse is None
-        else Result.of(label, Estimate(collapse, _NOTHING), "", 1, floor=1e-4),
+        "best_harvest": Result.of("Share caught for the best catch", best, "", 1, floor=1e-4),
+        "collapse_harvest": _collapse(stock.unfished),
     }
+
+
+def _collapse(unfished: Unfished) -> Result:
+    """Its error is the span of the harvests for the least and the greatest growth rate."""
+    label = "Share caught that ends it"
+    try:
+        rate, error, _ = unfished.growth
+    except NotSettled:
+        return Result.of(label, UNKNOWN, "", 1)
+    least, harvest, most = (unfished.harvest_that_ends(one) for one in (rate - error, rate, rate + error))
+    if harvest is None:
+        return Result(label, None, note="Enough breed before they can be caught.", converged=least is None)
+    span = (1 if most is None else most) - (least or 0)
+    return Result.of(label, Estimate(harvest, _NOTHING + span), "", ACCURACY, floor=ACCURACY)
 
 
 def combined(stocks: Sequence[Results], apart_from: Container[str] = ()) -> Results:
@@ -78,7 +93,7 @@ def combined(stocks: Sequence[Results], apart_from: Container[str] = ()) -> Resu
         results = [one[name] for one in stocks]
         known = [one for one in results if one.value is not None]
         if not all(one.converged or one.value is not None for one in results) or not known:
-            found[name] = next(one for one in results if one.value is None)
+            found[name] = min((one for one in results if one.value is None), key=lambda one: one.converged)
         elif name.startswith(("biomass", "catch")):
             value = float(np.mean([one.value or 0 for one in results]))
             error = float(np.mean([one.error or 0 for one in results]))
