@@ -88,7 +88,13 @@ def _fine_habitat(patches: Patches, sites: Sites) -> dict[str, Any] | None:
     side = sites.cell / next(splits, _SPLITS[-1])
     fine = gridded(patches.parts, patches.amounts, side)
     x, y = ((fine.indices + 0.5) * side).T
-    return {"x": x, "y": y, "habitat": fine.amounts, "cell": side} if len(x) <= MOST_SITES else None
+    if len(x) > MOST_SITES:
+        return None
+    found = {"x": x, "y": y, "habitat": fine.amounts}
+    if not patches.are_outlines:
+        return found | {"cell": side}
+    squares = shapely.box(*(fine.indices * side).T, *((fine.indices + 1) * side).T)
+    return found | SiteOutlines.of(squares)._asdict()  # since land is cut out of cells, but not of outlines
 
 
 def with_grid(base: Seascape, patches: Patches, cell: float | None, name: str) -> Seascape:
@@ -182,6 +188,7 @@ def with_stock_habitat(
     if extra:
         notes.append(f"The grid gained {counted(extra, 'cell')}.")
     grown = with_more_cells(base, *(corner + (cells.indices[added] + 0.5) * sites.cell).T)
+    notes.append(f"It adds up to {number(own.sum() + cells.amounts[added].sum(), 5)}.")
     stocks = [dict(stock) for stock in grown.all_stocks]
     stocks[place]["habitat"] = np.r_[own, cells.amounts[added]]
     about = f"of {stock_name(base.all_stocks[place].species, place)}"

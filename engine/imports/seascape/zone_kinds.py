@@ -22,13 +22,16 @@ _KIND_HEADINGS = (
     r".*(type|kind|zon|desig|iucn|categ|class|protect|take).*",
 )
 _SAYS_PROTECTION = (
-    r"(is |share |pct |percent |fully )?(no ?take|protect(ion|ed)|closed)( share| pct| percent)?"
+    r"(is |share |pct |percent |fully )?(no ?take|prot|protect(ion|ed)|closed)( share| pct| percent| level)?"
 )
-_SAYS_FISHING = r".*\b(fish\w*|allow\w*|permit\w*|open|use|access)\b.*"
+_SAYS_FISHING = (
+    r".*\b((fish|allow|permit|harvest|extract|unprotect)\w*|(?<!no )take|catch|effort|open|use|access"
+    r"|not|non)\b.*"
+)
 _FILLER = r"(zone|area|marine|reserve|sanctuary|mpa|smca|state|federal|protected|full|fully|strict|core)"
 _NO_TAKE = (
     rf"({_FILLER} )*(no ?take|ntz|no (access|entry|impact|fishing)|closed to (all )?fishing)( {_FILLER})*"
-    r"|smr|fmr|(state|federal) marine reserve|fully protected( \w+)?|(iucn )?ia|strict nature reserve"
+    rf"|smr|fmr|(state|federal) marine reserve|fully protected( {_FILLER})*|(iucn )?ia|strict nature reserve"
     r"|(all |commercial and recreational )?fishing prohibited"
 )
 _HIGHEST_CODE = 10  # whole numbers up to this are levels or classes, not percentages
@@ -63,7 +66,7 @@ def plain_protections(kinds: Collection[str], heading: str) -> dict[str, float]:
     else:
         found = _shares(kinds, heading, says_protection)
     for kind in kinds:
-        words = words_of(kind)
+        words = "" if "?" in kind else words_of(kind)
         if re.fullmatch(_NO_TAKE, words) or (
             says_protection and words in ("all", "yes", "y", "true", "full")
         ):
@@ -81,11 +84,7 @@ def _shares(kinds: Collection[str], heading: str, says_protection: bool) -> dict
             return {}
     top, signed = max(numbers.values(), default=0), any("%" in kind for kind in numbers)
     says_percent = re.search(r"%|percent|pct", heading, re.IGNORECASE)
-    if (
-        not signed
-        and top <= 100
-        and (says_percent or top == 100 or (says_protection and top > _HIGHEST_CODE))
-    ):
+    if not signed and top <= 100 and (says_percent or (says_protection and top > _HIGHEST_CODE)):
         return {kind: value / 100 for kind, value in numbers.items()}
-    only_a_code = set(numbers.values()) == {1} and not (says_protection or signed)
-    return numbers if top <= 1 and not only_a_code else {}
+    are_codes = set(numbers.values()) <= {0, 1} and not (says_protection or signed)
+    return numbers if top <= 1 and not are_codes else {}

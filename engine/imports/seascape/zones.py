@@ -71,7 +71,7 @@ def with_reserves(
     heading = column_named(layer, kind_column) if kind_column else ""
     plain = plain_protections(set(texts_in(whole, heading) if heading else kinds), heading)
     levels = {kind: (protections or {}).get(kind, plain.get(kind, 0.0)) for kind in kinds}
-    proposed = _proposed(layer) if heading else [False] * count
+    proposed = _proposed(layer, whole, where) if heading else [False] * count
     wanted = [one for one in np.unique(owners).tolist() if levels[kinds[one]] is not None]
     if not wanted:
         raise InputError("No kind of zone is ticked. Tick one.")
@@ -111,11 +111,12 @@ def with_reserves(
     return changed(base if old else without_topic(base, _TOPIC), _TOPIC, notes, about, reserves=[*old, *new])
 
 
-def _proposed(layer: Layer) -> list[bool]:
-    """For each zone, whether the layer lists it beside those in force as only proposed."""
+def _proposed(layer: Layer, whole: Layer, where: Sequence[str]) -> list[bool]:
+    """For each zone, whether the file lists it beside those in force as only proposed."""
     for name in columns_headed(layer, ["status"]):
-        if not all(found := [folded(status) == "proposed" for status in texts_in(layer, name)]):
-            return found
+        is_asked_for = any(folded(one.partition("=")[0]) == folded(name) for one in where)
+        if set(map(folded, texts_in(layer if is_asked_for else whole, name))) != {"proposed"}:
+            return [folded(status) == "proposed" for status in texts_in(layer, name)]
     return [False] * len(layer.geometries)
 
 

@@ -9,6 +9,7 @@ from engine.files import load_session, save_session
 from engine.imports.seascape import from_layers as gis
 from engine.imports.seascape.from_world import box_from, from_world
 from engine.imports.seascape.layer_plan import ROLES, roles_of
+from engine.imports.seascape.totals import totals
 from engine.imports.seascape.zone_kinds import guessed_kind_column, plain_protections
 from engine.maps.coordinates import Box
 from engine.maps.layer import Layer
@@ -247,6 +248,12 @@ def test_boxes():
         ("no_take", {"1": 1, "Yes": 1}, ["No"]),
         ("protection", {}, ["1", "2", "3"]),
         ("zone", {}, ["1"]),
+        ("zone", {}, ["0", "1", "Fully protected (seasonal)", "No-take?"]),
+        ("class", {}, ["1", "20", "100"]),
+        ("Protection level", {"0": 0, "50": 0.5, "100": 1, "Fully protected area": 1}, []),
+        ("unprotected", {}, ["1", "0.5"]),
+        ("take_pct", {}, ["100", "50"]),
+        ("no_take_pct", {"100": 1, "5": 0.05}, []),
         ("fishing allowed", {}, ["1", "0", "Yes", "All"]),
     ],
 )
@@ -258,6 +265,26 @@ def test_a_layer_of_one_kind_is_not_taken_for_no_take(sea):
     zones = layer(box(-10, -10, 0, 10), DESIG=["Park"], NO_TAKE=["None"])
     assert guessed_kind_column(zones) == "NO_TAKE"
     assert protected(gis.with_reserves(sea, zones, kind_column="NO_TAKE")) == 0
+
+
+def test_a_proposed_zone_is_in_force_only_if_it_is_asked_for(sea):
+    columns = {"NO_TAKE": ["All", "None"], "STATUS": ["Proposed", "Designated"]}
+    zones = layer(box(-10, -10, 0, 10), box(0, -10, 10, 10), **columns)
+    for where, on in (("NO_TAKE=All", False), ("status=proposed", True)):
+        assert gis.with_reserves(sea, zones, kind_column="NO_TAKE", where=[where]).reserves[0].on == on
+
+
+def test_the_totals_count_partial_protection_and_a_species_own_habitat(sea):
+    half = gis.with_reserves(sea, layer(box(-10, -10, 0, 10), protection=[0.4]), kind_column="protection")
+    assert "20.00% of it is protected" in totals(half)
+    assert "It adds up to 12.000." in gis.with_stock_habitat(sea, 0, layer(box(8, 0, 14, 2))).notes[-1]
+
+
+def test_land_does_not_change_the_share_of_polygons_too_intricate_to_keep(monkeypatch):
+    monkeypatch.setattr(gis, "_MOST_FINE_POINTS", 0)
+    reef = gis.with_habitat(Seascape(), layer(box(-5, -5, 5, 5)), cell=5)
+    reef = gis.with_reserves(reef, layer(box(-6, -6, 0.5, 6)))
+    assert protected(gis.with_land(reef, layer(box(0.5, -6, 6, 6)))) == pytest.approx(0.55, rel=1e-3)
 
 
 def test_a_raster_of_reserves_counts_only_if_it_is_plain(sea):
