@@ -108,7 +108,8 @@ def _offer(source: Layer | Raster) -> Offer:
         column = CLASS if len(source.classes) > 1 else ""
         kinds = {column: dict.fromkeys(map(str, source.classes), 0) if column else {"": 0}}
         label = f"{source.name} (raster)"
-        return Offer(source, label, kinds=kinds, kind_column=column, classes=tuple(source.classes))
+        classes = tuple(source.classes)
+        return Offer(source, label, kinds=kinds, kind_column=column, class_column=column, classes=classes)
     distinct = {name: set(texts_in(source, name)) for name in source.columns}
     columns = tuple(name for name, texts in distinct.items() if any(texts))
     few = ["", *(name for name in columns if len(distinct[name]) <= zone_kinds.MOST_KINDS)]

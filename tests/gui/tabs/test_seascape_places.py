@@ -1,5 +1,6 @@
 import json
 
+import pyproj
 import pytest
 import shapely
 from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
@@ -137,6 +138,18 @@ def test_classes_of_habitat_are_unticked_and_a_band_is_chosen(user, root):
     assert sum(outcome(user, dialog).sites.habitat) > 1000
     user.select(row.layer, "1f-planes, band 2 (raster)")
     assert sum(outcome(user, dialog).sites.habitat) == pytest.approx(20, rel=0.003)
+    dialog.reject()
+
+
+def test_a_raster_of_classes_opens_in_every_row(user, tmp_path):
+    path = tmp_path / "classes.asc"
+    path.write_text("ncols 2 nrows 1\nxllcorner -30\nyllcorner 0\ncellsize 0.1\n1 2\n")
+    path.with_suffix(".prj").write_text(pyproj.CRS(4326).to_wkt("WKT1_ESRI"))
+    dialog = opened(user, LayersDialog)
+    for row in dialog.rows.values():
+        row.load(path)
+        assert len(outcome(user, dialog).sites)
+    assert dialog.rows["reserves"].kinds.unsettled == ["1", "2"]
     dialog.reject()
 
 
