@@ -138,11 +138,11 @@ class _Reader:
         raise InputError(f"This kind of file cannot be read as a map. {_FORMATS}")
 
     def _folder(self, folder: Path) -> list[Layer | Raster]:
-        paths = list(_maps_in(folder))
+        every = list(_maps_in(folder))
         # Beside other maps, JSON is often metadata, and a zip a copy.
-        plain = [path for path in paths if path.suffix.lower() not in (".json", ".zip")]
-        paths = plain or [path for path in paths if path.suffix.lower() == ".zip"] or paths
-        if not paths:
+        plain = [path for path in every if path.suffix.lower() not in (".json", ".zip")]
+        paths = plain or [path for path in every if path.suffix.lower() == ".zip"] or every
+        if not paths and self.depth < 2:  # an inner zip may hold only manuals
             raise InputError(f"There is no map in it. {_FORMATS}")
         found = []
         for path in paths:
@@ -150,11 +150,13 @@ class _Reader:
                 found += self.read(path)
             except InputError as error:
                 raise type(error)(f"{quoted(path.name)} in it: {error.problem}") from None
-        if plain:
-            return found
-        # Protected Planet cuts each layer into three zips.
-        layers = [one for one in found if isinstance(one, Layer) and len(one.geometries)]
-        return [*joined(layers), *(one for one in found if isinstance(one, Raster))]
+        if not plain:  # Protected Planet cuts each layer into three zips
+            layers = [one for one in found if isinstance(one, Layer) and len(one.geometries)]
+            found = [*joined(layers), *(one for one in found if isinstance(one, Raster))]
+        if unopened := [quoted(path.name) for path in every if path not in paths]:
+            note = LeftOut(f"Did not open {listed(unopened, 4)}, beside it.")
+            found = [replace(one, notes=(*one.notes, note)) for one in found]
+        return found
 
     @contextmanager
     def _unpacking(self, path: Path) -> Iterator[Path]:

@@ -56,6 +56,15 @@ def test_a_shapefile_is_found_from_its_parts_and_inside_a_zip(tmp_path):
     assert_square(zipped(tmp_path / "b.zip", list(tmp_path.glob("a.*")), "deep/er/"))
 
 
+def test_an_inner_zip_needs_no_map_and_is_named_if_it_is_not_opened(tmp_path):
+    (path := tmp_path / "a.geojson").write_text('{"type": "Point", "coordinates": [-30, 0]}')
+    (manual := tmp_path / "manual.pdf").touch()
+    maps, manuals = zipped(tmp_path / "maps.zip", [path], ""), zipped(tmp_path / "manuals.zip", [manual], "")
+    assert [one.name for one in read_map(zipped(tmp_path / "b.zip", [maps, manuals], ""))] == ["a"]
+    (found,) = read_map(zipped(tmp_path / "c.zip", [path, maps], ""))
+    assert found.notes[-1] == 'Did not open "maps.zip", beside it.'
+
+
 def test_a_geodatabase_opens_as_a_folder_a_part_or_a_zip(tmp_path):
     folder = write(tmp_path / "a.gdb", driver="OpenFileGDB")
     parts = list(folder.iterdir())
