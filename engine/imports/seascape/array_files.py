@@ -106,9 +106,9 @@ def _npz(path: Path) -> Iterator[Arrays]:
                 shape, _, dtype = header(stream)
             name, size = member.removesuffix(".npy"), math.prod(shape) * dtype.itemsize
             total += size
-            if not dtype.hasobject:
-                arrays[name] = _whole(partial(file.__getitem__, name), shape, size, dtype.kind in "fiub")
-        if not arrays:
+            shape = () if dtype.hasobject else shape  # so that it is never read, but named as left out
+            arrays[name] = _whole(partial(file.__getitem__, name), shape, size, dtype.kind in "fiub")
+        if not any(one.shape for one in arrays.values()):
             raise InputError("It is empty, or holds Python objects. Save a plain array of numbers.")
         if {"format", "shape", "data"} <= arrays.keys():  # from scipy.sparse.save_npz
             _check_bytes(total, is_sparse=True)
@@ -144,10 +144,20 @@ def _matlab(path: Path) -> Iterator[Arrays]:
     def load(name: str) -> Any:
         return scipy.io.loadmat(path, variable_names=[name])[name]
 
+    def labels(load: Callable[[], Any], shape: tuple[int, ...], size: int) -> StoredArray:
+        """A cell array, in which MATLAB keeps a list of names."""
+
+        def texts() -> np.ndarray:
+            return np.array([" ".join(map(str, np.ravel(cell))) for cell in load().ravel()])
+
+        return _whole(texts, (math.prod(shape),), size, False)
+
     def fields(name: str, value: Any) -> Iterator[tuple[str, StoredArray]]:
         if value.dtype.names and value.size == 1:
             for field in value.dtype.names:
                 yield from fields(f"{name}.{field}", value[field].item())
+        elif value.dtype == object:
+            yield name, labels(lambda: value, value.shape, 0)
         else:
             is_numeric, is_sparse = value.dtype.kind in "fiub", scipy.sparse.issparse(value)
             yield name, _whole(lambda: value, value.shape, 0, is_numeric, is_sparse)
@@ -159,6 +169,8 @@ def _matlab(path: Path) -> Iterator[Arrays]:
             if kind == "struct" and size <= room:
                 room -= size
                 arrays |= fields(name, load(name))
+            elif kind == "cell":
+                arrays[name] = labels(partial(load, name), shape, size)
             elif not name.startswith("__"):
                 is_numeric = kind not in _NO_MATLAB_NUMBERS
                 arrays[name] = _whole(partial(load, name), shape, size, is_numeric, kind == "sparse")

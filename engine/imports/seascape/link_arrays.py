@@ -127,12 +127,15 @@ def _along(arrays: Arrays, beside: str, dimension: str, length: int) -> tuple[st
     if not names:
         names = [name for name in fitting if re.fullmatch(_IDS, words_of(name))]
         names = [name for name in names if re.search(r"ids?$", name.lower())] or names
-        if len(names) != 1:
+        if len({tuple(_texts(arrays[name])) for name in names}) != 1:  # each side may have a copy
             return "", []
-    array = arrays[names[0]]
+    return names[0], _texts(arrays[names[0]])
+
+
+def _texts(array: StoredArray) -> list[str]:
     values = np.ravel(array.read((slice(None),) * len(array.shape)))
     texts = map(exact, values) if array.is_numeric else values.astype(str).tolist()
-    return names[0], [text.strip() for text in texts]
+    return [text.strip() for text in texts]
 
 
 def ids_of(matrix: Matrix, arrays: Arrays) -> list[tuple[str, list[str]]]:

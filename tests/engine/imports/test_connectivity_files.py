@@ -371,3 +371,14 @@ def test_a_projection_reaches_marxans_shapes(marxan):
     assert marxan(amounts, "32758").shapes[0].bounds[0] == pytest.approx(165)
     with pytest.raises(InputError, match="no known map projection"):
         marxan(amounts, "327")
+
+
+def test_ids_in_a_cell_array_or_given_twice_are_used_and_unreadable_ones_are_named():
+    ids = np.array(["c", "a", "b"], object)
+    scipy.io.savemat("a.mat", {"flow": SHARES, "ids": ids})
+    scipy.io.savemat("b.mat", {"model": {"flow": SHARES, "ids": ids}})
+    np.savez("a.npz", flow=SHARES, source_ids=list(ids), sink_ids=list(ids))
+    for name in ("a.mat", "b.mat", "a.npz"):
+        assert read_links(name).labels == tuple(ids)
+    np.savez("b.npz", flow=SHARES, ids=ids)
+    assert left_out(read_links("b.npz").notes) == 'Left out: "ids".'
