@@ -18,7 +18,7 @@ _ID = (
     r"(site|reef|pu|unit|patch|node|cell|station|planning unit)? ?(id|code|no|number)",
     r"site|reef|pu|unit|patch|node|cell|station",
     r"(site |reef )?name|label",
-    r"fid|object ?id",
+    r"(ogc )?fid|gid|feature id|object ?id( \d+)?",
 )
 _DEGREES = r"(.* )?(lon|long|lng|longitude?)( .*)?", r"(.* )?lat(itude?)?( .*)?"
 _AXES = r"(\w+ )?(x|xloc|xcoord|east|easting)( \w+)?", r"(\w+ )?(y|yloc|ycoord|north|northing)( \w+)?"
@@ -108,7 +108,7 @@ def rival_habitats(table: SiteTable, choices: SiteChoices) -> list[str]:
 
 def _spare_columns(table: SiteTable, taken: set[str]) -> list[str]:
     """Those of numbers that may be the habitat."""
-    patterns = "|".join((*_ID, *_DEGREES, *_AXES, r"depth.*|year"))
+    patterns = "|".join((*_ID, *_DEGREES, *_AXES, r"depth.*|year|.* id"))
     spare = [
         name for name in table.numeric if name not in taken and not re.fullmatch(patterns, words_of(name))
     ]

@@ -130,6 +130,7 @@ RASTERS = {
     "64-bit": {"dtype": "int64", "nodata": 2**40, "compress": "zstd"},
     "mask": {"dtype": "uint8"},
     "mask beside": {"dtype": "uint8"},
+    "mask and nodata": {"dtype": "uint8", "nodata": 5},
     "alpha": {"dtype": "uint8", "count": 2, "alpha": "yes"},
     "four bands": {"dtype": "uint8", "count": 4},
     "scaled": {"dtype": "int16"},
@@ -161,7 +162,7 @@ def written_raster(place, form, present):
         if form == "scaled":
             dataset.scales, dataset.offsets = [0.01], [0.4]
         if "mask" in form:
-            dataset.write_mask(~hidden)
+            dataset.write_mask(~hidden | (values == options.get("nodata")))
         if form == "alpha":
             dataset.write(np.uint8(255) * ~hidden, 2)
         if "ascii" in form:
@@ -242,6 +243,14 @@ def test_the_key_of_a_geopackage_and_the_ids_of_geojson_are_the_sites(tmp_path):
         assert dict(zip(sites.id, sites.habitat, strict=True)) == {70: 1, 5: 2, 12: 3}
 
 
+@pytest.mark.parametrize("key", ["ogc_fid", "gid", "OBJECTID_1", "feature id", "row_id"])
+def test_a_key_is_never_the_habitat(tmp_path, key):
+    points = shapely.to_wkb(shapely.points([(-30, 0), (-30.1, 0)]))
+    options = {"crs": "EPSG:4326", "geometry_type": "Point", "layer_options": {"FID": key}}
+    pyogrio.raw.write(path := tmp_path / "a.gpkg", points, [np.array([7, 9])], ["id"], **options)
+    assert list(Place(0, tmp_path).imported("--sites", path).seascape.sites.habitat) == [1, 1]
+
+
 def test_protected_planets_three_zips_are_one_layer(tmp_path):
     place = Place(0, tmp_path)
     reef = place.write("h", "a.gpkg", np.array([shapely.MultiPolygon([shapely.box(0, 0, 8000, 1000)])]))
@@ -261,3 +270,9 @@ def test_protected_planets_three_zips_are_one_layer(tmp_path):
     session = place.imported("--habitat", reef, "--reserves", download, "--zones", "NO_TAKE")
     assert len(session.seascape.reserves) == 4
     assert habitat_and_share(session)[1] == pytest.approx(0.25, rel=1e-4)
+
+
+def test_a_site_cannot_be_locked_both_ways(tmp_path, capsys):
+    (path := tmp_path / "a.csv").write_text("id,habitat,locked_in,locked_out\n1,3,0,1\n2,1,1,1\n")
+    assert import_command(["seascape", "--out", str(tmp_path / "out.holdfast"), "--sites", str(path)])
+    assert "locks the same site in" in capsys.readouterr().err
