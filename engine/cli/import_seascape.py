@@ -169,13 +169,16 @@ def _imported(base: Session, options: argparse.Namespace, hints: list[str]) -> S
             hints.append(f"There is no land, so larvae go straight. For a shoreline, give --land {_WORLD}.")
     table = read_sites(options.sites, projection) if options.sites else None
     links, released_column = _link_choices(options)
+    files = [read_links(options.connectivity, options.matrix or "")] if options.connectivity else []
+    if options.matrix and not any(files[0].choices):
+        raise InputError(f"{files[0].name} has one matrix, with no name. Leave out --matrix.")
     seascape = OceanImport(
         base=seascape,
         species=base.species,
         library=by_every_name() if options.connectivity or seascape.stocks else {},
         table=table,
         columns=_site_choices(table, options, projection, hints) if table else SiteChoices(),
-        files=[read_links(options.connectivity, options.matrix or "")] if options.connectivity else [],
+        files=files,
         links=links,
         released_column=released_column,
         shoreline=not options.land,

@@ -7,6 +7,7 @@ So a file reaches it only if it begins as its own format does.
 import re
 import struct
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -141,7 +142,8 @@ def _layers(given: Path, crs: str | None) -> list[Layer]:
                 if about["fid_column"]:  # a GeoPackage's or a geodatabase's key, which GDAL sets apart
                     columns.setdefault(about["fid_column"], ids)
                 geometries = np.asarray(shapely.from_wkb(shapes, on_invalid="fix"), object)
-                found.append(layer_of(str(name), geometries, columns, own, crs, notes))
+                layer = layer_of(str(name), geometries, columns, own, crs, notes)
+                found.append(replace(layer, key=about["fid_column"]))
     except UnicodeDecodeError:
         raise InputError("Its text is not in the encoding that it names. Save it again as UTF-8.") from None
     except (RuntimeError, shapely.errors.ShapelyError):  # all of pyogrio's errors are of the first kind

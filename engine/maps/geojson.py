@@ -1,6 +1,7 @@
 """Reading GeoJSON. It is not left to GDAL, which would fetch a projection that the file links to."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,7 @@ def read_geojson(name: str, content: bytes, crs: str | None) -> Layer:
         )
     columns = {key: _column([record.get(key) for record in records]) for key in keys}
     ids = [feature.get("id") for feature in features]
+    free = []
     if any(one is not None for one in ids):
         # Some programs merely number the features. "fid" is the last choice for the sites' ids.
         numbered = any(list(map(str, ids)) == list(map(str, range(at, len(ids) + at))) for at in (0, 1))
@@ -56,7 +58,7 @@ def read_geojson(name: str, content: bytes, crs: str | None) -> Layer:
         free = [key for key in ("id", "fid", "feature id")[numbered:] if key not in taken]
         columns |= dict.fromkeys(free[:1], _column(ids))
     notes = [f"Its text is not Unicode, and was read as {code_page}."] if code_page else []
-    return layer_of(name, geometries, columns, _crs(whole), crs, notes)
+    return replace(layer_of(name, geometries, columns, _crs(whole), crs, notes), key="".join(free[:1]))
 
 
 def _features(whole: Any) -> list[dict[str, Any]]:

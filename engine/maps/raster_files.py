@@ -23,6 +23,7 @@ MOST_PIXELS = 100_000_000
 COMPANIONS = (".tfw", ".tifw", ".tiffw", ".wld", ".prj", ".msk", ".xml")
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _ASCII_GRID = re.compile(rb"\s*n(cols|rows)\s", re.IGNORECASE)
+_HEADING = re.compile(rb"n(cols|rows|odata)|[xy]ll|cellsize|d[xy]|\x1a", re.IGNORECASE)
 _MOST_SEARCHED = 10_000_000  # bytes of a companion
 _HUGE = 1e30  # programs fill gaps with the largest float, and do not always say so
 _DAMAGED = "It is damaged, cut short or not what its name says. Save it from your GIS as a GeoTIFF."
@@ -54,12 +55,23 @@ def read_raster(path: Path, crs: str | None, band: int | None = None) -> list[Ra
             with rasterio.open(name, opener=opener, **options) as dataset:
                 if dataset.tags(ns="OVERVIEWS"):
                     raise InputError(_REFERS)
+                if not is_tiff:
+                    _check_count(path, dataset.width * dataset.height)
                 own = dataset.crs.to_wkt(version="WKT2_2019") if dataset.crs else _text(files.get("a.prj"))
                 return _rasters(dataset, path.stem, _projection(own, crs), band)
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, rasterio._err.CPLE_BaseError):
         raise InputError(_DAMAGED) from None
     except UnicodeDecodeError:
         raise InputError("Its labels are not in UTF-8. Save it again from your GIS.") from None
+
+
+def _check_count(grid: Path, pixels: int) -> None:
+    """GDAL reads as many numbers as the heading says, so a wrong width would shear the map."""
+    with grid.open("rb") as file:
+        lines = (line.split() for line in file)
+        count = sum(len(line) for line in lines if line and not _HEADING.match(line[0]))
+    if count != pixels:
+        raise InputError(f"It has {count} values, but ncols times nrows is {pixels}. Save it again.")
 
 
 def _text(path: Path | None) -> str:

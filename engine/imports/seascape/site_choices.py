@@ -73,7 +73,7 @@ def guessed(table: SiteTable, given: Mapping[str, str] | None = None) -> SiteCho
         taken.add(found)
         return found
 
-    site = take(table.names, *_ID)
+    site = take([name for name in table.names if name != table.key], *_ID[:2]) or take(table.names, *_ID)
     east, north = (take(table.names, *patterns) for patterns in zip(_DEGREES, _AXES, strict=True))
     if not (east and north) or table.shapes is not None:
         east = north = ""

@@ -37,6 +37,7 @@ class SiteTable:
     features: Mapping[str, Callable[[], Array]] = field(default_factory=dict)  # Marxan's, as further columns
     notes: tuple[str, ...] = ()
     place: str = ""  # a name for the map: the file's, or its folder's if that says more
+    key: str = ""  # as in a `Layer`
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -159,7 +160,9 @@ def table_of_layer(name: str, layer: Layer) -> SiteTable:
     cells = [list(map(_cell, values.tolist())) for values in layer.columns.values()]
     rows = [list(row) for row in zip(*cells, strict=True)] or [[] for _ in range(count)]
     columns = Columns(Grid([list(layer.columns), *rows], _FROM_A_LAYER), heading_row=1)
-    return SiteTable(name, columns, list(range(1, count + 1)), layer.geometries, notes=layer.notes)
+    return SiteTable(
+        name, columns, list(range(1, count + 1)), layer.geometries, notes=layer.notes, key=layer.key
+    )
 
 
 def _cell(value: object) -> str:

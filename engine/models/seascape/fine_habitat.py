@@ -4,6 +4,7 @@ A reserve is often drawn round a reef, so spreading the reef over its whole cell
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -41,10 +42,16 @@ def habitat_covers(seascape: Seascape, chart: Chart, reserves: Sequence[Rings]) 
         for cover in covers(finer.chart, reserves)
     ]
     if not finer.described.all():
-        for shares, cover in zip(found, covers(chart, reserves), strict=True):
+        cells = _without_land(chart) if own and fine.outlines else chart  # polygons ignore the shoreline
+        for shares, cover in zip(found, covers(cells, reserves), strict=True):
             plain = ~finer.described[cover.sites]
             shares[cover.sites[plain]] = cover.shares[plain]
     return [Cover(np.flatnonzero(shares), np.minimum(shares[shares > 0], 1)) for shares in found]
+
+
+@lru_cache(maxsize=4)
+def _without_land(chart: Chart) -> Chart:
+    return replace(chart, land=Rings.of([]))
 
 
 @lru_cache(maxsize=4)

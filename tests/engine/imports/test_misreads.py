@@ -70,6 +70,7 @@ def test_the_totals_and_what_was_left_out(imported, arguments, totals, left_out)
         ("--habitat 9g-benthic.geojson", 'Every "class" counts as habitat: "Coral" and "Sand"'),
         ("--habitat 2-reef.gpkg --reserves 2a-zones.gpkg", 'no-take, though "NO_TAKE" holds "None"'),
         ("--habitat 2-reef.gpkg --reserves 2b-zones.gpkg --zones protection", 'settle it: "Zoned w/No Take'),
+        ("--sites two_sites.csv --connectivity two.csv --rows from --matrix sand", "Leave out --matrix"),
         ("--sites 9e-bare.csv", "a row of headings"),
         ("--sites two_sites.csv --connectivity 9f-by-habitat.csv --rows from", "--matrix NAME"),
         ("--sites two_sites.csv --connectivity 9f-by-habitat.csv --rows from --matrix sand", "Totals"),

@@ -241,6 +241,9 @@ def test_the_key_of_a_geopackage_and_the_ids_of_geojson_are_the_sites(tmp_path):
     for name in ("a.gpkg", "a.geojson"):
         sites = Place(0, tmp_path).imported("--sites", tmp_path / name, "--land", "none").seascape.sites
         assert dict(zip(sites.id, sites.habitat, strict=True)) == {70: 1, 5: 2, 12: 3}
+    path = tmp_path / "a.geojson"
+    path.write_text(path.read_text().replace('"name"', '"site"'))
+    assert Place(0, tmp_path).imported("--sites", path).seascape.sites.id[0] == "R1.0"
 
 
 @pytest.mark.parametrize("key", ["ogc_fid", "gid", "OBJECTID_1", "feature id", "row_id"])

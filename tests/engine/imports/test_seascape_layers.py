@@ -197,6 +197,12 @@ def test_a_stock_gets_its_own_habitat(sea):
     assert found.sites == sea.sites and "outside the ocean model's sites" in found.notes[-1]
 
 
+def test_a_shoreline_leaves_a_stocks_own_polygons_as_protected_as_they_were(sea):
+    own = gis.with_stock_habitat(sea, 0, layer(box(-8, -8, 8, 8)))
+    own = gis.with_reserves(own, layer(box(-20, -20, 2, 20)))
+    assert protected(gis.with_land(own, layer(box(2, -20, 3.9, 20)))) == pytest.approx(protected(own))
+
+
 def test_a_new_place_keeps_only_the_species_and_the_fishing(sea):
     stock = {"species": {"name": "Cod"}, "harvest": 0.3, "connectivity": np.eye(len(sea.sites))}
     old = Seascape.from_dict(dict(gis.with_reserves(sea, ZONES)) | {"stocks": [stock], "calibration": "none"})

@@ -229,6 +229,14 @@ def test_a_rasters_datum_is_not_taken_for_wgs_84(tmp_path):
     assert (box.west, box.south) == pytest.approx(shifted, abs=2e-5) and box.west > 144.001
 
 
+def test_an_ascii_grid_of_the_wrong_width_is_refused(tmp_path):
+    (path := tmp_path / "a.asc").write_text(
+        "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 0 0\n1 0 0\n"
+    )
+    with pytest.raises(InputError, match="6 values, but ncols times nrows is 4"):
+        read_map(path, "4326")
+
+
 def test_the_shoreline_is_whole_across_180():
     taveuni = [
         part
