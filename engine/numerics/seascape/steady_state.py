@@ -83,7 +83,9 @@ class Metapopulation:
         best_seeded = float(self.settlers(potential).max())
         is_viable = self.r0 > 1 and self.r0 * best_seeded > 1
         most = (self.r0 - 1 / best_seeded) / (self.r0 - 1) if is_viable else 0.0
-        recruits = np.full(len(potential), most) if above is None else np.minimum(above, most)
+        recruits = np.full(len(potential), most)
+        if above is not None:  # its empty sites may have had traces
+            recruits = np.minimum(np.maximum(above, EMPTY * above.any()), most)
         if most:
             recruits = self._lowered(potential, recruits)
         steps: list[float] = []
@@ -96,8 +98,9 @@ class Metapopulation:
             if _has_converged(steps, accuracy * fullest) or (
                 np.abs(following - recruits).max() <= _ROUNDING * fullest
             ):
-                alive = following > EMPTY
-                return SteadySites(np.where(alive, following, 0), settlers, accuracy)
+                if len(steps) > _USUAL_STEPS or not self._has_lost_traces(potential, recruits, following):
+                    return SteadySites(np.where(following > EMPTY, following, 0), settlers, accuracy)
+                steps = [fullest] * _USUAL_STEPS
             is_slow = len(steps) >= _USUAL_STEPS
             if len(steps) == _USUAL_STEPS:  # they may have left the traces under the steady state
                 recruits, settlers = start, self.settlers(potential * start)
@@ -123,6 +126,13 @@ class Metapopulation:
             else:
                 recruits = self._lowered(potential, recruits)
         raise NotSettled
+
+    def _has_lost_traces(self, potential: Array, recruits: Array, following: Array) -> bool:
+        """Whether some sites are under their supply, while some nearly empty site could amplify one."""
+        if recruits.max() < EMPTY or not (following > (1 + _LEAST_RESOLVED) * recruits + _DEAD).any():
+            return False
+        is_faint = following < _NEWTON_RESIDUAL * recruits.max()
+        return bool((self.r0 * self.settlers(potential * is_faint)[is_faint] > 1).any())
 
     def _tangent(self, settlers: Array) -> tuple[Array, Array]:
         """The recruits, and their derivative by the larvae that arrive.

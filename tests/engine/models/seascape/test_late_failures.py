@@ -7,6 +7,7 @@ from engine import Session, run
 from engine.models.seascape import answer as steps
 from engine.models.seascape.future import Future
 from engine.numerics.seascape.fished_state import Fished, Unfished
+from engine.numerics.seascape.perron_root import Root
 from engine.numerics.tools.settling import NotSettled
 
 X, Y = np.divmod(np.arange(16.0), 4)
@@ -75,3 +76,18 @@ def test_no_tick_is_given_for_a_moving_range_that_could_not_be_followed(monkeypa
     monkeypatch.setattr(Future, "biomass", property(fail))
     found = answer(**moving)
     assert found.verdict == "unsure" and found["biomass"] > 0.4
+
+
+def test_a_result_that_fails_only_on_the_coarser_grid_keeps_its_value_but_is_not_converged(monkeypatch):
+    catch = Fished.catch.fget
+    monkeypatch.setattr(
+        Fished, "catch", property(lambda one: catch(one) if len(one.potential) == 16 else fail())
+    )
+    found = answer(harvest=0.21).results["catch"]
+    assert found.value and not found.converged and "error is unknown" in found.note
+
+
+def test_a_rough_growth_rate_gives_a_rough_harvest_that_ends_it(monkeypatch):
+    monkeypatch.setattr(Unfished, "growth", property(lambda _: Root(4.0, 0.5, np.ones(16) / 16)))
+    found = answer(harvest=0.22).results["collapse_harvest"]
+    assert found.error > 0.01 and not found.converged

@@ -106,3 +106,14 @@ def test_a_reserve_seeds_what_is_downstream_and_the_rest_is_washed_out(is_wide, 
     step = 1e-7 * (place < 0.65)
     more, less = (one @ sites.steady(one).recruits for one in (potential + step, potential - step))
     assert sites.eggs_by_potential(potential, state) @ step == pytest.approx((more - less) / 2, rel=1e-4)
+
+
+def test_a_trace_that_crosses_a_fished_stretch_is_amplified_beyond_it():
+    order = np.random.default_rng(1).permutation(400)  # so that no sweep follows the current
+    chain = scipy.sparse.diags_array([KEPT, ON], offsets=[0, 1], shape=(400, 400)).tocsr()
+    sites = population(chain[order][:, order], "site")
+    potential = np.repeat([0.3, 0.22, 1, 0.22, 0.15, 0.4, 0.22, 0.15, 0.4, 1], 40)[order]
+    cold = sites.steady(potential).recruits
+    assert cold == pytest.approx(iterated(sites, potential, 3000), abs=1e-9)
+    warm = sites.steady(0.97 * potential, cold).recruits
+    assert warm == pytest.approx(iterated(sites, 0.97 * potential, 3000), abs=1e-9)
