@@ -61,6 +61,8 @@ def _fragility(stock: dict[str, Result]) -> tuple[float, float]:
 
 def _both(stock: dict[str, Result]) -> str:
     best, collapse = stock["best_harvest"].value, stock["collapse_harvest"].value
+    if best is None or (collapse is None and not stock["collapse_harvest"].converged):
+        return "the solver could not find what it bears."
     if not best:
         return "it bears no fishing."
     end = "no share ends the stock" if collapse is None else f"{number(collapse, 2)} ends the stock"
