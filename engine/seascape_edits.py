@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 
 from engine.base.errors import InputError
 from engine.base.progress import Update
-from engine.models.seascape.design_inputs import DESIGN_KEY, Design
-from engine.models.seascape.future_inputs import (
+from engine.models.seascape.inputs.design import DESIGN_KEY, Design
+from engine.models.seascape.inputs.future import (
     CATASTROPHE_KEY,
     CHANCE_KEY,
     RANGE_KEY,
@@ -17,8 +17,8 @@ from engine.models.seascape.future_inputs import (
     Catastrophe,
     Chance,
 )
-from engine.models.seascape.inputs import RESERVES_KEY, STOCKS_KEY, Seascape, Stock
-from engine.models.seascape.notes import with_note, without_topic
+from engine.models.seascape.inputs.notes import with_note, without_topic
+from engine.models.seascape.inputs.seascape import RESERVES_KEY, STOCKS_KEY, Seascape, Stock
 from engine.session import Scenario, Session
 from engine.species.inputs import SPECIES_NAME, Species
 from engine.studies.inputs import Range
@@ -113,7 +113,7 @@ def looking_ahead(session: Session) -> Session:
 
 
 def with_moving_range(session: Session) -> Session:
-    from engine.models.seascape.moving_range import first_guess  # which loads the map code
+    from engine.models.seascape.geometry.moving_range import first_guess  # which loads the map code
 
     session = looking_ahead(session)
     return session.changed(RANGE_KEY, first_guess(session.seascape))
@@ -159,7 +159,7 @@ def needs_calibrating(old: Seascape, new: Seascape) -> bool:
         return seascape.centre, None if places is None else places[0].tolist()
 
     def sources(seascape: Seascape) -> set[object]:
-        return {seascape.matrices_of(stock) for stock in seascape.all_stocks}
+        return {source.matrices for source in seascape.larval_sources}
 
     has_true_shares = new.calibration == "none" and old.calibration != "none" and not new.by_distance
     is_elsewhere = old.sites is None or first_site(old) != first_site(new)
@@ -168,7 +168,7 @@ def needs_calibrating(old: Seascape, new: Seascape) -> bool:
 
 def calibrated(species: Species, seascape: Seascape) -> Iterator[Update[tuple[Seascape, str]]]:
     """On the calibration that a new map should start on, with the reason if that is not the usual one."""
-    from engine.models.seascape.verdict import calibration_to_start_on  # which loads the solvers
+    from engine.models.seascape.results.verdict import calibration_to_start_on  # which loads the solvers
 
     try:
         calibration, why = calibration_to_start_on(species, seascape)

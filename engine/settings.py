@@ -16,7 +16,7 @@ from engine.models.mobile.model import MODEL as MOBILE
 from engine.models.model import Model
 from engine.models.network.inputs import Network
 from engine.models.network.model import MODEL as NETWORK
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.inputs.seascape import Seascape
 from engine.models.seascape.model import MODEL as SEASCAPE
 from engine.models.single.inputs import Single
 from engine.models.single.model import MODEL as SINGLE

@@ -16,18 +16,18 @@ from engine.base.text import listed, quoted
 from engine.cli import BAD_INPUT, Parser
 from engine.files import load_session, save_session
 from engine.imports.seascape import from_layers
-from engine.imports.seascape.from_links import RELEASED, LinkChoices
-from engine.imports.seascape.habitat import CELL
-from engine.imports.seascape.link_files import Unchosen, naming, read_links
-from engine.imports.seascape.matching import Mismatch
+from engine.imports.seascape.connectivity.from_links import RELEASED, LinkChoices
+from engine.imports.seascape.connectivity.link_files import Unchosen, naming, read_links
+from engine.imports.seascape.connectivity.matching import Mismatch
 from engine.imports.seascape.ocean_model import OceanImport
-from engine.imports.seascape.site_choices import METRES, UNITS, SiteChoices, guessed, rival_habitats
-from engine.imports.seascape.site_files import read_sites
-from engine.imports.seascape.site_table import SiteTable
+from engine.imports.seascape.sites.habitat import CELL
+from engine.imports.seascape.sites.site_choices import METRES, UNITS, SiteChoices, guessed, rival_habitats
+from engine.imports.seascape.sites.site_files import read_sites
+from engine.imports.seascape.sites.site_table import SiteTable
 from engine.imports.seascape.totals import account, totals
 from engine.library.search import by_every_name
 from engine.maps.reading import only_layer
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.inputs.seascape import Seascape
 from engine.seascape_edits import with_seascape
 from engine.session import Session
 

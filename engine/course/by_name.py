@@ -10,7 +10,7 @@ from engine.course.toml_files import parse
 from engine.library.built_in import built_in
 from engine.library.entry import Entry
 from engine.library.search import is_called
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.inputs.seascape import Seascape
 
 
 @cache

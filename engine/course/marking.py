@@ -10,7 +10,7 @@ from engine.base.progress import Update
 from engine.base.results import Result
 from engine.base.text import number, quoted, rounded, uncapitalised
 from engine.course.lesson import Lesson, Step
-from engine.models.seascape.design_inputs import DESIGN_VIEW
+from engine.models.seascape.inputs.design import DESIGN_VIEW
 from engine.session import Display, Session, run
 from engine.settings import Settings
 from engine.studies.sweep import result_of

@@ -11,9 +11,9 @@ from engine.base.progress import Update, checkpoint
 from engine.exports.seascape import write_layers
 from engine.exports.seascape_tables import Column, Features, bare_sites, on_earth
 from engine.maps.shapes import enclosed
-from engine.models.seascape.design_reserves import Proposal, keeps_reserves, proposals_of
-from engine.models.seascape.geography import area_of_sites, pieces_of, plane_of, sites_of
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.geometry.geography import area_of_sites, pieces_of, plane_of, sites_of
+from engine.models.seascape.inputs.seascape import Seascape
+from engine.studies.design.reserves import Proposal, keeps_reserves, proposals_of
 from engine.tables.site_ids import marxan_ids
 from engine.tables.write import Cell, as_csv
 

@@ -9,10 +9,10 @@ from engine.base.arrays import Frozen
 from engine.base.errors import InputError
 from engine.base.map_parameters import MOST_LINKS
 from engine.base.progress import checkpoint
-from engine.models.seascape.geography import sites_of
-from engine.models.seascape.inputs import Seascape
-from engine.models.seascape.larvae import FromMatrices
-from engine.models.seascape.stocks import solved
+from engine.models.seascape.geometry.geography import sites_of
+from engine.models.seascape.inputs.seascape import Seascape
+from engine.models.seascape.solving.larvae import FromMatrices
+from engine.models.seascape.solving.stocks import solved
 from engine.species.inputs import Species
 from engine.tables.write import as_text
 
@@ -43,7 +43,7 @@ def matrix_csv(species: Species, seascape: Seascape, place: int = 0) -> bytes:
 
 def _between_all_sites(species: Species, seascape: Seascape, place: int) -> Any:
     count = len(sites_of(seascape))
-    if years := seascape.matrices_of(seascape.all_stocks[place]):
+    if years := seascape.larval_sources[place].matrices:
         return FromMatrices(Frozen(np.ones(count)), years).connectivity()
     stock = solved(species, seascape).stocks[place]
     matrix = stock.unfished.sites.larvae.matrix

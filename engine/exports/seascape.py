@@ -9,9 +9,9 @@ from engine.base.progress import Update, checkpoint
 from engine.exports.feature_files import feature_files
 from engine.exports.matrix_file import matrix_csv
 from engine.exports.seascape_tables import Features, reserve_features, site_features
-from engine.models.seascape.geography import plane_of, sites_of
-from engine.models.seascape.inputs import Seascape
-from engine.models.seascape.stocks import solved
+from engine.models.seascape.geometry.geography import plane_of, sites_of
+from engine.models.seascape.inputs.seascape import Seascape
+from engine.models.seascape.solving.stocks import solved
 from engine.numerics.tools.settling import NotSettled
 from engine.species.inputs import Species
 

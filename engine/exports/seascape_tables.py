@@ -14,16 +14,16 @@ from engine.maps.coordinates import mended
 from engine.maps.cover import site_shapes
 from engine.maps.projection import Plane
 from engine.maps.shapes import enclosed
-from engine.models.seascape.climate import climate_rows
-from engine.models.seascape.future import Future, future_of
-from engine.models.seascape.future_maps import biomass_at_horizon, local_risk
-from engine.models.seascape.future_results import Risks
-from engine.models.seascape.geography import chart_of, outlines_of, plane_of, sites_of
-from engine.models.seascape.inputs import Seascape
-from engine.models.seascape.monitoring import monitoring_rows
-from engine.models.seascape.reserve_results import MOST_OPENED, loss_if_opened, reserve_rows
-from engine.models.seascape.site_maps import layer
-from engine.models.seascape.stocks import Solved
+from engine.models.seascape.future.climate import climate_rows
+from engine.models.seascape.future.course import Future, future_of
+from engine.models.seascape.future.future_results import Risks
+from engine.models.seascape.future.maps import biomass_at_horizon, local_risk
+from engine.models.seascape.future.monitoring import monitoring_rows
+from engine.models.seascape.geometry.geography import chart_of, outlines_of, plane_of, sites_of
+from engine.models.seascape.inputs.seascape import Seascape
+from engine.models.seascape.results.reserve_results import MOST_OPENED, loss_if_opened, reserve_rows
+from engine.models.seascape.results.site_maps import layer
+from engine.models.seascape.solving.stocks import Solved
 
 _RESULTS = {"biomass": "biomass_pct", "catch": "catch_pct", "gain": "gain_pct", "worth": "worth"}
 _RESERVE_RESULTS = {  # with names for a shapefile

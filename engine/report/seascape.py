@@ -7,9 +7,8 @@ from engine.base.errors import InputError
 from engine.base.plots import Drawing, Table
 from engine.base.progress import finished
 from engine.base.results import Answer
-from engine.models.seascape.inputs import NEVER_USED, Stock
 from engine.models.seascape.model import FUTURE
-from engine.models.seascape.result_tables import future_tables, reserves_table, species_table
+from engine.models.seascape.results.tables import future_tables, reserves_table, species_table
 from engine.seascape_edits import ranges_of_species, species_names
 from engine.session import Session
 from engine.settings import Settings
@@ -60,7 +59,7 @@ def _own_species(session: Session) -> Iterator[tuple[int, Species, set[str]]]:
     seascape = session.seascape
     for place, stock in enumerate(seascape.stocks):
         if stock.species:
-            unused = (*NEVER_USED, "species.dispersal.") if seascape.matrices_of(stock) else NEVER_USED
+            unused = seascape.larval_source(stock).unused_species_keys
             keys = {f"species.{key}" for key, _ in stock.species.declarations()}
             yield place, stock.species, {key for key in keys if not key.startswith(unused)}
 
@@ -89,7 +88,9 @@ def names(settings: Settings) -> Iterator[str]:
 def is_too_large_to_embed(session: Session) -> bool:
     values = 0
     for seascape in (one.seascape for one in (session, *session.scenarios)):
-        matrices = {links for stock in (Stock(), *seascape.stocks) for links in seascape.matrices_of(stock)}
+        matrices = {
+            links for stock in (None, *seascape.stocks) for links in seascape.larval_source(stock).matrices
+        }
         shapes = (
             seascape.land,
             *(one.outlines for one in (seascape.sites, seascape.fine_habitat) if one),

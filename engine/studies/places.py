@@ -8,8 +8,8 @@ import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
-from engine.models.seascape.future_inputs import NOT_IN_SCENARIO
-from engine.models.seascape.inputs import Seascape, stock_name
+from engine.models.seascape.inputs.future import NOT_IN_SCENARIO
+from engine.models.seascape.inputs.seascape import Seascape, stock_name
 from engine.studies.inputs import Range, Uncertainty
 
 R = TypeVar("R", bound=Range)

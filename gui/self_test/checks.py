@@ -140,7 +140,7 @@ def _maps(_window: TestedWindow, folder: Path) -> Generator[None, None, str]:
 def _matrices(_window: TestedWindow, folder: Path) -> Generator[None, None, str]:
     import h5netcdf
 
-    from engine.imports.seascape.link_files import read_links
+    from engine.imports.seascape.connectivity.link_files import read_links
 
     with h5netcdf.File(path := folder / "récif.nc", "w") as file:
         file.dimensions = {"source": 2, "destination": 2}

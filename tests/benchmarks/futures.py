@@ -7,8 +7,8 @@ import made_up
 import numpy as np
 
 from engine.base.progress import finished
-from engine.models.seascape.future import Future
-from engine.models.seascape.stocks import solved
+from engine.models.seascape.future.course import Future
+from engine.models.seascape.solving.stocks import solved
 from engine.numerics.seascape.projection import WITH, WITHOUT
 from engine.warm_up import use_one_blas_thread
 

@@ -11,7 +11,7 @@ import made_up
 import numpy as np
 
 from engine import load_session
-from engine.models.seascape.stocks import solved
+from engine.models.seascape.solving.stocks import solved
 from engine.warm_up import use_one_blas_thread
 
 EDITS = 9

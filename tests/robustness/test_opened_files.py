@@ -19,12 +19,12 @@ import shapely
 
 import engine
 from engine import InputError, Session, archive, files
+from engine.imports.seascape.connectivity.link_files import read_links
 from engine.imports.seascape.from_layers import with_habitat
-from engine.imports.seascape.link_files import read_links
-from engine.imports.seascape.site_files import read_sites
+from engine.imports.seascape.sites.site_files import read_sites
 from engine.maps import limits, raster_files, reading
 from engine.maps.reading import read_map
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.inputs.seascape import Seascape
 from engine.tables.read import Source
 from engine.tables.write import as_xlsx
 

@@ -12,19 +12,20 @@ from engine.base import Array
 from engine.base.errors import InputError
 from engine.base.progress import Update
 from engine.base.text import number
-from engine.imports.seascape import layer_plan, site_locks, site_values
-from engine.imports.seascape.link_files import naming
-from engine.imports.seascape.marxan_solution import read_solution, with_solution
-from engine.imports.seascape.site_choices import LOCKED_IN, LOCKED_OUT, id_column
-from engine.imports.seascape.site_table import SiteTable, table_of_file, table_of_layer
+from engine.imports.seascape import layer_plan
+from engine.imports.seascape.connectivity.link_files import naming
+from engine.imports.seascape.layers import site_locks, site_values
+from engine.imports.seascape.layers.marxan_solution import read_solution, with_solution
+from engine.imports.seascape.sites.site_choices import LOCKED_IN, LOCKED_OUT, id_column
+from engine.imports.seascape.sites.site_table import SiteTable, table_of_file, table_of_layer
 from engine.imports.seascape.totals import account, totals
 from engine.maps.features import counted
 from engine.maps.layer import Layer
 from engine.maps.raster import Raster
 from engine.maps.reading import TABLES
-from engine.models.seascape import site_maps
-from engine.models.seascape.geography import chart_of, plane_of, sites_of
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.geometry.geography import chart_of, plane_of, sites_of
+from engine.models.seascape.inputs.seascape import Seascape
+from engine.models.seascape.results import site_maps
 from engine.tables.units import words_of
 
 Role = Literal["locks", "costs", "solution"]
@@ -157,17 +158,17 @@ def _applied(base: Seascape, role: Role, use: Use) -> Seascape:
     return site_locks.with_locks_of_table(base, source, use.ids, use.column, use.lock, keep=use.keep)
 
 
-def _layer(made: Seascape, role: Role) -> site_maps.Layer:
+def _layer(made: Seascape, role: Role) -> site_maps.SiteValues:
     sites = sites_of(made)
     if role == "costs":
         costs = sites.column("cost")
         caption = f"Costs run from {number(costs.min())} to {number(costs.max())}"
         caption += f", and add up to {number(costs.sum(), 5)}."
-        return site_maps.Layer("Cost", "", costs, caption)
+        return site_maps.SiteValues("Cost", "", costs, caption)
     if role == "locks":
         locks = sites.lock or ()
         classes: Array = np.array([("", "in", "out").index(one) for one in locks], float)
         caption = f"Locked in: {counted(locks.count('in'), 'site')}. Locked out: {locks.count('out')}."
-        return site_maps.Layer("Lock", "", classes, caption)
+        return site_maps.SiteValues("Lock", "", classes, caption)
     chosen = made.value("design.rivals")[-1].chosen.array
-    return site_maps.Layer("Chosen", "", chosen, f"It chooses {counted(int(chosen.sum()), 'site')}.")
+    return site_maps.SiteValues("Chosen", "", chosen, f"It chooses {counted(int(chosen.sum()), 'site')}.")

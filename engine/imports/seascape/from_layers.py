@@ -11,7 +11,8 @@ import numpy as np
 from engine.base.errors import InputError
 from engine.base.map_parameters import MOST_SITES
 from engine.base.text import LeftOut, exact, number, quoted
-from engine.imports.seascape.habitat import Patches, features_of, grid_of, of_classes, patches_of, spacing_of
+from engine.imports.seascape.layers.reserves import with_reserves
+from engine.imports.seascape.layers.site_values import with_cost, with_pressure
 from engine.imports.seascape.places import (
     apart,
     bounds_of,
@@ -21,8 +22,14 @@ from engine.imports.seascape.places import (
     plane_for_layers,
     window_of,
 )
-from engine.imports.seascape.site_values import with_cost, with_pressure
-from engine.imports.seascape.zones import with_reserves
+from engine.imports.seascape.sites.habitat import (
+    Patches,
+    features_of,
+    grid_of,
+    of_classes,
+    patches_of,
+    spacing_of,
+)
 from engine.maps import world
 from engine.maps.coordinates import box_of, clipped, on_plane, parts_of, touching
 from engine.maps.features import counted, subset
@@ -31,10 +38,10 @@ from engine.maps.land import filled_rings
 from engine.maps.layer import Layer
 from engine.maps.raster import Raster
 from engine.maps.shapes import SiteOutlines
-from engine.models.seascape.editing import with_more_cells
-from engine.models.seascape.geography import chart_of, from_km, sites_of
-from engine.models.seascape.inputs import MOST_SITES_BY_DISTANCE, Seascape, stock_name
-from engine.models.seascape.sites import Sites
+from engine.models.seascape.geometry.editing import with_more_cells
+from engine.models.seascape.geometry.geography import chart_of, from_km, sites_of
+from engine.models.seascape.inputs.seascape import MOST_SITES_BY_DISTANCE, Seascape, stock_name
+from engine.models.seascape.inputs.sites import Sites
 
 __all__ = [
     "with_cost",
@@ -178,7 +185,7 @@ def with_stock_habitat(
     found = np.array([known.get(key, -1) for key in keys_of(cells.indices).tolist()])
     own = np.bincount(found[found >= 0], cells.amounts[found >= 0], len(sites))
     added = found < 0
-    if added.any() and any(map(base.matrices_of, base.all_stocks)):
+    if added.any() and base.has_matrix:
         lost = cells.amounts[added].sum() / cells.amounts.sum()
         notes.append(LeftOut(f"{number(100 * lost, 2)}% of it lies outside the ocean model's sites."))
         added[:] = False

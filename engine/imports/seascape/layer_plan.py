@@ -12,17 +12,19 @@ from engine.base.charts import Map
 from engine.base.errors import InputError
 from engine.base.progress import Update
 from engine.imports.map_files import without_sidecars
-from engine.imports.seascape import from_layers, zone_kinds, zones
-from engine.imports.seascape.habitat import MEANINGS, guessed_class_column
+from engine.imports.seascape import from_layers
+from engine.imports.seascape.layers import reserves as zones
+from engine.imports.seascape.layers import zone_kinds
+from engine.imports.seascape.sites.habitat import MEANINGS, guessed_class_column
 from engine.imports.seascape.totals import account, totals
 from engine.maps.coordinates import parts_of
 from engine.maps.features import counted, texts_in
 from engine.maps.layer import Layer
 from engine.maps.raster import CLASS, Raster
 from engine.maps.reading import read_map
-from engine.models.seascape import site_maps
-from engine.models.seascape.geography import sites_of
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.geometry.geography import sites_of
+from engine.models.seascape.inputs.seascape import Seascape
+from engine.models.seascape.results import site_maps
 
 ROLES = {
     "habitat": "Habitat",
@@ -159,7 +161,7 @@ def preview_of(base: Seascape, made: Seascape, shown: int = 0) -> Preview:
     for role in ("cost", "pressure"):
         if sites_of(made).value(role) is not None:
             values = np.where(np.isfinite(habitat.values), sites_of(made).column(role), np.nan)
-            layers[role] = site_maps.Layer(ROLES[role], "", values, f"{ROLES[role]} at each site.")
+            layers[role] = site_maps.SiteValues(ROLES[role], "", values, f"{ROLES[role]} at each site.")
     maps = {role: site_maps.as_map(made, layer) for role, layer in layers.items()}
     return Preview(made, maps, account(base, made))
 

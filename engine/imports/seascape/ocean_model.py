@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from engine.base.errors import InputError
-from engine.imports.seascape.from_links import Aligned, LinkChoices, aligned, with_links
-from engine.imports.seascape.from_sites import with_own_habitats, with_sites
-from engine.imports.seascape.link_files import LinkFile, naming
-from engine.imports.seascape.named_stocks import SpeciesBook
-from engine.imports.seascape.site_choices import SiteChoices
-from engine.imports.seascape.site_table import SiteTable
-from engine.models.seascape.geography import sites_of
-from engine.models.seascape.inputs import Seascape
+from engine.imports.seascape.connectivity.from_links import Aligned, LinkChoices, aligned, with_links
+from engine.imports.seascape.connectivity.link_files import LinkFile, naming
+from engine.imports.seascape.connectivity.named_stocks import SpeciesBook
+from engine.imports.seascape.sites.from_table import with_own_habitats, with_sites
+from engine.imports.seascape.sites.site_choices import SiteChoices
+from engine.imports.seascape.sites.site_table import SiteTable
+from engine.models.seascape.geometry.geography import sites_of
+from engine.models.seascape.inputs.seascape import Seascape
 from engine.species.inputs import Species
 
 

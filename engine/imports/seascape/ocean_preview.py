@@ -9,21 +9,21 @@ from engine.base.charts import Map
 from engine.base.errors import InputError
 from engine.base.progress import Update
 from engine.base.text import listed
-from engine.imports.seascape.direction import Evidence, evidence_of
-from engine.imports.seascape.from_links import LinkChoices, aligned
-from engine.imports.seascape.link_files import LinkFile, Unchosen, read_links
-from engine.imports.seascape.marxan import NeedsProjection
-from engine.imports.seascape.named_stocks import SpeciesBook
+from engine.imports.seascape.connectivity.direction import Evidence, evidence_of
+from engine.imports.seascape.connectivity.from_links import LinkChoices, aligned
+from engine.imports.seascape.connectivity.link_files import LinkFile, Unchosen, read_links
+from engine.imports.seascape.connectivity.named_stocks import SpeciesBook
 from engine.imports.seascape.ocean_model import OceanImport
-from engine.imports.seascape.site_choices import DEGREES, SiteChoices, guessed
-from engine.imports.seascape.site_files import holds_connectivity, read_sites
-from engine.imports.seascape.site_table import SiteTable
+from engine.imports.seascape.sites.marxan import NeedsProjection
+from engine.imports.seascape.sites.site_choices import DEGREES, SiteChoices, guessed
+from engine.imports.seascape.sites.site_files import holds_connectivity, read_sites
+from engine.imports.seascape.sites.site_table import SiteTable
 from engine.imports.seascape.totals import account, totals
 from engine.maps.coordinates import NoProjection
 from engine.maps.features import counted
-from engine.models.seascape.geography import chart_of, sites_of
-from engine.models.seascape.inputs import MOST_SITES_BY_DISTANCE, Seascape
-from engine.models.seascape.site_maps import as_map, habitat_layer
+from engine.models.seascape.geometry.geography import chart_of, sites_of
+from engine.models.seascape.inputs.seascape import MOST_SITES_BY_DISTANCE, Seascape
+from engine.models.seascape.results.site_maps import as_map, habitat_layer
 from engine.species.inputs import Species
 
 

@@ -11,9 +11,9 @@ from engine.base.text import LeftOut, listed, quoted
 from engine.maps.coordinates import Box, box_on
 from engine.maps.features import as_text
 from engine.maps.projection import Plane
-from engine.models.seascape.geography import chart_of, plane_of
-from engine.models.seascape.inputs import LONGEST_PLACE_NAME, Seascape, Stock
-from engine.models.seascape.notes import notes_of, with_note
+from engine.models.seascape.geometry.geography import chart_of, plane_of
+from engine.models.seascape.inputs.notes import notes_of, with_note
+from engine.models.seascape.inputs.seascape import LONGEST_PLACE_NAME, Seascape, Stock
 
 _MAP_SIDE = 1.7  # times the sites' longer side: room for ways round land, and for painting more habitat
 _LEAST_MARGIN = 10.0  # km
@@ -35,7 +35,7 @@ def emptied(base: Seascape) -> Seascape:
     """The species and settings, without anything that was tied to the old sites. A note says what went."""
     tied = {
         "reserves": base.reserves,
-        "ocean model": any(map(base.matrices_of, base.all_stocks)),
+        "ocean model": base.has_matrix,
         "moving range": base.range and base.sites,
         "species' own habitats": any(stock.habitat is not None for stock in base.stocks),
         "imported designs": base.design and base.design.rivals,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.base.errors import InputError
-from engine.imports.seascape.site_table import SiteTable
+from engine.imports.seascape.sites.site_table import SiteTable
 from engine.tables.site_ids import id_key, ids_named, whole_number
 
 

@@ -2,9 +2,9 @@
 
 from engine.base.text import exact, number, percent
 from engine.maps.features import counted
-from engine.models.seascape.geography import pieces_of, sites_of
-from engine.models.seascape.inputs import Seascape
-from engine.models.seascape.notes import Note, notes_of
+from engine.models.seascape.geometry.geography import pieces_of, sites_of
+from engine.models.seascape.inputs.notes import Note, notes_of
+from engine.models.seascape.inputs.seascape import Seascape
 
 _DIGITS = 5
 

@@ -10,7 +10,7 @@ from engine.base.text import number_beside
 from engine.models import wording
 from engine.models.advection.inputs import Advection
 from engine.models.single import answer as single
-from engine.models.single.inputs import Problem
+from engine.models.single.inputs import ReserveProblem
 from engine.numerics.persistence.eigenvalue import endless_eigenvalue, promised_accuracy, reserve_eigenvalue
 from engine.numerics.persistence.spreading_speed import spreading_speed
 from engine.numerics.persistence.washout_drift import washout_drift
@@ -21,7 +21,7 @@ NEVER_WASHED_OUT = "With this pattern a few larvae travel so far that no current
 
 
 def answer(species: Species, advection: Advection) -> Iterator[Update[Answer]]:
-    problem = Problem.of(species, advection)
+    problem = ReserveProblem.of(species, advection)
     limits: dict[str, Result] = {}
     for update in single.answer(species, advection):
         if update.done == 1:  # the verdict need not wait
@@ -33,14 +33,14 @@ def answer(species: Species, advection: Advection) -> Iterator[Update[Answer]]:
         yield replace(update, value=replace(found, detail=detail, results=found.results | limits))
 
 
-def speeds(problem: Problem) -> list[Estimate | None]:
+def speeds(problem: ReserveProblem) -> list[Estimate | None]:
     """Downstream and upstream, in km a generation."""
     along = -1 if problem.kernel.drift < 0 else 1
     found = (spreading_speed(problem.kernel, problem.recruitment.r0, way) for way in (along, -along))
     return [problem.scale.km(speed) for speed in found]
 
 
-def washout_km(problem: Problem) -> Estimate | None:
+def washout_km(problem: ReserveProblem) -> Estimate | None:
     drift = washout_drift(replace(problem.kernel, drift=0.0), problem.recruitment.r0)
     return problem.scale.km(drift)
 
@@ -53,7 +53,7 @@ def r0_needed(eigenvalue: Estimate) -> Estimate | None:
     )
 
 
-def _limits(problem: Problem) -> dict[str, Result]:
+def _limits(problem: ReserveProblem) -> dict[str, Result]:
     tolerance = promised_accuracy(problem.kernel)
     declining = problem.recruitment.r0 <= 1
 
@@ -86,7 +86,7 @@ def _limits(problem: Problem) -> dict[str, Result]:
     }
 
 
-def _sentence(problem: Problem, advection: Advection, limits: dict[str, Result]) -> str:
+def _sentence(problem: ReserveProblem, advection: Advection, limits: dict[str, Result]) -> str:
     washout = limits["washout_drift"].value
     lowest = limits["lowest_r0"].value
     if washout is None:

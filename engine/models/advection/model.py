@@ -5,13 +5,13 @@ from engine.models.advection import answer, plots
 from engine.models.model import Model, View
 from engine.models.single import bifurcations, population
 from engine.models.single import model as single
-from engine.models.single.inputs import Problem
+from engine.models.single.inputs import ReserveProblem
 
 MODEL = Model(
     title="Advection",
     question="How much longer must a reserve be in a current, and what current washes the species out?",
     answer=answer.answer,
-    target=lambda _: shared.length_target("advection", Problem.of),
+    target=lambda _: shared.length_target("advection", ReserveProblem.of),
     key_results=(
         "persists",
         "critical_length",

@@ -17,7 +17,7 @@ from engine.models.advection.inputs import Advection
 from engine.models.single import population
 from engine.models.single.bifurcations import abundances
 from engine.models.single.comparisons import critical_lengths
-from engine.models.single.inputs import Problem
+from engine.models.single.inputs import ReserveProblem
 from engine.models.sketch import kernel_sketch
 from engine.models.sweeps import abundance_curves, plotted, round_up, sweep
 from engine.models.wording import CANNOT_GROW, methods_shown
@@ -45,12 +45,12 @@ def bent_kernel(species: Species, advection: Advection) -> Iterator[Update[Plot]
 
 
 def _against_drift(
-    problem: Problem,
+    problem: ReserveProblem,
     advection: Advection,
     title: str,
     y: Axis,
     caption: str,
-    measure: Callable[[Problem], Sequence[float]],
+    measure: Callable[[ReserveProblem], Sequence[float]],
     curves: Callable[[Array, Array], Sequence[Series]],
     rivals: Sequence[Kernel] = (),
 ) -> Iterator[Update[Plot]]:
@@ -94,7 +94,7 @@ def critical_length_by_drift(
     if shortcuts:
         names.append(("rule", advection.rule_name))
 
-    def measure(here: Problem) -> list[float]:
+    def measure(here: ReserveProblem) -> list[float]:
         lengths = critical_lengths(here, shortcuts)
         if shortcuts:
             lengths.append(plotted(here.km_with_eigenvalue(advection.required_settlement, "s")))
@@ -104,7 +104,7 @@ def critical_length_by_drift(
         needed = (Series(name, x, y, role) for (role, name), y in zip(names, rows, strict=True))
         return [*needed, _level("This reserve", x, advection.length)]
 
-    problem = Problem.of(species, advection)
+    problem = ReserveProblem.of(species, advection)
     caption = "A reserve above the solid curve is long enough."
     if not problem.kernel.light_tailed:
         caption += " This pattern has no wash-out."
@@ -117,7 +117,7 @@ def critical_length_by_drift(
 def abundance_by_drift(
     species: Species, advection: Advection, shortcuts: bool = True
 ) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, advection)
+    problem = ReserveProblem.of(species, advection)
 
     def curves(x: Array, rows: Array) -> Sequence[Series]:
         return abundance_curves(x, rows * problem.scale.abundance, methods_shown(shortcuts).items())
@@ -131,9 +131,9 @@ def abundance_by_drift(
 
 
 def spread_by_drift(species: Species, advection: Advection) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, advection)
+    problem = ReserveProblem.of(species, advection)
 
-    def measure(here: Problem) -> list[float]:
+    def measure(here: ReserveProblem) -> list[float]:
         return [speed.value if speed else math.nan for speed in speeds(here)]
 
     def curves(x: Array, rows: Array) -> list[Series]:
@@ -154,9 +154,9 @@ def spread_by_drift(species: Species, advection: Advection) -> Iterator[Update[P
 
 
 def lowest_r0_by_drift(species: Species, advection: Advection) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, advection)
+    problem = ReserveProblem.of(species, advection)
 
-    def measure(here: Problem) -> list[float]:
+    def measure(here: ReserveProblem) -> list[float]:
         eigenvalues = (
             reserve_eigenvalue(here.kernel, here.length, ROUGH),
             Estimate(endless_eigenvalue(here.kernel)),
@@ -177,7 +177,7 @@ def lowest_r0_by_drift(species: Species, advection: Advection) -> Iterator[Updat
 
 
 def mechanisms_compared(species: Species, advection: Advection) -> Iterator[Update[Plot]]:
-    def measure(here: Problem) -> list[float]:
+    def measure(here: ReserveProblem) -> list[float]:
         rivals = (replace(here, kernel=kind(drift=here.kernel.drift)) for kind in _MECHANISTIC.values())
         return [plotted(rival.critical_km("exact", ROUGH)) for rival in rivals]
 
@@ -194,5 +194,5 @@ def mechanisms_compared(species: Species, advection: Advection) -> Iterator[Upda
     rivals = [kind() for kind in _MECHANISTIC.values()]
     title = "Length needed under four dispersal patterns"
     yield from _against_drift(
-        Problem.of(species, advection), advection, title, y, caption, measure, curves, rivals
+        ReserveProblem.of(species, advection), advection, title, y, caption, measure, curves, rivals
     )

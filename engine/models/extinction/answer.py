@@ -8,7 +8,7 @@ from engine.base.results import Answer, Estimate, Result, Verdict
 from engine.base.text import exact, grouped, number, number_beside, percent, rounded
 from engine.models import wording
 from engine.models.extinction.inputs import Extinction
-from engine.models.extinction.problem import Problem
+from engine.models.extinction.problem import ExtinctionProblem
 from engine.models.provisional import provisional
 from engine.numerics.extinction.branching_risk import branching_risks
 from engine.numerics.extinction.colony import MOST_FOUNDERS, Colony
@@ -58,7 +58,7 @@ def _solved(colony: Colony, label: str, found: Estimate, unit: str = "") -> Resu
 
 def answer(species: Species, inputs: Extinction) -> Iterator[Update[Answer]]:
     """The exact risk first, then the goal, the approximations, and the simulation as it comes in."""
-    problem = Problem.of(species, inputs)
+    problem = ExtinctionProblem.of(species, inputs)
     colony = problem.colony
     steps = _STEPS_BEFORE_SIMULATING + inputs.replicates
     # A small sample of years gives a first figure at once.
@@ -85,7 +85,7 @@ def answer(species: Species, inputs: Extinction) -> Iterator[Update[Answer]]:
         yield Update(_in_words(inputs, results | _simulated(tally)), done, steps)
 
 
-def _persistence(problem: Problem) -> dict[str, Result]:
+def _persistence(problem: ExtinctionProblem) -> dict[str, Result]:
     colony = problem.colony
     tolerance = promised_accuracy(colony.kernel)
     r0 = colony.typical_offspring
@@ -117,7 +117,7 @@ def _risk_and_time(colony: Colony, risks: RiskCurve) -> dict[str, Result]:
     return {"risk": _solved(colony, _RISK, risks.final), "mean_time_to_extinction": time}
 
 
-def _goal(problem: Problem, risks: RiskCurve, goal: float | None) -> dict[str, Result]:
+def _goal(problem: ExtinctionProblem, risks: RiskCurve, goal: float | None) -> dict[str, Result]:
     if goal is None:
         return {
             "goal_length": Result(_GOAL_LENGTH, None, note="No goal is set."),
@@ -144,7 +144,7 @@ def _ultimate(colony: Colony, risks: RiskCurve) -> dict[str, Result]:
     return {"ultimate_risk": _solved(colony, "Risk with no horizon", ultimate)}
 
 
-def _shortcuts(problem: Problem, inputs: Extinction) -> dict[str, Result]:
+def _shortcuts(problem: ExtinctionProblem, inputs: Extinction) -> dict[str, Result]:
     colony = problem.colony
     names = "S" if inputs.retention is None else "measured retention", "Ŝ"
     results = {}

@@ -6,7 +6,7 @@ from engine.base.plots import Axis
 from engine.models import shared
 from engine.models.extinction import answer, plots
 from engine.models.extinction.inputs import Extinction
-from engine.models.extinction.problem import Problem
+from engine.models.extinction.problem import ExtinctionProblem
 from engine.models.model import Model, Outcome, Target, View
 from engine.numerics.extinction.exact_risk import exact_risks
 from engine.numerics.tools.effort import ROUGH
@@ -14,7 +14,7 @@ from engine.species.inputs import R0_KEY, Species
 
 
 def _outcome(species: Species, inputs: Extinction) -> Outcome:
-    risk = exact_risks(Problem.of(species, inputs).colony, ROUGH).final.value
+    risk = exact_risks(ExtinctionProblem.of(species, inputs).colony, ROUGH).final.value
     return Outcome(risk, risk <= (inputs.goal or answer.LOW_RISK))
 
 

@@ -12,7 +12,7 @@ from engine.base.progress import Update
 from engine.base.text import grouped, number
 from engine.models.extinction.answer import UNFINISHED, counted
 from engine.models.extinction.inputs import FOUNDERS_KEY, LENGTH_KEY, Extinction
-from engine.models.extinction.problem import Problem
+from engine.models.extinction.problem import ExtinctionProblem
 from engine.models.sweeps import plotted, round_up, sweep
 from engine.models.wording import EXACT, methods_shown
 from engine.numerics.extinction.branching_risk import branching_risks
@@ -54,7 +54,7 @@ def _curve(name: str, risks: Array, role: Role) -> Series:
 
 
 def risk_over_time(species: Species, inputs: Extinction, shortcuts: bool = True) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, inputs)
+    problem = ExtinctionProblem.of(species, inputs)
     colony = problem.colony
     s, s_hat = problem.retentions
     title = "Risk of extinction over time"
@@ -98,7 +98,7 @@ def risk_over_time(species: Species, inputs: Extinction, shortcuts: bool = True)
 
 
 def sources_of_chance(species: Species, inputs: Extinction) -> Iterator[Update[Plot]]:
-    colony = Problem.of(species, inputs).colony
+    colony = ExtinctionProblem.of(species, inputs).colony
     eigenvalue = reserve_eigenvalue(colony.kernel, colony.length).value
     runs = _YEARS_ONLY_RUNS if colony.varies else 1
     years_only = simulate_totals(colony, eigenvalue, runs, inputs.extinct_below, demographic=False)
@@ -114,7 +114,7 @@ def sources_of_chance(species: Species, inputs: Extinction) -> Iterator[Update[P
 
 
 def risk_by_length(species: Species, inputs: Extinction, shortcuts: bool = True) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, inputs)
+    problem = ExtinctionProblem.of(species, inputs)
     now = inputs.founders
     methods = methods_shown(shortcuts)
     found = ((method, name, plotted(problem.critical_km(method))) for method, name in methods.items())
@@ -151,7 +151,7 @@ def risk_by_length(species: Species, inputs: Extinction, shortcuts: bool = True)
 
 
 def time_by_founders(species: Species, inputs: Extinction) -> Iterator[Update[Plot]]:
-    colony = Problem.of(species, inputs).colony
+    colony = ExtinctionProblem.of(species, inputs).colony
     top = min(max(1000, 2 * inputs.founders), MOST_FOUNDERS)
     # The mesh's error is for the present founders only.
     recursion = replace(exact_recursion(colony, CLOSE), error=0.0)
@@ -181,7 +181,7 @@ def time_by_founders(species: Species, inputs: Extinction) -> Iterator[Update[Pl
 
 
 def trajectories(species: Species, inputs: Extinction) -> Iterator[Update[Plot]]:
-    colony = Problem.of(species, inputs).colony
+    colony = ExtinctionProblem.of(species, inputs).colony
     x = np.arange(inputs.generations + 1.0)
     runs = []
     for index in range(_RUNS):
@@ -208,7 +208,7 @@ def trajectories(species: Species, inputs: Extinction) -> Iterator[Update[Plot]]
 
 
 def individuals(species: Species, inputs: Extinction) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, inputs)
+    problem = ExtinctionProblem.of(species, inputs)
     most = min(max(_MOST_DOTS // inputs.generations, 20), 300)
     sizes, places = trajectory(problem.colony, inputs.sample_run - 1, most)
     generation, _ = alive = np.nonzero(np.isfinite(places))

@@ -20,13 +20,13 @@ class ShortcutRetentions(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Problem:
+class ExtinctionProblem:
     colony: Colony
     scale: Scale
     retentions: ShortcutRetentions
 
     @classmethod
-    def of(cls, species: Species, inputs: Extinction) -> "Problem":
+    def of(cls, species: Species, inputs: Extinction) -> "ExtinctionProblem":
         """Raises InputError if the section does not fit the species."""
         species.dispersal.check_length(inputs.length, "the reserve length", LENGTH_KEY)
         scale = Scale.of(species)

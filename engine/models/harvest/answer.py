@@ -7,7 +7,7 @@ from engine.base.progress import Update
 from engine.base.results import Answer, Estimate, Result, Verdict
 from engine.base.text import exact, number, number_beside, percent
 from engine.models import wording
-from engine.models.harvest.inputs import Harvest, Problem
+from engine.models.harvest.inputs import Harvest, HarvestProblem
 from engine.models.provisional import provisional
 from engine.numerics.moving_habitat.biomass import Biomass, long_run_biomass
 from engine.numerics.moving_habitat.fishery import Fishery
@@ -25,7 +25,7 @@ _HARDER = 3  # times as long, with another kernel, and again with crowding that 
 
 def answer(species: Species, harvest: Harvest) -> Iterator[Update[Answer]]:
     """The verdict and the stock first, then the limits, then the synergy."""
-    problem = Problem.of(species, harvest)
+    problem = HarvestProblem.of(species, harvest)
     fishery = problem.fishery
     tolerance = RUN_ACCURACY if fishery.reserves or fishery.threshold else promised_accuracy(fishery.kernel)
     cycle, returns = fishery.simplified().return_time
@@ -170,7 +170,7 @@ def _verdict(fishery: Fishery, persists: Result, now: Biomass) -> tuple[Verdict,
     return "bad", "The stock cannot persist in this habitat, even with no fishing."
 
 
-def _in_words(problem: Problem, harvest: Harvest, results: dict[str, Result], now: Biomass) -> Answer:
+def _in_words(problem: HarvestProblem, harvest: Harvest, results: dict[str, Result], now: Biomass) -> Answer:
     sentences = list[str]()
     cautions = list(wording.common_cautions(results, "biomass", "critical_harvest", "critical_speed"))
     if "critical_speed" in results:

@@ -12,7 +12,7 @@ from engine.base.plots import Axis, Marker, Pick, Plot, Role, Series
 from engine.base.progress import Update
 from engine.base.text import number
 from engine.models.harvest.approximations import FORMULAS
-from engine.models.harvest.inputs import HARVEST_KEY, SPEED_KEY, Harvest, Problem
+from engine.models.harvest.inputs import HARVEST_KEY, SPEED_KEY, Harvest, HarvestProblem
 from engine.models.sweeps import plotted, round_up, sweep
 from engine.numerics.moving_habitat.biomass import long_run_biomass
 from engine.numerics.moving_habitat.fishery import Fishery
@@ -24,7 +24,7 @@ from engine.species.inputs import STRONGEST_DRIFT, Species
 _VISIBLE_ERROR = 0.03  # a limit that is less sure than this is left off the plot
 
 
-def speed_axis(problem: Problem, room: float = 1.05) -> Axis:
+def speed_axis(problem: HarvestProblem, room: float = 1.05) -> Axis:
     """Up to a round number past where even the unfished stock is left behind."""
     fastest = critical_speed(replace(problem.fishery, harvest=0.0, speed=0.0), ROUGH)
     top = max(room * fastest.value if fastest else 1, 1.05 * problem.fishery.speed, 1e-3)
@@ -55,7 +55,7 @@ def _bearable(rate: float) -> float:
 
 
 def limits(species: Species, harvest: Harvest, shortcuts: bool = True) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, harvest)
+    problem = HarvestProblem.of(species, harvest)
     fishery = problem.fishery
     axis = speed_axis(problem, 1.5)
     r0 = problem.fishery.recruitment.r0
@@ -148,7 +148,7 @@ def _best_distance(fishery: Fishery) -> float:
 
 
 def best_dispersal(species: Species, harvest: Harvest) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, harvest)
+    problem = HarvestProblem.of(species, harvest)
     axis = speed_axis(problem, 1.5)
     plain = replace(problem.fishery, recruitment=problem.fishery.recruitment._replace(r0=1.0))
 
@@ -177,7 +177,12 @@ def best_dispersal(species: Species, harvest: Harvest) -> Iterator[Update[Plot]]
 
 
 def _biomass_plot(
-    problem: Problem, axis: Axis, key: str, present: float, limit: float, at: Callable[[float], Fishery]
+    problem: HarvestProblem,
+    axis: Axis,
+    key: str,
+    present: float,
+    limit: float,
+    at: Callable[[float], Fishery],
 ) -> Iterator[Update[Plot]]:
     ends = [limit] if limit > 0 else []
 
@@ -215,7 +220,7 @@ def _biomass_plot(
 
 
 def biomass_by_speed(species: Species, harvest: Harvest) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, harvest)
+    problem = HarvestProblem.of(species, harvest)
     limit = plotted(critical_speed(problem.fishery, ROUGH), _VISIBLE_ERROR) * problem.scale.distance
     yield from _biomass_plot(
         problem,
@@ -228,7 +233,7 @@ def biomass_by_speed(species: Species, harvest: Harvest) -> Iterator[Update[Plot
 
 
 def biomass_by_harvest(species: Species, harvest: Harvest) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, harvest)
+    problem = HarvestProblem.of(species, harvest)
     limit = plotted(critical_harvest(problem.fishery, ROUGH), _VISIBLE_ERROR)
     top = min(round_up(max(1.2 * limit, 1.1 * harvest.harvest)), 1) if limit > 0 else 1
     yield from _biomass_plot(

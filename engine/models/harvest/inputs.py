@@ -129,14 +129,14 @@ class Harvest(Inputs):
 
 
 @dataclass(frozen=True)
-class Problem:
+class HarvestProblem:
     """The inputs in the solvers' units."""
 
     fishery: Fishery
     scale: Scale
 
     @classmethod
-    def of(cls, species: Species, harvest: Harvest) -> "Problem":
+    def of(cls, species: Species, harvest: Harvest) -> "HarvestProblem":
         """Raises InputError if the inputs do not fit each other."""
         dispersal = species.dispersal
         scale = Scale.of(species)

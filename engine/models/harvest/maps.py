@@ -10,7 +10,7 @@ from engine.base.plots import Axis, Facets, Field, Pick, Plot, Series, Table
 from engine.base.progress import Update, coarse_to_fine
 from engine.base.text import number, percent
 from engine.models.harvest.curves import here, speed_axis, steps_along
-from engine.models.harvest.inputs import HARVEST_KEY, MAP, SPEED_KEY, Harvest, Problem, presets
+from engine.models.harvest.inputs import HARVEST_KEY, MAP, SPEED_KEY, Harvest, HarvestProblem, presets
 from engine.models.sweeps import nearest_done, round_up
 from engine.numerics.moving_habitat.biomass import (
     HARVESTS,
@@ -32,7 +32,7 @@ _SPEEDS = 26  # columns of a map: 25 equal steps, which fall on round speeds
 class _Map:
     """Columns that arrive in any order. Until it has its own, a speed shows its nearest neighbour's."""
 
-    def __init__(self, problem: Problem, fishery: Fishery, highest: float) -> None:
+    def __init__(self, problem: HarvestProblem, fishery: Fishery, highest: float) -> None:
         self._problem = problem
         self._fishery = replace(fishery, harvest=0.0)
         self._highest = highest
@@ -116,7 +116,7 @@ def _crossings(x: Array, y: Array) -> list[float]:
     ]
 
 
-def _highest(problem: Problem) -> float:
+def _highest(problem: HarvestProblem) -> float:
     """The top of the harvest axis: all of it, unless the stock is gone long before."""
     fishery = problem.fishery
     best = max(
@@ -127,7 +127,7 @@ def _highest(problem: Problem) -> float:
 
 
 def stress_map(species: Species, harvest: Harvest) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, harvest)
+    problem = HarvestProblem.of(species, harvest)
     found = _Map(problem, problem.fishery, _highest(problem))
     option = MAP.option(harvest.map)
     for done in found.columns():
@@ -135,7 +135,7 @@ def stress_map(species: Species, harvest: Harvest) -> Iterator[Update[Plot]]:
         yield Update(found.plot(harvest, title, option.help, "Click to try a point."), done, _SPEEDS)
 
 
-def _strategies(problem: Problem, harvest: Harvest) -> tuple[dict[str, Fishery], str]:
+def _strategies(problem: HarvestProblem, harvest: Harvest) -> tuple[dict[str, Fishery], str]:
     """By name, and a sentence on what they are."""
     own = problem.fishery
     bare = replace(problem.fishery, threshold=0.0, reserves=None)
@@ -157,7 +157,7 @@ def _strategies(problem: Problem, harvest: Harvest) -> tuple[dict[str, Fishery],
 
 
 def management_maps(species: Species, harvest: Harvest) -> Iterator[Update[Facets]]:
-    problem = Problem.of(species, harvest)
+    problem = HarvestProblem.of(species, harvest)
     strategies, meaning = _strategies(problem, harvest)
     maps = {name: _Map(problem, fishery, _highest(problem)) for name, fishery in strategies.items()}
     for done, *_ in zip(*(one.columns() for one in maps.values()), strict=True):
@@ -174,7 +174,7 @@ def management_maps(species: Species, harvest: Harvest) -> Iterator[Update[Facet
 
 
 def management_table(species: Species, harvest: Harvest) -> Iterator[Update[Table]]:
-    problem = Problem.of(species, harvest)
+    problem = HarvestProblem.of(species, harvest)
     strategies, meaning = _strategies(problem, harvest)
     rows: list[tuple[str, ...]] = []
     for name, fishery in strategies.items():

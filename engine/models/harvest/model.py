@@ -3,7 +3,7 @@
 from engine.base.plots import Axis
 from engine.models import shared
 from engine.models.harvest import answer, curves, maps, story
-from engine.models.harvest.inputs import HARVEST_KEY, Harvest, Problem
+from engine.models.harvest.inputs import HARVEST_KEY, Harvest, HarvestProblem
 from engine.models.model import Model, Outcome, Target, View
 from engine.numerics.moving_habitat.growth_rate import fished_growth
 from engine.numerics.moving_habitat.limits import critical_harvest
@@ -12,7 +12,7 @@ from engine.species.inputs import Species
 
 
 def _outcome(species: Species, harvest: Harvest) -> Outcome:
-    fishery = Problem.of(species, harvest).fishery
+    fishery = HarvestProblem.of(species, harvest).fishery
     most = critical_harvest(fishery, ROUGH)
     if most and not most.error < 0.01:  # slow patches are the hard ones, and must not drop out of a sample
         most = critical_harvest(fishery)

@@ -11,7 +11,7 @@ from engine.base.film import Film
 from engine.base.plots import Axis, Marker, Plot, Series
 from engine.base.progress import Update
 from engine.models.film import new_film
-from engine.models.harvest.inputs import Harvest, Problem
+from engine.models.harvest.inputs import Harvest, HarvestProblem
 from engine.numerics.moving_habitat.growth_rate import unfished_growth
 from engine.numerics.moving_habitat.time_stepping import MovingPatch
 from engine.numerics.tools.effort import ROUGH
@@ -23,7 +23,7 @@ _MOST_CELLS = 8192  # beyond this the run is too slow to wait for
 _MOST_SHADED = 3000  # reserves: more would be slow to draw, and too thin to see
 
 
-def _lengths(problem: Problem, harvest: Harvest) -> tuple[int, int, int]:
+def _lengths(problem: HarvestProblem, harvest: Harvest) -> tuple[int, int, int]:
     """The last act is longer, and if it can, long enough to pass over a few reserves."""
     fishery = problem.fishery
     act = harvest.generations
@@ -31,7 +31,7 @@ def _lengths(problem: Problem, harvest: Harvest) -> tuple[int, int, int]:
     return act, act, max(2 * act, math.ceil(min(passing, 8 * act)))
 
 
-def _run(problem: Problem, harvest: Harvest) -> Iterator[tuple[Array, Array, int]]:
+def _run(problem: HarvestProblem, harvest: Harvest) -> Iterator[tuple[Array, Array, int]]:
     """The densities and the biomass and catch so far, and how many generations there will be."""
     fishery = problem.fishery
     lengths = _lengths(problem, harvest)
@@ -56,14 +56,14 @@ def _run(problem: Problem, harvest: Harvest) -> Iterator[tuple[Array, Array, int
                 yield densities[:done], totals[:done], len(totals)
 
 
-def _note(problem: Problem) -> str:
+def _note(problem: HarvestProblem) -> str:
     if problem.fishery.length > _MOST_CELLS / 3:
         return " The habitat is so long that this run is only approximate."
     return ""
 
 
 def pulse(species: Species, harvest: Harvest) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, harvest)
+    problem = HarvestProblem.of(species, harvest)
     size = harvest.length
     fishery = problem.fishery
     lengths = _lengths(problem, harvest)
@@ -120,7 +120,7 @@ def pulse(species: Species, harvest: Harvest) -> Iterator[Update[Plot]]:
 
 
 def over_time(species: Species, harvest: Harvest) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, harvest)
+    problem = HarvestProblem.of(species, harvest)
     first, second, _ = _lengths(problem, harvest)
     for _, totals, steps in _run(problem, harvest):
         generations = np.arange(len(totals), dtype=float)

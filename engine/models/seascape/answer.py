@@ -13,16 +13,17 @@ from engine.base.progress import Update
 from engine.base.results import Answer, Estimate, Result
 from engine.models import wording
 from engine.models.provisional import provisional
-from engine.models.seascape import first_look, future_results, verdict
-from engine.models.seascape.climate import climate_rows
-from engine.models.seascape.coarser import coarser, is_grid
-from engine.models.seascape.future import Future, future_of
-from engine.models.seascape.geography import pieces_of, sites_of
-from engine.models.seascape.inputs import Seascape
-from engine.models.seascape.monitoring import monitoring_rows
-from engine.models.seascape.recovery import Recovery
-from engine.models.seascape.reserve_results import MOST_OPENED, loss_if_opened, reserve_rows
-from engine.models.seascape.stock_results import (
+from engine.models.seascape.future import future_results
+from engine.models.seascape.future.climate import climate_rows
+from engine.models.seascape.future.course import Future, future_of
+from engine.models.seascape.future.monitoring import monitoring_rows
+from engine.models.seascape.future.recovery import Recovery
+from engine.models.seascape.geometry.coarser import coarser, is_grid
+from engine.models.seascape.geometry.geography import pieces_of, sites_of
+from engine.models.seascape.inputs.seascape import Seascape
+from engine.models.seascape.results import verdict
+from engine.models.seascape.results.reserve_results import MOST_OPENED, loss_if_opened, reserve_rows
+from engine.models.seascape.results.stock_results import (
     ACCURACY,
     LABELS,
     UNKNOWN,
@@ -33,7 +34,8 @@ from engine.models.seascape.stock_results import (
     share_result,
     with_and_without,
 )
-from engine.models.seascape.stocks import Solved, StockAtSea, solved, stocks_at_sea
+from engine.models.seascape.solving import first_look
+from engine.models.seascape.solving.stocks import Solved, StockAtSea, solved, stocks_at_sea
 from engine.numerics.seascape.fished_state import Fished
 from engine.numerics.tools.settling import NotSettled
 from engine.species.inputs import Species
@@ -92,7 +94,7 @@ class _Draft:
         self.cautions: list[str] = []
 
     def each_stock(self) -> Iterator[tuple[Results, StockAtSea, Fished, Fished]]:
-        return zip(self.stocks, self.found.stocks, self.found.now, self.found.bare, strict=True)
+        return zip(self.stocks, self.found.stocks, self.found.now, self.found.no_reserves, strict=True)
 
     @contextmanager
     def attempting(self, what: str, labels: dict[str, str] | None = None) -> Iterator[None]:
@@ -138,13 +140,13 @@ def _answers(species: Species, found: Solved) -> Iterator[Update[Answer]]:
     draft.cautions += [*verdict.cautions(found), *verdict.past_collapse(found)]
     yield Update(draft.answer(), 1, total)
 
-    for results, stock, now, bare in draft.each_stock():
-        results |= catch_results(stock, now, bare)
+    for results, stock, now, no_reserves in draft.each_stock():
+        results |= catch_results(stock, now, no_reserves)
     draft.tables["reserves"] = reserve_rows(found)
     yield Update(draft.answer(), 2, total)
 
-    for results, stock, now, bare in draft.each_stock():
-        results |= growth_results(stock, now, bare)
+    for results, stock, now, no_reserves in draft.each_stock():
+        results |= growth_results(stock, now, no_reserves)
     yield Update(draft.answer(), 3, total)
 
     if future:
@@ -179,8 +181,8 @@ def _answers(species: Species, found: Solved) -> Iterator[Update[Answer]]:
 
 
 def _add_verdict(draft: _Draft) -> None:
-    for results, stock, now, bare in draft.each_stock():
-        results |= with_and_without("biomass", stock, now, bare)
+    for results, stock, now, no_reserves in draft.each_stock():
+        results |= with_and_without("biomass", stock, now, no_reserves)
     seascape = draft.found.seascape
     if seascape.range and seascape.years is not None:  # it must speak of the horizon from the first
         with draft.attempting("the moving range", _AHEAD):
@@ -241,9 +243,9 @@ def _add_calibrations(draft: _Draft, species: Species) -> None:
 def _add_grid_errors(draft: _Draft, species: Species) -> None:
     """The change from a grid with cells twice as wide becomes each result's error."""
     coarse = _Draft(Solved.of(species, coarser(draft.found.seascape)))
-    for results, stock, now, bare in coarse.each_stock():
+    for results, stock, now, no_reserves in coarse.each_stock():
         for name in LABELS:
-            results |= with_and_without(name, stock, now, bare)
+            results |= with_and_without(name, stock, now, no_reserves)
     if draft.found.seascape.years is not None:
         future = Future(coarse.found)
         for results, biomass, catch in zip(coarse.stocks, future.biomass, future.catch, strict=True):

@@ -3,11 +3,11 @@
 import math
 
 from engine.models.model import Outcome
-from engine.models.seascape.coarser import coarser, is_grid
-from engine.models.seascape.future import Future
-from engine.models.seascape.geography import sites_of
-from engine.models.seascape.inputs import MOST_CELLS_FOR_CASES, Seascape
-from engine.models.seascape.stocks import Solved
+from engine.models.seascape.future.course import Future
+from engine.models.seascape.geometry.coarser import coarser, is_grid
+from engine.models.seascape.geometry.geography import sites_of
+from engine.models.seascape.inputs.seascape import MOST_CELLS_FOR_CASES, Seascape
+from engine.models.seascape.solving.stocks import Solved
 from engine.numerics.seascape.projection import WITH
 from engine.numerics.tools.settling import NotSettled
 from engine.species.inputs import Species
@@ -23,9 +23,8 @@ def affordable_cases(seascape: Seascape) -> int:
     if is_grid(seascape) and sites > MOST_CELLS_FOR_CASES:
         sites = len(sites_of(coarser(seascape)))
     links = 0
-    for stock in seascape.all_stocks:
-        given = sum(len(one.shares) for one in seascape.matrices_of(stock))
-        links += (given or sites**2) + _LINKS_PER_SITE * sites + _LINKS_PER_STOCK
+    for source in seascape.larval_sources:
+        links += (source.link_count or sites**2) + _LINKS_PER_SITE * sites + _LINKS_PER_STOCK
     years = (seascape.years or 0) if seascape.range else 0
     return int(_LINKS_AFFORDED / links / (1 + years / _YEARS_PER_SOLVE))
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from engine.base.plots import Axis
 from engine.models.model import Model, Target, View
-from engine.models.seascape.future_inputs import CHANCE_KEY, RANGE_KEY, SURVEY_ERROR_KEY, YEARS_KEY
-from engine.models.seascape.inputs import MOST_CELLS_FOR_CASES, Seascape
+from engine.models.seascape.inputs.future import CHANCE_KEY, RANGE_KEY, SURVEY_ERROR_KEY, YEARS_KEY
+from engine.models.seascape.inputs.seascape import MOST_CELLS_FOR_CASES, Seascape
 
 
 def _on_first_use(module: str, function: str) -> Callable[..., Any]:
@@ -61,7 +61,7 @@ def _future_view(
     applies: Callable[[Seascape], bool],
     is_map: bool = False,
 ) -> View:
-    compute = _on_first_use("future_maps" if is_map else "future_plots", function)
+    compute = _on_first_use("future.maps" if is_map else "future.plots", function)
     return View(name, label, title, compute, applies, "map" if is_map else "plot", uses="map", topic=FUTURE)
 
 
@@ -91,7 +91,7 @@ MODEL = Model(
     further_key_results=_further_key_results,
     compared_rows=("stocks", ("biomass", "catch", "biomass_at_horizon", "risk")),  # a mean would hide a loss
     left=(
-        View("map", "Map", "Map", _on_first_use("site_maps", "site_map"), kind="map"),
+        View("map", "Map", "Map", _on_first_use("results.site_maps", "site_map"), kind="map"),
         _future_view(
             "years", "Year by year", "The map, year by year", "year_by_year", _looks_ahead, is_map=True
         ),
@@ -100,12 +100,12 @@ MODEL = Model(
         ),
     ),
     right=(
-        View("species", "Species", "Biomass of each species", _on_first_use("plots", "by_species")),
+        View("species", "Species", "Biomass of each species", _on_first_use("results.plots", "by_species")),
         View(
             "harvest",
             "Fishing",
             "Biomass and catch against the share caught",
-            _on_first_use("plots", "by_harvest"),
+            _on_first_use("results.plots", "by_harvest"),
             uses="map",
         ),
         _future_view("recovery", "Recovery", "Biomass and catch through time", "recovery", _looks_ahead),
@@ -138,5 +138,5 @@ MODEL = Model(
     speaks_names=True,
     uses_life=True,
     affordable_cases=_on_first_use("cases", "affordable_cases"),
-    differences=_on_first_use("differences", "differences"),
+    differences=_on_first_use("results.differences", "differences"),
 )

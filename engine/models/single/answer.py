@@ -6,7 +6,7 @@ from engine.base.progress import Update
 from engine.base.results import Answer, Estimate, Result, Verdict
 from engine.base.text import exact, percent
 from engine.models import advice, wording
-from engine.models.single.inputs import OneReserve, Problem
+from engine.models.single.inputs import OneReserve, ReserveProblem
 from engine.numerics.dynamics.advised_size import advised_length, full_density
 from engine.numerics.dynamics.long_run import space_free
 from engine.numerics.dynamics.outcome import LongRun
@@ -20,7 +20,7 @@ _MEASURED = "From your measured retention."
 
 def answer(species: Species, single: OneReserve) -> Iterator[Update[Answer]]:
     """The verdict first, then with the abundance, then with the advice. Both are slow when it is chaotic."""
-    problem = Problem.of(species, single)
+    problem = ReserveProblem.of(species, single)
     kernel = problem.kernel
     r0 = problem.recruitment.r0
     tolerance = promised_accuracy(problem.kernel)
@@ -73,7 +73,7 @@ def answer(species: Species, single: OneReserve) -> Iterator[Update[Answer]]:
     yield Update(_in_words(problem, single, results, fate), 3, 3)
 
 
-def _advised(problem: Problem, share: float, critical: Result) -> Result:
+def _advised(problem: ReserveProblem, share: float, critical: Result) -> Result:
     recruitment = problem.recruitment
     length = None
     if critical.value is None:
@@ -86,11 +86,11 @@ def _advised(problem: Problem, share: float, critical: Result) -> Result:
     return advice.advised_result("Length", share, problem.scale.km(length), why_none, recruitment.can_cycle)
 
 
-def washed_out(problem: Problem) -> bool:
+def washed_out(problem: ReserveProblem) -> bool:
     return problem.recruitment.r0 > 1 >= problem.recruitment.r0 * endless_eigenvalue(problem.kernel)
 
 
-def _why_no_length(problem: Problem) -> str:
+def _why_no_length(problem: ReserveProblem) -> str:
     if problem.recruitment.r0 <= 1:
         return wording.CANNOT_GROW
     if washed_out(problem):
@@ -99,7 +99,7 @@ def _why_no_length(problem: Problem) -> str:
 
 
 def _in_words(
-    problem: Problem, single: OneReserve, results: dict[str, Result], fate: LongRun | None
+    problem: ReserveProblem, single: OneReserve, results: dict[str, Result], fate: LongRun | None
 ) -> Answer:
     growth = results["growth_rate"].value
     needed = results["critical_length"]
@@ -136,7 +136,9 @@ def _in_words(
     return Answer(verdict, headline, " ".join(filter(None, sentences)), tuple(cautions), results)
 
 
-def _verdict(problem: Problem, results: dict[str, Result], fate: LongRun | None) -> tuple[Verdict, str]:
+def _verdict(
+    problem: ReserveProblem, results: dict[str, Result], fate: LongRun | None
+) -> tuple[Verdict, str]:
     if problem.recruitment.r0 <= 1:
         return "bad", "No length is enough, because the species cannot grow even with no larvae lost."
     if washed_out(problem):

@@ -12,7 +12,7 @@ from engine.base.plots import Axis, Marker, Pick, Plot, Series
 from engine.base.progress import Update, coarse_to_fine
 from engine.base.text import number
 from engine.models.single.answer import washed_out
-from engine.models.single.inputs import OneReserve, Problem
+from engine.models.single.inputs import OneReserve, ReserveProblem
 from engine.models.sweeps import (
     SHORTCUT_GENERATIONS,
     abundance_curves,
@@ -41,7 +41,7 @@ _BATCHES = 4  # so that it appears in steps
 _MOST_CELLS = 1024  # since every rate is run on all of them
 
 
-def abundances(problem: Problem, shortcuts: bool = True) -> tuple[float, ...]:
+def abundances(problem: ReserveProblem, shortcuts: bool = True) -> tuple[float, ...]:
     """The exact mean, lowest and highest, then with `shortcuts` the means by S and by Ŝ."""
     exact = plotted_fate(problem.fate(ROUGH), problem.length)
     if not shortcuts:
@@ -57,7 +57,7 @@ def abundances(problem: Problem, shortcuts: bool = True) -> tuple[float, ...]:
 def abundance_by_length(
     species: Species, single: OneReserve, shortcuts: bool = True
 ) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, single)
+    problem = ReserveProblem.of(species, single)
     methods = methods_shown(shortcuts)
     caption = "The species persists where the solid curve is above zero."
     markers = []
@@ -117,7 +117,7 @@ def orbit_batches(grid: EvenCells, model: str, start: float, rates: Array) -> It
 
 
 def orbit_diagram(species: Species, single: OneReserve) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, single)
+    problem = ReserveProblem.of(species, single)
     model = GROWTH_MODELS[species.growth.model]
     r0 = problem.recruitment.r0
     eigenvalue = reserve_eigenvalue(problem.kernel, problem.length).value

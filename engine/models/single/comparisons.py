@@ -11,7 +11,7 @@ from engine.base.plots import Axis, Marker, Pick, Plot, Series
 from engine.base.progress import Update
 from engine.base.text import exact, number
 from engine.models.single.bifurcations import WASHOUT_NOTE
-from engine.models.single.inputs import OneReserve, Problem
+from engine.models.single.inputs import OneReserve, ReserveProblem
 from engine.models.sweeps import HEADROOM, plotted, round_up
 from engine.models.wording import METHOD_NAMES, methods_shown
 from engine.numerics.persistence.critical_length import lengths_with_eigenvalues
@@ -22,12 +22,12 @@ from engine.species.kernels import KERNELS
 _EFFORT = FULL._replace(accuracy=1e-5)  # the shortcuts' errors are small differences of these lengths
 
 
-def critical_lengths(problem: Problem, shortcuts: bool = True) -> list[float]:
+def critical_lengths(problem: ReserveProblem, shortcuts: bool = True) -> list[float]:
     return [plotted(problem.critical_km(method, _EFFORT)) for method in methods_shown(shortcuts)]
 
 
 def _against_r0(
-    problem: Problem,
+    problem: ReserveProblem,
     title: str,
     y: Axis,
     caption: str,
@@ -65,7 +65,7 @@ def _against_r0(
 def critical_length_by_r0(
     species: Species, single: OneReserve, shortcuts: bool = True
 ) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, single)
+    problem = ReserveProblem.of(species, single)
     rule = plotted(problem.km_with_eigenvalue(single.required_settlement, "s"))
 
     def curves(x: Array, lengths: Array) -> tuple[Series, ...]:
@@ -96,11 +96,11 @@ def shortcut_errors(species: Species, single: OneReserve) -> Iterator[Update[Plo
 
     caption = "Above zero a shortcut asks for more reserve than is needed; below zero, for too little."
     y = Axis("Error in the length needed", "%")
-    yield from _against_r0(Problem.of(species, single), "Errors of the shortcuts", y, caption, curves)
+    yield from _against_r0(ReserveProblem.of(species, single), "Errors of the shortcuts", y, caption, curves)
 
 
 def kernels_compared(species: Species, single: OneReserve, shortcuts: bool = True) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, single)
+    problem = ReserveProblem.of(species, single)
     rivals = [species.dispersal.changed("kernel", name) for name in KERNELS]
     names = [KERNELS[r.kernel].label + (f" (a = {exact(r.shape)})" if r.shape else "") for r in rivals]
     labels = names.copy()

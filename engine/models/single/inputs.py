@@ -62,7 +62,7 @@ class Single(OneReserve):
 
 
 @dataclass(frozen=True)
-class Problem:
+class ReserveProblem:
     """The inputs in the solvers' units."""
 
     kernel: Kernel
@@ -72,7 +72,7 @@ class Problem:
     scale: Scale
 
     @classmethod
-    def of(cls, species: Species, single: OneReserve) -> "Problem":
+    def of(cls, species: Species, single: OneReserve) -> "ReserveProblem":
         """Raises InputError if the section does not fit the species."""
         scale = Scale.of(species)
         species.dispersal.check_length(single.length, "the reserve length", single.key("length"))

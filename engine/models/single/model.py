@@ -3,13 +3,13 @@
 from engine.models import shared
 from engine.models.model import Model, View
 from engine.models.single import answer, bifurcations, comparisons, population
-from engine.models.single.inputs import Problem
+from engine.models.single.inputs import ReserveProblem
 
 MODEL = Model(
     title="Single reserve",
     question="How long must one reserve be, and how many adults will it hold?",
     answer=answer.answer,
-    target=lambda _: shared.length_target("single", Problem.of),
+    target=lambda _: shared.length_target("single", ReserveProblem.of),
     key_results=("persists", "critical_length", "advised_length", "growth_rate", "abundance", "success"),
     left=(
         View(

@@ -10,7 +10,7 @@ from engine.base.film import Film
 from engine.base.plots import Axis, Plot, Reserve, Role, Series
 from engine.base.progress import Update
 from engine.models.film import FADING_HINT, fading_note, film_grid, frames, new_film
-from engine.models.single.inputs import OneReserve, Problem
+from engine.models.single.inputs import OneReserve, ReserveProblem
 from engine.models.sweeps import HEADROOM, round_up
 from engine.models.wording import DRAG_HINT, EXACT
 from engine.numerics.dispersal.habitat import Habitat
@@ -37,7 +37,7 @@ _OVERLAYS: dict[str, tuple[str, Role, str]] = {
 }
 
 
-def _film(problem: Problem, single: OneReserve) -> Film:
+def _film(problem: ReserveProblem, single: OneReserve) -> Film:
     s_hat = dispersal_success(problem.kernel, problem.length).s_hat.value
     return new_film(problem.recruitment, s_hat, problem.start, single.generations)
 
@@ -48,7 +48,7 @@ def profile(species: Species, single: OneReserve, shortcuts: bool = True) -> Ite
 
 def profile_with(species: Species, single: OneReserve, overlays: tuple[str, ...]) -> Iterator[Update[Plot]]:
     """The density along the reserve, generation by generation, and then the steady state."""
-    problem = Problem.of(species, single)
+    problem = ReserveProblem.of(species, single)
     grid, note = film_grid(problem.kernel, Habitat.reserve(problem.length))
     # Closer together near the edges, where the density changes fastest.
     at = problem.length * (1 - np.cos(np.linspace(0, np.pi, _POINTS))) / 2
@@ -87,7 +87,7 @@ def profile_with(species: Species, single: OneReserve, overlays: tuple[str, ...]
     yield Update(draw(run, *final, ending=fading_note(growth, run)), steps, steps)
 
 
-def _overlay(problem: Problem, name: str, at: Array, x: Array) -> Series:
+def _overlay(problem: ReserveProblem, name: str, at: Array, x: Array) -> Series:
     y = problem.kernel.mass_between(-at, problem.length - at)
     if name == "arrivals":
         y = y[::-1]
@@ -101,7 +101,7 @@ def _overlay(problem: Problem, name: str, at: Array, x: Array) -> Series:
 def abundance_over_time(
     species: Species, single: OneReserve, shortcuts: bool = True
 ) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, single)
+    problem = ReserveProblem.of(species, single)
     grid, note = film_grid(problem.kernel, Habitat.reserve(problem.length))
     s, s_hat = (estimate.value for estimate in dispersal_success(problem.kernel, problem.length))
     s_name = "Shortcut S"

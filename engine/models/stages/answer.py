@@ -11,7 +11,7 @@ from engine.base.progress import Update
 from engine.base.results import Answer, Estimate, Result, Verdict
 from engine.base.text import exact, number, quoted
 from engine.models import advice, wording
-from engine.models.stages.inputs import Problem, Stages
+from engine.models.stages.inputs import Stages, StagesProblem
 from engine.numerics.persistence.dispersal_success import Method
 from engine.numerics.persistence.eigenvalue import promised_accuracy
 from engine.numerics.stages.advised_length import advised_staged_length, full_staged_density
@@ -28,7 +28,7 @@ _ROUNDING = 1e-12  # a growth rate this close to 1 is 1
 
 def answer(species: Species, stages: Stages) -> Iterator[Update[Answer]]:
     """The verdict first, then with the abundance, then with the advice."""
-    problem = Problem.of(species, stages)
+    problem = StagesProblem.of(species, stages)
     cycle = problem.cycle
     tolerance = promised_accuracy(problem.cycle.kernel)
     here = stage_growth(cycle, problem.length)
@@ -121,7 +121,7 @@ def answer(species: Species, stages: Stages) -> Iterator[Update[Answer]]:
     yield Update(Answer(verdict, headline, " ".join(sentences), tuple(cautions), results, tables), 3, 3)
 
 
-def _advised(problem: Problem, share: float, critical: Result) -> Result:
+def _advised(problem: StagesProblem, share: float, critical: Result) -> Result:
     length = None
     if critical.value is None:
         why_none = critical.note

@@ -186,7 +186,7 @@ def _matrix(given: object, key: str, names: list[str]) -> list[list[float]]:
 
 
 @dataclass(frozen=True)
-class Problem:
+class StagesProblem:
     """The inputs in the solvers' units."""
 
     cycle: LifeCycle
@@ -196,7 +196,7 @@ class Problem:
     scale: Scale
 
     @classmethod
-    def of(cls, species: Species, stages: Stages) -> "Problem":
+    def of(cls, species: Species, stages: Stages) -> "StagesProblem":
         """Raises InputError if the section does not fit the species."""
         scale = Scale.of(species)
         species.dispersal.check_length(stages.length, "the reserve length", LENGTH_KEY)

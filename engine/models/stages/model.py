@@ -3,14 +3,14 @@
 from engine.models import shared
 from engine.models.model import Model, View
 from engine.models.stages import answer, plots
-from engine.models.stages.inputs import Problem
+from engine.models.stages.inputs import StagesProblem
 from engine.species.inputs import R0_KEY
 
 MODEL = Model(
     title="Drifting larvae, settled adults",
     question="How long must a reserve be for a species with several life stages?",
     answer=answer.answer,
-    target=lambda _: shared.length_target("stages", Problem.of),
+    target=lambda _: shared.length_target("stages", StagesProblem.of),
     key_results=(
         "persists",
         "critical_length",

@@ -12,7 +12,7 @@ from engine.base.plots import Axis, Marker, Pick, Plot, Reserve, Series
 from engine.base.progress import Update
 from engine.base.text import number, percent
 from engine.models.stages.answer import NOT_UNIQUE
-from engine.models.stages.inputs import FERTILITY, FERTILITY_KEY, LENGTH_KEY, Problem, Stages
+from engine.models.stages.inputs import FERTILITY, FERTILITY_KEY, LENGTH_KEY, Stages, StagesProblem
 from engine.models.sweeps import HEADROOM, plotted, round_up, sweep
 from engine.models.wording import DRAG_HINT, methods_shown
 from engine.numerics.stages.growth_rate import stage_growth
@@ -35,7 +35,7 @@ def _by_stage(stages: Stages, x: Array, ys: Array) -> tuple[Series, ...]:
 
 
 def profile(species: Species, stages: Stages) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, stages)
+    problem = StagesProblem.of(species, stages)
     count = len(stages.names)
     steps = stages.generations + 1
     cells, too_few = stage_cells(problem.cycle, problem.length, 200, 500)
@@ -69,7 +69,7 @@ def profile(species: Species, stages: Stages) -> Iterator[Update[Plot]]:
 
 
 def abundance_by_length(species: Species, stages: Stages, shortcuts: bool = True) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, stages)
+    problem = StagesProblem.of(species, stages)
     methods = methods_shown(shortcuts)
     found = ((method, name, plotted(problem.critical_km(method))) for method, name in methods.items())
     markers = [Marker(f"{name}: needs {number(km)} km", km, method) for method, name, km in found if km > 0]
@@ -102,7 +102,7 @@ def abundance_by_length(species: Species, stages: Stages, shortcuts: bool = True
 def critical_length_by_fecundity(
     species: Species, stages: Stages, shortcuts: bool = True
 ) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, stages)
+    problem = StagesProblem.of(species, stages)
     methods = methods_shown(shortcuts)
     now = stages.fecundity_multiplier
     lifetime = replace(problem.cycle, fertility=1.0).lifetime_offspring
@@ -169,7 +169,7 @@ def _short(name: str) -> str:
 
 
 def stable_stages(species: Species, stages: Stages) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, stages)
+    problem = StagesProblem.of(species, stages)
     here = stage_growth(problem.cycle, problem.length)
     anywhere = space_free_growth(problem.cycle, 1.0)
     caption = "The share of each stage that the population settles into while it is rare."
@@ -187,7 +187,7 @@ def stable_stages(species: Species, stages: Stages) -> Iterator[Update[Plot]]:
 
 
 def elasticities(species: Species, stages: Stages) -> Iterator[Update[Plot]]:
-    problem = Problem.of(species, stages)
+    problem = StagesProblem.of(species, stages)
     survivals = np.argwhere(np.transpose(stages.survival)).tolist()  # each is a column and a row
     births = np.argwhere(np.transpose(stages.fecundity)).tolist()
 

@@ -9,13 +9,20 @@ import numpy as np
 
 from engine.base import Array
 from engine.numerics.compiled.jit import jit
-from engine.numerics.compiled.year_records import Cohorts, Currents, Ground, LifeTable, Luck, Records
+from engine.numerics.compiled.year_records import (
+    BaseMap,
+    Cohorts,
+    ConnectivityMatrix,
+    EnvironmentalNoise,
+    LifeTable,
+    Records,
+)
 
 _NEGLIGIBLE = 1e-200  # recruits: arithmetic on far smaller numbers is very slow
 
 
 @jit
-def _strike(sizes: Array, ground: Ground, luck: Luck, year: int) -> None:
+def _strike(sizes: Array, ground: BaseMap, luck: EnvironmentalNoise, year: int) -> None:
     lanes, ages, pieces = sizes.shape
     spared = np.empty(pieces)
     for lane in range(lanes):
@@ -70,7 +77,7 @@ def _over_all_ages(sizes: Array, each: Array, year: int, sums: Array) -> None:
 
 
 @jit
-def _record(eggs: Array, ground: Ground, records: Records, year: int) -> None:
+def _record(eggs: Array, ground: BaseMap, records: Records, year: int) -> None:
     lanes, pieces = eggs.shape
     records.by_site.fill(0.0)
     for piece in range(pieces):
@@ -86,7 +93,7 @@ def _record(eggs: Array, ground: Ground, records: Records, year: int) -> None:
 
 
 @jit
-def _carried(eggs: Array, currents: Currents, ocean_year: int) -> Array:
+def _carried(eggs: Array, currents: ConnectivityMatrix, ocean_year: int) -> Array:
     """Cᵀ·eggs, for eggs that are [site, lane]."""
     if len(currents.dense):
         return np.dot(currents.dense[ocean_year].T, eggs)
@@ -102,7 +109,7 @@ def _carried(eggs: Array, currents: Currents, ocean_year: int) -> Array:
 
 
 @jit
-def _arrivals(eggs: Array, currents: Currents, ocean_years: np.ndarray) -> Array:
+def _arrivals(eggs: Array, currents: ConnectivityMatrix, ocean_years: np.ndarray) -> Array:
     """The lanes that drew one ocean year are carried together."""
     sites, lanes = eggs.shape
     arrivals = np.empty((sites, lanes))
@@ -130,7 +137,9 @@ def _arrivals(eggs: Array, currents: Currents, ocean_years: np.ndarray) -> Array
 
 
 @jit
-def _recruit(sizes: Array, arrivals: Array, ground: Ground, r0: float, luck: Luck, year: int) -> None:
+def _recruit(
+    sizes: Array, arrivals: Array, ground: BaseMap, r0: float, luck: EnvironmentalNoise, year: int
+) -> None:
     """The new cohort takes the slot of the one that has just died out."""
     lanes, ages, pieces = sizes.shape
     slot = (-1 - year) % ages
@@ -153,9 +162,9 @@ def _recruit(sizes: Array, arrivals: Array, ground: Ground, r0: float, luck: Luc
 def run_years(
     cohorts: Cohorts,
     life: LifeTable,
-    ground: Ground,
-    currents: Currents,
-    luck: Luck,
+    ground: BaseMap,
+    currents: ConnectivityMatrix,
+    luck: EnvironmentalNoise,
     records: Records,
     first: int,
     last: int,

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.base import Array
 from engine.numerics.compiled.jit import jit
-from engine.numerics.compiled.year_records import Currents
+from engine.numerics.compiled.year_records import ConnectivityMatrix
 
 
 @jit
@@ -25,7 +25,7 @@ def polynomial(coefficients: Array, at: Array) -> Array:
 
 @jit
 def settle_recruits(
-    currents: Currents,
+    currents: ConnectivityMatrix,
     diagonal: Array,
     left: Array,
     right: Array,
@@ -76,7 +76,7 @@ def settle_recruits(
 
 @jit
 def settle_worth(
-    currents: Currents,
+    currents: ConnectivityMatrix,
     diagonal: Array,
     direct: Array,
     gains: Array,

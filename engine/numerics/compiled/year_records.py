@@ -31,7 +31,7 @@ class Cohorts(NamedTuple):
     caught: Array  # [design, piece]: the share of the catchable ages, each year
 
 
-class Ground(NamedTuple):
+class BaseMap(NamedTuple):
     """One stock's sites, and the pieces into which the reserves cut them."""
 
     habitat: Array  # [site]
@@ -44,7 +44,7 @@ class Ground(NamedTuple):
     group: np.ndarray  # [piece]: the reserve, or other part of the sea, under which it is recorded
 
 
-class Currents(NamedTuple):
+class ConnectivityMatrix(NamedTuple):
     """The connectivity of each ocean year, with row = from. One of its two forms is empty."""
 
     dense: Array  # [ocean year, from, to]
@@ -53,7 +53,7 @@ class Currents(NamedTuple):
     values: Array
 
 
-class Luck(NamedTuple):
+class EnvironmentalNoise(NamedTuple):
     """The first three are [year, lane]."""
 
     recruitment: Array  # the factor on all recruits

@@ -12,7 +12,7 @@ from engine.base import Array
 from engine.base.progress import Update, checkpoint
 from engine.numerics.seascape.histograms import LogHistograms
 from engine.numerics.seascape.luck import BLOCK, Hazards, of_runs
-from engine.numerics.seascape.projection import WITH, Projection, Twins
+from engine.numerics.seascape.projection import WITH, PairedRuns, Projection
 from engine.numerics.seascape.surveys import LARGEST_RATIO, density_ratios
 from engine.numerics.tools import parallel
 
@@ -145,7 +145,7 @@ class Ensemble:
         luck = self._hazards.luck(block, place, self._years, member.ocean_years)
         at_once = member.projection.runs_at_once
         batches = [
-            Twins(
+            PairedRuns(
                 member.projection, of_runs(luck, slice(first, min(first + at_once, runs))), SURVEYED_YEARS + 1
             ).run_to(self._years)
             for first in range(0, runs, at_once)

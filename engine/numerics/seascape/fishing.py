@@ -39,14 +39,14 @@ class Fishing:
         return self.pressure * (1 - self.protection)
 
     @shared_property
-    def crowding(self) -> float:
+    def displacement(self) -> float:
         """The factor by which displacement raises effort where fishing goes on."""
         remaining = self.habitat @ self._open_effort
         return float(self.habitat @ self.pressure / remaining) if self.displaced and remaining > 0 else 1.0
 
     @shared_property
     def _uncapped(self) -> Array:
-        return self.harvest * self.crowding * self._open_effort
+        return self.harvest * self.displacement * self._open_effort
 
     # Each of the next three is a symmetric map: for each piece, a sum of amounts times their roaming weights.
 
@@ -83,9 +83,9 @@ class Fishing:
             by_caught if self.roaming is None else self.habitat * self._weighted(by_caught / self.in_reach)
         )
         # At the cap itself, more protection lowers the share, and more effort from elsewhere cannot raise it.
-        found = np.where(self._uncapped <= 1, -by_local * self.harvest * self.crowding * self.pressure, 0)
+        found = np.where(self._uncapped <= 1, -by_local * self.harvest * self.displacement * self.pressure, 0)
         remaining = self.habitat @ self._open_effort
         if self.displaced and remaining > 0:
-            by_log_crowding = by_local @ np.where(self._uncapped < 1, self._uncapped, 0)
-            found += by_log_crowding * self.habitat * self.pressure / remaining
+            by_log_displacement = by_local @ np.where(self._uncapped < 1, self._uncapped, 0)
+            found += by_log_displacement * self.habitat * self.pressure / remaining
         return found

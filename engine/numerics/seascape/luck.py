@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.base import Array
-from engine.numerics.compiled.year_records import NO_CATASTROPHE, Luck
+from engine.numerics.compiled.year_records import NO_CATASTROPHE, EnvironmentalNoise
 
 BLOCK = 64  # runs
 _OCEAN, _STRIKES, _PLACES, _RECRUITMENT = range(4)
@@ -31,7 +31,7 @@ class Hazards:
         sums = np.cumsum(self.habitat)
         return np.asarray(sums / sums[-1])
 
-    def luck(self, block: int, stock: int, years: int, ocean_years: int) -> Luck:
+    def luck(self, block: int, stock: int, years: int, ocean_years: int) -> EnvironmentalNoise:
         """For years 0 to `years`.
 
         All stocks share the ocean and the catastrophes, but not their recruitment.
@@ -41,7 +41,7 @@ class Hazards:
         def stream(*kind: int) -> np.random.Generator:
             return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(block, *kind)))
 
-        luck = no_luck(years, BLOCK)._replace(centres=self.centres, reach=self.reach, kill=self.kill)
+        luck = no_noise(years, BLOCK)._replace(centres=self.centres, reach=self.reach, kill=self.kill)
         if sd := self.recruitment_sd:
             luck.recruitment[:] = np.exp(sd * stream(_RECRUITMENT, stock).standard_normal(shape) - sd**2 / 2)
         if ocean_years > 1:
@@ -53,10 +53,10 @@ class Hazards:
         return luck
 
 
-def no_luck(years: int, runs: int = 1) -> Luck:
+def no_noise(years: int, runs: int = 1) -> EnvironmentalNoise:
     """Every year is the mean one."""
     shape = years + 1, runs
-    return Luck(
+    return EnvironmentalNoise(
         recruitment=np.ones(shape),
         ocean_year=np.zeros(shape, np.int64),
         struck=np.full(shape, NO_CATASTROPHE, np.int64),
@@ -66,7 +66,7 @@ def no_luck(years: int, runs: int = 1) -> Luck:
     )
 
 
-def of_runs(luck: Luck, runs: slice) -> Luck:
+def of_runs(luck: EnvironmentalNoise, runs: slice) -> EnvironmentalNoise:
     return luck._replace(
         recruitment=luck.recruitment[:, runs],
         ocean_year=luck.ocean_year[:, runs],

@@ -21,7 +21,14 @@ from engine.base import Array
 from engine.base.caching import shared_property
 from engine.base.progress import checkpoint
 from engine.numerics import compiled
-from engine.numerics.compiled.year_records import Cohorts, Currents, Ground, LifeTable, Luck, Records
+from engine.numerics.compiled.year_records import (
+    BaseMap,
+    Cohorts,
+    ConnectivityMatrix,
+    EnvironmentalNoise,
+    LifeTable,
+    Records,
+)
 from engine.numerics.seascape import SiteMatrix
 from engine.numerics.seascape.fished_state import Fished
 from engine.numerics.seascape.linear import compressed_rows
@@ -38,16 +45,16 @@ _FITS_MEMORY = 4_000_000
 _RUNS_THAT_SHARE_WELL = 16  # with fewer, reading the matrix takes longer than using it
 
 
-def currents_of(years: Sequence[SiteMatrix]) -> Currents:
+def compiled_connectivity(years: Sequence[SiteMatrix]) -> ConnectivityMatrix:
     """A dense matrix is always the only one, and is not copied."""
     no_rows = compressed_rows(scipy.sparse.csr_array((1, 1)))
     if not scipy.sparse.issparse(years[0]):
-        return Currents(np.require(years[0], float, ("C", "W"))[None], *no_rows)
+        return ConnectivityMatrix(np.require(years[0], float, ("C", "W"))[None], *no_rows)
     entries = len(years) * years[0].shape[0] ** 2
     if entries <= _MOST_MADE_DENSE and sum(year.nnz for year in years) > _DENSE_FROM * entries:
-        return Currents(np.array([year.toarray() for year in years], float), *no_rows)
+        return ConnectivityMatrix(np.array([year.toarray() for year in years], float), *no_rows)
     stacked = years[0] if len(years) == 1 else scipy.sparse.vstack(years, format="csr")
-    return Currents(np.empty((0, 0, 0)), *compressed_rows(stacked))
+    return ConnectivityMatrix(np.empty((0, 0, 0)), *compressed_rows(stacked))
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +62,9 @@ class Projection:
     """What all runs of a stock share."""
 
     now: Fished
-    bare: Fished  # with no reserves, so that its pieces are the sites
-    ground: Ground
-    currents: Currents
+    no_reserves: Fished  # with no reserves, so that its pieces are the sites
+    ground: BaseMap
+    currents: ConnectivityMatrix
     groups: int
 
     @shared_property
@@ -75,16 +82,16 @@ class Projection:
     @shared_property
     def is_topped_up(self) -> np.ndarray:
         """For each site, whether its start is the assumed least one."""
-        return np.asarray(self.bare.state.recruits < LEAST_START * self.now.unfished.state.recruits)
+        return np.asarray(self.no_reserves.state.recruits < LEAST_START * self.now.unfished.state.recruits)
 
     def start(self, runs: int) -> Cohorts:
         """The steady state with no reserves, or its age structure on the least start."""
         unfished = self.now.unfished
         schedule, site = unfished.schedule, self.ground.site
-        caught = np.array([self.now.fishing.caught, self.bare.fishing.caught[site]])
+        caught = np.array([self.now.fishing.caught, self.no_reserves.fishing.caught[site]])
         seasons_fished = np.cumsum(schedule.catchable) - schedule.catchable
         left = schedule.survivorship[:, None] * (1 - caught[WITHOUT]) ** seasons_fished[:, None]
-        recruits = np.maximum(self.bare.state.recruits, LEAST_START * unfished.state.recruits)
+        recruits = np.maximum(self.no_reserves.state.recruits, LEAST_START * unfished.state.recruits)
         sizes = np.tile(self.now.fishing.habitat * recruits[site], (2 * runs, len(left), 1))
         return Cohorts(sizes, np.array([left, left]), caught)
 
@@ -98,14 +105,14 @@ class Projection:
         return max(_FITS_CACHE // each, min(_RUNS_THAT_SHARE_WELL, _FITS_MEMORY // each), 1)
 
 
-class Twins:
+class PairedRuns:
     """A batch of runs under way, each with the reserves and without.
 
     `luck` has a column for each run. The results end in the axes [run, design].
     """
 
     def __init__(
-        self, stock: Projection, luck: Luck, years_by_group: int, with_landings: bool = False
+        self, stock: Projection, luck: EnvironmentalNoise, years_by_group: int, with_landings: bool = False
     ) -> None:
         years, runs = luck.recruitment.shape
         lanes = 2 * runs

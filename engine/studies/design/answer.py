@@ -5,7 +5,7 @@ from dataclasses import replace
 from engine.base.errors import InputError
 from engine.base.progress import finished
 from engine.base.results import Answer, Result
-from engine.models.seascape.design_inputs import BUDGET_KEY
+from engine.models.seascape.inputs.design import BUDGET_KEY
 from engine.settings import Settings
 from engine.studies.inputs import Uncertainty
 

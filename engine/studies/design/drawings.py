@@ -9,10 +9,10 @@ from engine.base import Array
 from engine.base.charts import Map
 from engine.base.plots import Axis, Pick, Plot, Point, Role, Series
 from engine.base.text import percent
-from engine.models.seascape.design_inputs import Design
-from engine.models.seascape.geography import sites_of
-from engine.models.seascape.inputs import Seascape
-from engine.models.seascape.site_maps import Layer, as_map
+from engine.models.seascape.geometry.geography import sites_of
+from engine.models.seascape.inputs.design import Design
+from engine.models.seascape.inputs.seascape import Seascape
+from engine.models.seascape.results.site_maps import SiteValues, as_map
 from engine.studies.design.plan import Kind, Plan, Proposal
 from engine.studies.design.setting_up import has_habitat, starting_point
 from engine.studies.design.wording import budget_unit
@@ -29,7 +29,7 @@ _MARKED: tuple[tuple[Kind, str, Role], ...] = (
 
 
 def _map(seascape: Seascape, name: str, values: Array, caption: str, classes: tuple[str, ...] = ()) -> Map:
-    layer = Layer(name, "" if classes else "%", np.where(has_habitat(seascape), values, np.nan), caption)
+    layer = SiteValues(name, "" if classes else "%", np.where(has_habitat(seascape), values, np.nan), caption)
     locks = sites_of(seascape).lock
     return replace(
         as_map(seascape, layer),

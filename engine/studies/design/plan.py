@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from engine.base import Array
-from engine.models.seascape.design_inputs import Design
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.inputs.design import Design
+from engine.models.seascape.inputs.seascape import Seascape
 
 Kind = Literal["best", "alternative", "rival", "today", "largest", "random", "stage", "budget", "frontier"]
 

@@ -10,9 +10,9 @@ import numpy as np
 from engine.base.errors import InputError
 from engine.base.progress import Update
 from engine.base.text import percent
-from engine.models.seascape.design_inputs import DESIGN_VIEW
-from engine.models.seascape.geography import sites_of
-from engine.models.seascape.memory import MATRICES, once
+from engine.models.seascape.geometry.geography import sites_of
+from engine.models.seascape.inputs.design import DESIGN_VIEW
+from engine.models.seascape.solving.memory import MATRICES, once
 from engine.numerics.seascape.design import choices
 from engine.numerics.seascape.design.problem import DesignProblem, Trial
 from engine.numerics.seascape.design.search import Found, merit_of, search, stream

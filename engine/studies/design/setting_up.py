@@ -11,16 +11,16 @@ from engine.base.errors import InputError
 from engine.base.parameters import Number
 from engine.base.progress import reported
 from engine.base.text import listed, number, number_beside, percent
-from engine.models.seascape.design_inputs import BUDGET_KEY, Design
-from engine.models.seascape.geography import chart_of, pieces_of, sites_of
-from engine.models.seascape.inputs import CALIBRATION, Seascape
-from engine.models.seascape.moving_range import standing_at
-from engine.models.seascape.neighbours import neighbours
-from engine.models.seascape.stocks import Solved
-from engine.numerics.compiled.year_records import Currents
+from engine.models.seascape.geometry.geography import chart_of, pieces_of, sites_of
+from engine.models.seascape.geometry.moving_range import standing_at
+from engine.models.seascape.geometry.site_groups import neighbours
+from engine.models.seascape.inputs.design import BUDGET_KEY, Design
+from engine.models.seascape.inputs.seascape import CALIBRATION, Seascape
+from engine.models.seascape.solving.stocks import Solved
+from engine.numerics.compiled.year_records import ConnectivityMatrix
 from engine.numerics.seascape.design.problem import Case, DesignProblem
 from engine.numerics.seascape.design.response import Response
-from engine.numerics.seascape.projection import currents_of
+from engine.numerics.seascape.projection import compiled_connectivity
 from engine.settings import Settings
 from engine.species.inputs import Species
 from engine.studies.cases import varied
@@ -86,7 +86,7 @@ def starting_point(seascape: Seascape, design: Design) -> Seascape:
 
 def _cases(worlds: list[World], design: Design) -> list[Case]:
     """By world, then by range (of year 0, and of the horizon), and then by stock."""
-    currents: dict[object, Currents] = {}  # stocks and worlds often share a matrix
+    currents: dict[object, ConnectivityMatrix] = {}  # stocks and worlds often share a matrix
     moves = any(world.seascape.range_moves for world in worlds)  # so that every world has as many cases
 
     def cases(world: World) -> Iterator[Case]:
@@ -96,7 +96,7 @@ def _cases(worlds: list[World], design: Design) -> list[Case]:
             for place, (stock, today) in enumerate(zip(found.stocks, found.now, strict=True)):
                 larvae = stock.unfished.sites.larvae
                 if larvae not in currents:
-                    currents[larvae] = currents_of([larvae.matrix])
+                    currents[larvae] = compiled_connectivity([larvae.matrix])
                 yield Case(Response(today, stock.living, currents[larvae]), place)
 
     return [case for world in reported("Setting up the search", worlds, len(worlds)) for case in cases(world)]

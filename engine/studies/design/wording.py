@@ -8,7 +8,7 @@ import numpy as np
 from engine.base.plots import Table
 from engine.base.results import Result
 from engine.base.text import grouped, number, percent
-from engine.models.seascape.geography import chart_of, sites_of
+from engine.models.seascape.geometry.geography import chart_of, sites_of
 from engine.studies.design.plan import Plan, Proposal
 
 _ERROR = 1e-8  # in a score

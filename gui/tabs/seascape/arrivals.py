@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QProgressDialog, QWidget
 from engine import seascape_edits
 from engine.base.errors import InputError
 from engine.imports.map_files import MapKind
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.inputs.seascape import Seascape
 from gui.jobs.runner import Runner, Task
 from gui.session.document import Document
 from gui.widgets import messages

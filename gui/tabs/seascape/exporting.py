@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from engine.base.text import listed
 from engine.exports.seascape import FORMATS, export_matrix, export_sites, files_beside, formats_for
-from engine.models.seascape.inputs import stock_name
+from engine.models.seascape.inputs.seascape import stock_name
 from engine.session import Session
 from gui.jobs.runner import Work
 from gui.tabs.seascape.writing_dialog import WritingDialog

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine.base.results import Answer, Result
 from engine.base.text import number
-from engine.models.seascape.inputs import HARVEST, HARVEST_KEY, OWN_HARVEST, STOCKS_KEY
+from engine.models.seascape.inputs.seascape import HARVEST, HARVEST_KEY, OWN_HARVEST, STOCKS_KEY
 from engine.seascape_edits import species_names
 from engine.session import Session
 from gui.session.document import Document

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from engine import seascape_edits
 from engine.models.model import View
-from engine.models.seascape.future_inputs import PROTECTED_SITES, SURVEY_ERROR_KEY
-from engine.models.seascape.inputs import Seascape, zone_name
+from engine.models.seascape.inputs.future import PROTECTED_SITES, SURVEY_ERROR_KEY
+from engine.models.seascape.inputs.seascape import Seascape, zone_name
 from engine.models.seascape.model import FUTURE, MODEL
 from gui.panels.model_views import ModelViews
 from gui.panels.sidebar import AddForm

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from engine import seascape_edits
 from engine.base.errors import InputError
 from engine.base.text import rounded
-from engine.models.seascape.future_inputs import (
+from engine.models.seascape.inputs.future import (
     CATASTROPHE_KEY,
     CHANCE_KEY,
     RANGE_KEY,

@@ -16,9 +16,9 @@ from PySide6.QtWidgets import (
 from engine.base.charts import Map
 from engine.base.errors import InputError
 from engine.base.parameters import Choice
-from engine.models.seascape import editing
-from engine.models.seascape.inputs import Seascape, stock_name
-from engine.models.seascape.site_maps import as_map, habitat_layer
+from engine.models.seascape.geometry import editing
+from engine.models.seascape.inputs.seascape import Seascape, stock_name
+from engine.models.seascape.results.site_maps import as_map, habitat_layer
 from gui.jobs.runner import Runner
 from gui.session.document import Document
 from gui.tabs.seascape.map_tools.brush import BrushTool

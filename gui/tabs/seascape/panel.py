@@ -6,7 +6,7 @@ from itertools import pairwise
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.inputs.seascape import Seascape
 from engine.session import Display
 from gui.jobs.live import FIX_INPUT, Live
 from gui.jobs.runner import Runner

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import (
 )
 
 from engine.base.text import exact, grouped, rounded
-from engine.models.seascape.inputs import MOST_SITES_BY_DISTANCE, Seascape
+from engine.models.seascape.inputs.seascape import MOST_SITES_BY_DISTANCE, Seascape
 from gui.session.document import Document
 from gui.tabs.seascape.arrivals import Arrivals
 from gui.widgets.form import Form
@@ -147,7 +147,7 @@ class LarvaeSection(QWidget):
         self.to_distance.clicked.connect(arrivals.go_by_distance)
 
     def follow(self, seascape: Seascape) -> None:
-        modelled = [found for found in map(seascape.matrices_of, seascape.all_stocks) if found]
+        modelled = [source for source in seascape.larval_sources if not source.by_distance]
         self.how.setText(_how_larvae_go(seascape, len(modelled)))
         self.drift.setVisible(seascape.by_distance)
         self.to_model.setVisible(not modelled)
@@ -166,7 +166,7 @@ def _how_larvae_go(seascape: Seascape, modelled: int) -> str:
         return f"They go by {by_distance}."
     if seascape.by_distance:
         return f"From an ocean model for {modelled} of the species. The rest go by {by_distance}."
-    if any(stock.connectivity for stock in seascape.stocks):
+    if any(source.is_own for source in seascape.larval_sources):
         return "From an ocean model."
     if seascape.connectivity:
         return f"From an ocean model, with {_counted(len(seascape.connectivity.shares), 'link')}."

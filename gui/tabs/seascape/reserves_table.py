@@ -11,9 +11,9 @@ from engine.base.errors import InputError
 from engine.base.plots import Table
 from engine.base.results import Answer, Result
 from engine.base.text import parse_number
-from engine.models.seascape.inputs import RESERVES_KEY, zone_name
-from engine.models.seascape.result_tables import RESERVE_COLUMNS, RESERVE_MEANINGS, cell_text, reserves_table
-from engine.models.seascape.sites import PROTECTION, Zone
+from engine.models.seascape.inputs.seascape import RESERVES_KEY, zone_name
+from engine.models.seascape.inputs.sites import PROTECTION, Zone
+from engine.models.seascape.results.tables import RESERVE_COLUMNS, RESERVE_MEANINGS, cell_text, reserves_table
 from engine.seascape_edits import without_reserve
 from gui.session.document import Document
 from gui.views.export.button import ExportButton

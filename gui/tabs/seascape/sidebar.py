@@ -4,8 +4,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from engine.base.errors import InputError
-from engine.models.seascape.future_inputs import SURVEY_ERROR_KEY
-from engine.models.seascape.inputs import CALIBRATION_KEY, HARVEST_KEY
+from engine.models.seascape.inputs.future import SURVEY_ERROR_KEY
+from engine.models.seascape.inputs.seascape import CALIBRATION_KEY, HARVEST_KEY
 from engine.session import Session
 from gui.panels.sidebar import AddForm, Sidebar, heading
 from gui.session.document import Document

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from engine import seascape_edits
 from engine.base.errors import InputError
 from engine.base.text import quoted
-from engine.models.seascape.inputs import MOST_STOCKS, Seascape, Stock
+from engine.models.seascape.inputs.seascape import MOST_STOCKS, Seascape, Stock
 from engine.seascape_edits import SHOWN_KEY, ranges_of_species, species_names, with_species_added
 from engine.session import Session
 from gui.session.document import Document

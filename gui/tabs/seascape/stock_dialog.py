@@ -15,7 +15,8 @@ from PySide6.QtWidgets import (
 
 from engine.base.errors import InputError
 from engine.base.text import quoted
-from engine.models.seascape.inputs import NEVER_USED, OWN_HARVEST, Stock
+from engine.models.seascape.inputs.larval_source import NEVER_USED
+from engine.models.seascape.inputs.seascape import OWN_HARVEST
 from engine.seascape_edits import ranges_of_species, species_names, with_stock
 from engine.session import Session
 from engine.species.inputs import SPECIES_NAME
@@ -106,7 +107,7 @@ class StockDialog(QDialog):
         layout.addWidget(self.buttons)
 
     def _applies(self, key: str) -> bool:
-        has_matrix = self.own_matrix.isChecked() or self._document.session.seascape.matrices_of(Stock())
+        has_matrix = self.own_matrix.isChecked() or self._document.session.seascape.larval_source().matrices
         return not (has_matrix and key.startswith("species.dispersal."))
 
     def _show_names(self) -> None:
@@ -124,7 +125,7 @@ class StockDialog(QDialog):
         if not self.own_habitat.isChecked():
             shared.append("It uses the map's shared habitat.")
         if not self.own_matrix.isChecked():
-            has_matrix = self._document.session.seascape.matrices_of(Stock())
+            has_matrix = self._document.session.seascape.larval_source().matrices
             shared.append(f"Its larvae go by {'the shared matrix' if has_matrix else 'distance'}.")
         self.shares.setText(" ".join(shared))
 

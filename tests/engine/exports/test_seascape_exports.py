@@ -13,8 +13,8 @@ from engine.exports import matrix_file
 from engine.exports.seascape import export_matrix, export_sites, files_beside, formats_for
 from engine.files import load_session, save_session
 from engine.models.seascape.answer import answer
-from engine.models.seascape.site_maps import layer
-from engine.models.seascape.stocks import solved
+from engine.models.seascape.results.site_maps import layer
+from engine.models.seascape.solving.stocks import solved
 from engine.session import Session
 
 SHARES = [[0.1, 0.25, 0, 0], [0, 0.3, 0.125, 0], [0.05, 0, 0.4, 0.1], [0, 0, 0.1, 0]]

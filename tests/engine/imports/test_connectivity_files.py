@@ -14,13 +14,13 @@ import shapely
 from engine.base.errors import InputError
 from engine.base.text import LeftOut
 from engine.imports.map_files import kind_of
-from engine.imports.seascape import array_files, link_arrays
-from engine.imports.seascape.from_links import LinkChoices, aligned
-from engine.imports.seascape.link_files import Unchosen, read_links
-from engine.imports.seascape.matching import matched
+from engine.imports.seascape.connectivity import array_files, link_arrays
+from engine.imports.seascape.connectivity.from_links import LinkChoices, aligned
+from engine.imports.seascape.connectivity.link_files import Unchosen, read_links
+from engine.imports.seascape.connectivity.matching import matched
 from engine.imports.seascape.ocean_preview import Chosen, Previews, Request
-from engine.imports.seascape.site_files import holds_connectivity, read_sites
-from engine.models.seascape.inputs import Seascape
+from engine.imports.seascape.sites.site_files import holds_connectivity, read_sites
+from engine.models.seascape.inputs.seascape import Seascape
 from engine.species.inputs import Species
 from engine.tables.netcdf import open_netcdf
 

@@ -6,17 +6,17 @@ from engine.base.errors import InputError
 from engine.base.progress import finished
 from engine.exports.design import export_layers, export_planning_units
 from engine.imports.seascape.design_plan import Use, offers, preview
-from engine.imports.seascape.from_sites import with_sites
-from engine.imports.seascape.marxan_solution import read_solution, with_solution
-from engine.imports.seascape.site_choices import guessed
-from engine.imports.seascape.site_files import read_sites
-from engine.imports.seascape.site_locks import with_locks_of_layer
-from engine.imports.seascape.site_values import with_cost
+from engine.imports.seascape.layers.marxan_solution import read_solution, with_solution
+from engine.imports.seascape.layers.site_locks import with_locks_of_layer
+from engine.imports.seascape.layers.site_values import with_cost
+from engine.imports.seascape.sites.from_table import with_sites
+from engine.imports.seascape.sites.site_choices import guessed
+from engine.imports.seascape.sites.site_files import read_sites
 from engine.maps.layer import Layer
 from engine.maps.projection import Plane
 from engine.maps.raster import Raster
 from engine.maps.reading import read_layers
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.inputs.seascape import Seascape
 
 PLANE = Plane(180, 0)
 box = shapely.box

@@ -9,9 +9,9 @@ from engine.base.errors import InputError
 from engine.base.progress import finished
 from engine.cli.import_table import import_command
 from engine.files import load_session
-from engine.imports.seascape import link_files, link_rows
-from engine.imports.seascape.link_files import read_links
-from engine.imports.seascape.site_files import holds_connectivity
+from engine.imports.seascape.connectivity import link_files, link_rows
+from engine.imports.seascape.connectivity.link_files import read_links
+from engine.imports.seascape.sites.site_files import holds_connectivity
 from engine.models.seascape.answer import answer
 from engine.tables.write import as_xlsx
 

@@ -16,10 +16,10 @@ import engine
 from engine.base.progress import finished
 from engine.cli.import_table import import_command
 from engine.exports.seascape import export_sites
-from engine.imports.seascape.site_values import with_pressure
+from engine.imports.seascape.layers.site_values import with_pressure
 from engine.maps.reading import only_layer, read_layers
-from engine.models.seascape.geography import pieces_of
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.geometry.geography import pieces_of
+from engine.models.seascape.inputs.seascape import Seascape
 
 # Open ocean, a real shore, the southern hemisphere, the far north, and across 180°.
 PLACES = [

@@ -7,17 +7,17 @@ import shapely
 from engine.base.errors import InputError
 from engine.files import load_session, save_session
 from engine.imports.seascape import from_layers as gis
-from engine.imports.seascape.from_world import box_from, from_world
 from engine.imports.seascape.layer_plan import ROLES, roles_of
+from engine.imports.seascape.layers.zone_kinds import guessed_kind_column, plain_protections
+from engine.imports.seascape.sites.from_world import box_from, from_world
 from engine.imports.seascape.totals import totals
-from engine.imports.seascape.zone_kinds import guessed_kind_column, plain_protections
 from engine.maps.coordinates import Box
 from engine.maps.layer import Layer
 from engine.maps.projection import Plane
 from engine.maps.raster import Raster
 from engine.maps.shapes import enclosed, polygons_of
-from engine.models.seascape.geography import chart_of, outlines_of, pieces_of, plane_of
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.geometry.geography import chart_of, outlines_of, pieces_of, plane_of
+from engine.models.seascape.inputs.seascape import Seascape
 from engine.session import Session
 
 PLANE = Plane(-30, 0)  # open ocean

@@ -7,7 +7,7 @@ from engine import InputError, Session, run
 from engine.base.progress import finished
 from engine.models.extinction import plots
 from engine.models.extinction.inputs import Extinction
-from engine.models.extinction.problem import Problem
+from engine.models.extinction.problem import ExtinctionProblem
 from engine.models.extinction.sheet import Moments, Years
 from engine.numerics.extinction.individual_simulation import simulate
 
@@ -30,7 +30,7 @@ def answer(**inputs):
 
 def colony(**inputs):
     given = session(**inputs)
-    return Problem.of(given.species, given.extinction).colony
+    return ExtinctionProblem.of(given.species, given.extinction).colony
 
 
 def view(compute, **inputs):

@@ -13,7 +13,7 @@ from engine.base.progress import finished
 from engine.imports import preview
 from engine.imports.choices import Choices
 from engine.models.harvest import answer as harvest_answer
-from engine.models.seascape import first_look
+from engine.models.seascape.solving import first_look
 from engine.settings import SECTIONS
 from engine.studies.compare import key_answer
 from engine.studies.sweep import result_of
@@ -126,7 +126,7 @@ def test_a_small_problem_does_not_wait_for_a_large_one():
     begun, may_end, solved = threading.Event(), threading.Event(), []
 
     @dataclass(frozen=True)
-    class Problem:
+    class HarvestProblem:
         is_large: bool
 
         @shared_property
@@ -137,10 +137,10 @@ def test_a_small_problem_does_not_wait_for_a_large_one():
             solved.append(self.is_large)
             return len(solved)
 
-    large = Problem(True)
+    large = HarvestProblem(True)
     with ThreadPoolExecutor(2) as pool:
         askers = [pool.submit(lambda: large.state) for _ in range(2)]
         begun.wait()
-        assert Problem(False).state == 1
+        assert HarvestProblem(False).state == 1
         may_end.set()
     assert [one.result() for one in askers] == [2, 2] and solved == [False, True]

@@ -11,8 +11,8 @@ from engine.course.examples import examples
 from engine.imports.map_files import kind_of, without_sidecars
 from engine.library.search import all_species
 from engine.models.seascape import answer as seascape_answer
-from engine.models.seascape import reserve_results
-from engine.models.seascape.notes import with_note
+from engine.models.seascape.inputs.notes import with_note
+from engine.models.seascape.results import reserve_results
 from engine.report.contents import Bullets, Request, report
 from engine.session import Display, Session
 from engine.studies import overlay

@@ -33,7 +33,8 @@ def _weakest_first(problem: DesignProblem, found: Found) -> np.ndarray:
     """Its free sites, by what they add for their cost."""
     trial = problem.trial(found.trial.closed, found.trial, _RANKING)
     worth = per_cost(
-        problem, problem.gradient(trial, found.urgency, _RANKING) + problem.gain_of_whole_steps(trial)
+        problem,
+        problem.gradient(trial, found.lagrange_multiplier, _RANKING) + problem.gain_of_whole_steps(trial),
     )
     sites = np.flatnonzero(trial.chosen & problem.free)
     return sites[np.argsort(worth[sites], kind="stable")]
@@ -74,7 +75,7 @@ def order_of_adding(problem: DesignProblem, found: Found) -> np.ndarray:
     """A design's sites, from the first to add. By backward elimination: those that add least come last."""
     backwards: list[int] = []
     step = float(problem.cost[found.trial.chosen & problem.free].sum()) / (STAGES * _STEPS_IN_A_STAGE)
-    found = found._replace(urgency=0 * found.urgency)
+    found = found._replace(lagrange_multiplier=0 * found.lagrange_multiplier)
     while len(sites := _weakest_first(problem, found)):
         leaving = sites[: max(int(np.searchsorted(np.cumsum(problem.cost[sites]), step, side="right")), 1)]
         backwards += leaving.tolist()

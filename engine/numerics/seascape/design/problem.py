@@ -140,11 +140,11 @@ class DesignProblem:
         closed = np.array(chosen, float)
         return self._judged(closed, [case.response.exact(closed) for case in self.cases], ())
 
-    def gradient(self, at: Trial, urgency: Array, accuracy: Accuracy) -> Array:
-        """Of the merit's value plus Σ urgency·biomass, whose multipliers lift stocks to the floor."""
+    def gradient(self, at: Trial, lagrange_multiplier: Array, accuracy: Accuracy) -> Array:
+        """Of the merit's value plus Σ lagrange_multiplier·biomass, which lifts stocks to the floor."""
         found = np.zeros(len(self.cost))
         for case, steady in zip(self.cases, at.steady, strict=True):
-            by_biomass = (1 - self.catch_weight) / self.stocks + urgency[case.stock]
+            by_biomass = (1 - self.catch_weight) / self.stocks + lagrange_multiplier[case.stock]
             own = case.response.gradient(steady, by_biomass, self.catch_weight / self.stocks, accuracy)
             case.response.add_to(found, own / self._cases_each[case.stock])
         if self._price_of_edge:

@@ -38,7 +38,7 @@ class Start:
 class Relaxed(NamedTuple):
     trial: Trial
     worth: Array  # each site's marginal value for its cost
-    urgency: Array
+    lagrange_multiplier: Array
 
 
 def per_cost(problem: DesignProblem, values: Array) -> Array:
@@ -51,23 +51,29 @@ def relaxed(problem: DesignProblem, start: Start) -> Relaxed:
     free, cost = problem.free, problem.cost[problem.free]
     closed = np.where(free, start.closed, problem.locked_in)
     excess = max(float(cost @ closed[free]) - problem.room, 0.0)
-    trial, urgency = start.near, np.zeros(problem.stocks)
+    trial, lagrange_multiplier = start.near, np.zeros(problem.stocks)
     for step in range(start.steps + 1):
         along = step / start.steps
         accuracy = rough(start.rain * (_LAST_RAIN / start.rain) ** along)
         trial = problem.trial(closed, trial, accuracy)
         if problem.floor:
             shortfall = np.clip(_ABOVE_THE_FLOOR - trial.biomass / problem.floor, -0.5, 0.5)
-            urgency = np.clip(urgency + _URGENCY_GAIN * shortfall * (1 + 2 * urgency), 0, _MOST_URGENT)
-            urgency *= 1 if start.to_keep is None else start.to_keep
+            lagrange_multiplier = np.clip(
+                lagrange_multiplier + _URGENCY_GAIN * shortfall * (1 + 2 * lagrange_multiplier),
+                0,
+                _MOST_URGENT,
+            )
+            lagrange_multiplier *= 1 if start.to_keep is None else start.to_keep
         sharpness = start.sharpness + (1 - start.sharpness) * along
-        values = problem.gradient(trial, urgency, accuracy) + sharpness * problem.gain_of_whole_steps(trial)
+        values = problem.gradient(
+            trial, lagrange_multiplier, accuracy
+        ) + sharpness * problem.gain_of_whole_steps(trial)
         worth = per_cost(problem, values)
         if step < start.steps:
             room = problem.room + excess * max(1 - 2 * along, 0) ** 2
             closed[free] = _stepped(closed[free], worth[free], cost, room, start.step * _LAST_STEP**along)
     assert trial
-    return Relaxed(trial, worth, urgency)
+    return Relaxed(trial, worth, lagrange_multiplier)
 
 
 def _stepped(closed: Array, worth: Array, cost: Array, room: float, step: float) -> Array:

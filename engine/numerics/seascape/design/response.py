@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.base import Array
 from engine.numerics import compiled
-from engine.numerics.compiled.year_records import Currents
+from engine.numerics.compiled.year_records import ConnectivityMatrix
 from engine.numerics.seascape.design.closure import Closure, PerRecruit
 from engine.numerics.seascape.fished_state import Fished
 
@@ -43,7 +43,7 @@ class Steady:
 class Response:
     """Designs have an entry for every site, of which the stock lives at those in `living`."""
 
-    def __init__(self, today: Fished, living: np.ndarray, currents: Currents) -> None:
+    def __init__(self, today: Fished, living: np.ndarray, currents: ConnectivityMatrix) -> None:
         self._closure = Closure(today)
         self._living = living
         self.is_displaced = today.fishing.displaced

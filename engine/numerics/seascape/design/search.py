@@ -32,7 +32,7 @@ _WORTH_THREADS = 100_000  # links in a trial: with fewer, threads only queue for
 
 class Found(NamedTuple):
     trial: Trial
-    urgency: Array  # the floors' multipliers
+    lagrange_multiplier: Array  # the floors' multipliers
     starts: int = 1
     proved_among: int = 0  # how many designs were tried, if that was all that could be the best
 
@@ -62,7 +62,9 @@ def even_start(problem: DesignProblem) -> Start:
 def from_start(problem: DesignProblem, start: Start, trials: int, random: np.random.Generator) -> Found:
     found = relaxed(problem, start)
     first = problem.trial(rounded(problem, found), found.trial)
-    return Found(swapped(problem, first, found.urgency, trials, random), found.urgency)
+    return Found(
+        swapped(problem, first, found.lagrange_multiplier, trials, random), found.lagrange_multiplier
+    )
 
 
 def heuristic_search(problem: DesignProblem, seed: int) -> Iterator[Update[Found]]:
@@ -77,10 +79,11 @@ def heuristic_search(problem: DesignProblem, seed: int) -> Iterator[Update[Found
         return from_start(problem, start, trials // (2 * starts) if number else 0, random)
 
     def polish(numbered: tuple[int, Found]) -> Found:
-        number, (trial, urgency, *_) = numbered
+        number, (trial, lagrange_multiplier, *_) = numbered
         again = problem.trial(trial.closed, trial)  # its own copy, for this thread to work on
         return Found(
-            swapped(problem, again, urgency, trials // (2 * _FINALISTS), stream(seed, 1, number)), urgency
+            swapped(problem, again, lagrange_multiplier, trials // (2 * _FINALISTS), stream(seed, 1, number)),
+            lagrange_multiplier,
         )
 
     def so_far() -> Update[Found]:

@@ -32,11 +32,11 @@ _PROPOSALS_PER_TRIAL = 4  # most are turned down unsolved: they have been tried,
 
 
 def swapped(
-    problem: DesignProblem, start: Trial, urgency: Array, trials: int, random: np.random.Generator
+    problem: DesignProblem, start: Trial, lagrange_multiplier: Array, trials: int, random: np.random.Generator
 ) -> Trial:
     """The best design that is met in up to so many trials."""
     best = present = start
-    moves = _Moves(problem, present, urgency, random)
+    moves = _Moves(problem, present, lagrange_multiplier, random)
     known: dict[bytes, Merit] = {np.packbits(start.chosen).tobytes(): start.merit}
     proposals = _PROPOSALS_PER_TRIAL * trials
     for proposal in range(proposals):
@@ -55,7 +55,7 @@ def swapped(
         trial = problem.trial(chosen, present)
         known[key] = trial.merit
         if trial.merit > needed:
-            present, moves = trial, _Moves(problem, trial, urgency, random)
+            present, moves = trial, _Moves(problem, trial, lagrange_multiplier, random)
             best = max(best, trial, key=lambda one: one.merit)
     return best
 
@@ -64,11 +64,11 @@ class _Moves:
     """From one design."""
 
     def __init__(
-        self, problem: DesignProblem, at: Trial, urgency: Array, random: np.random.Generator
+        self, problem: DesignProblem, at: Trial, lagrange_multiplier: Array, random: np.random.Generator
     ) -> None:
         self._problem, self._random = problem, random
         self._chosen = at.chosen
-        self._values = problem.gradient(at, urgency, _GRADIENT) + problem.gain_of_whole_steps(at)
+        self._values = problem.gradient(at, lagrange_multiplier, _GRADIENT) + problem.gain_of_whole_steps(at)
         self._worth = per_cost(problem, self._values)
         order = np.argsort(self._worth)
         order = order[problem.free[order]]

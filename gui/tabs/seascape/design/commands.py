@@ -9,12 +9,12 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from engine.base.errors import InputError
-from engine.models.seascape.design_inputs import DESIGN_KEY
-from engine.models.seascape.design_reserves import with_design
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.inputs.design import DESIGN_KEY
+from engine.models.seascape.inputs.seascape import Seascape
 from engine.session import SCENARIO_NAME, Session
 from engine.studies.design import wording
 from engine.studies.design.plan import Plan, Proposal
+from engine.studies.design.reserves import with_design
 from gui.session.document import Document
 from gui.widgets import messages
 from gui.widgets.menus import Action, MenuEntry, Separator

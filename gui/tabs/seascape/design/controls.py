@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QSlider, QWidget
 
 from engine.base.parameters import Number
 from engine.base.text import rounded
-from engine.models.seascape.design_inputs import BUDGET_KEY, DESIGN_KEY, DESIGN_VIEW, Design
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.inputs.design import BUDGET_KEY, DESIGN_KEY, DESIGN_VIEW, Design
+from engine.models.seascape.inputs.seascape import Seascape
 from gui.panels.sidebar import AddForm
 from gui.session.document import Document
 from gui.widgets.form import Row

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QButtonGroup, QComboBox, QHBoxLayout, QToolButton, QWidget
 
 from engine.base.errors import InputError
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.inputs.seascape import Seascape
 from engine.studies.design import drawings
 from engine.studies.design.plan import Plan, Proposal
 from gui.session.document import Document

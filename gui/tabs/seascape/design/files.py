@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from engine.base.text import listed
 from engine.imports.seascape.design_plan import Role
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.inputs.seascape import Seascape
 from engine.session import Session
 from gui.tabs.seascape.design.files_export import DesignExportDialog
 from gui.tabs.seascape.design.files_import import DesignImportDialog, file_for

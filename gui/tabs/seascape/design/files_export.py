@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QWidget
 
 from engine.exports.design import export_layers, export_planning_units, key_beside
 from engine.exports.seascape import FORMATS, files_beside, formats_for
-from engine.models.seascape.geography import sites_of
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.geometry.geography import sites_of
+from engine.models.seascape.inputs.seascape import Seascape
 from engine.tables.site_ids import marxan_ids
 from gui.jobs.runner import Work
 from gui.tabs.seascape.writing_dialog import WritingDialog

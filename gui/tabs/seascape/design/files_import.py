@@ -18,8 +18,8 @@ from engine.base.errors import InputError
 from engine.imports.seascape.design_plan import Offer, Role, Use, offers, preview
 from engine.maps.coordinates import NoProjection
 from engine.maps.reading import SUFFIXES
-from engine.models.seascape.geography import sites_of
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.geometry.geography import sites_of
+from engine.models.seascape.inputs.seascape import Seascape
 from engine.tables.site_ids import marxan_ids
 from gui.tabs.seascape.importing.map_dialog import PAUSE_MS, FiltersEntry, MapDialog, SumOrMean
 from gui.widgets import file_dialogs

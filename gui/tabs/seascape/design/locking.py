@@ -3,7 +3,7 @@
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QPainter
 
-from engine.models.seascape.geography import sites_of
+from engine.models.seascape.geometry.geography import sites_of
 from gui.session.document import Document
 from gui.views.map.canvas import MapCanvas
 from gui.views.map.pointing import NOTHING, site_at

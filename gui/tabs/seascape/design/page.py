@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QVBoxLayout, QWid
 
 from engine import seascape_edits
 from engine.base.errors import InputError
-from engine.models.seascape.design_inputs import DESIGN_VIEW
+from engine.models.seascape.inputs.design import DESIGN_VIEW
 from engine.settings import Settings
 from engine.studies.design.plan import Plan, Proposal
 from engine.studies.design.planner import planning

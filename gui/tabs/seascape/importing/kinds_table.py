@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from engine.base.errors import InputError
 from engine.base.text import parse_cell, quoted
-from engine.imports.seascape.zone_kinds import plain_protections
-from engine.models.seascape.sites import PROTECTION
+from engine.imports.seascape.layers.zone_kinds import plain_protections
+from engine.models.seascape.inputs.sites import PROTECTION
 from gui.widgets.labels import as_typed, tooltip
 
 KIND, COUNT, LEVEL = range(3)

@@ -18,11 +18,11 @@ from PySide6.QtWidgets import (
 
 from engine.base.errors import InputError
 from engine.base.text import listed
-from engine.imports.seascape.habitat import CELL
 from engine.imports.seascape.layer_plan import ROLES, Offer, Use, guessed_layer, offers
+from engine.imports.seascape.sites.habitat import CELL
 from engine.maps.coordinates import NoProjection
 from engine.maps.reading import SUFFIXES
-from engine.models.seascape.inputs import Seascape, stock_name
+from engine.models.seascape.inputs.seascape import Seascape, stock_name
 from gui.jobs.runner import Task
 from gui.tabs.seascape.importing.kinds_table import KindsTable
 from gui.tabs.seascape.importing.map_dialog import FiltersEntry, NumberEntry, SumOrMean

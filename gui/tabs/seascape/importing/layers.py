@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 from engine.base.errors import InputError
 from engine.base.text import listed, quoted
 from engine.imports.seascape.layer_plan import ROLES, Builder, roles_of
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.inputs.seascape import Seascape
 from engine.session import Session
 from gui.tabs.seascape.importing.layer_row import LayerRow
 from gui.tabs.seascape.importing.map_dialog import PAUSE_MS, MapDialog

@@ -21,7 +21,7 @@ from engine.base.parameters import Number
 from engine.base.progress import Update
 from engine.base.text import parse_number
 from engine.imports.seascape.layer_plan import Preview
-from engine.models.seascape.inputs import Seascape
+from engine.models.seascape.inputs.seascape import Seascape
 from gui.jobs.runner import Runner, Task
 from gui.views.map.view import MapView
 from gui.widgets.fields import Chooser

@@ -9,10 +9,11 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QPushButto
 
 from engine.base.errors import InputError
 from engine.base.text import listed
-from engine.imports.seascape import link_files, site_files
+from engine.imports.seascape.connectivity import link_files
 from engine.imports.seascape.ocean_preview import Chosen, Preview, Previews, Request
+from engine.imports.seascape.sites import site_files
 from engine.library.search import by_every_name
-from engine.models.seascape.inputs import Seascape, stock_name
+from engine.models.seascape.inputs.seascape import Seascape, stock_name
 from engine.session import Session
 from gui.jobs.runner import Task, runner_of
 from gui.tabs.seascape.importing.ocean_options import DirectionQuestion, LinkOptions, SiteOptions

@@ -15,11 +15,11 @@ from PySide6.QtWidgets import (
 
 from engine.base.errors import InputError
 from engine.base.text import number, number_beside, quoted
-from engine.imports.seascape.from_links import RELEASED, LinkChoices
-from engine.imports.seascape.matching import Mismatch
-from engine.imports.seascape.named_stocks import longest_name_in
+from engine.imports.seascape.connectivity.from_links import RELEASED, LinkChoices
+from engine.imports.seascape.connectivity.matching import Mismatch
+from engine.imports.seascape.connectivity.named_stocks import longest_name_in
 from engine.imports.seascape.ocean_preview import Preview, Request
-from engine.imports.seascape.site_choices import DEGREES, KM, METRES, NOWHERE, SiteChoices
+from engine.imports.seascape.sites.site_choices import DEGREES, KM, METRES, NOWHERE, SiteChoices
 from engine.maps.coordinates import NoProjection
 from gui.widgets.fields import Chooser
 from gui.widgets.labels import Text, localised, tooltip

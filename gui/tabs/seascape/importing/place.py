@@ -17,13 +17,13 @@ from PySide6.QtWidgets import (
 
 from engine.base.errors import InputError
 from engine.base.progress import Update
-from engine.imports.seascape.from_world import BAND, EDGES, box_from, from_world
-from engine.imports.seascape.habitat import CELL
 from engine.imports.seascape.layer_plan import Preview, preview_of
 from engine.imports.seascape.places import named
+from engine.imports.seascape.sites.from_world import BAND, EDGES, box_from, from_world
+from engine.imports.seascape.sites.habitat import CELL
 from engine.maps import world
 from engine.maps.coordinates import Box
-from engine.models.seascape.inputs import LONGEST_PLACE_NAME, Seascape
+from engine.models.seascape.inputs.seascape import LONGEST_PLACE_NAME, Seascape
 from engine.session import Session
 from gui.tabs.seascape.importing.map_dialog import PAUSE_MS, MapDialog, NumberEntry
 from gui.tabs.seascape.importing.world_map import ZOOM_STEP, Outlines, WorldMap

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QPainter, QPainterPath, QPen
 
 from engine.base import Array
-from engine.models.seascape import editing
+from engine.models.seascape.geometry import editing
 from gui.tabs.seascape.map_tools.edits import Edits
 from gui.views.map.tool import Tool
 from gui.views.map_painting.colours import line, look, scale_of, translucent

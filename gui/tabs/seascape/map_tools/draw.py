@@ -6,7 +6,7 @@ from PySide6.QtGui import QKeyEvent, QPainter
 
 from engine.base import Array
 from engine.base.arrays import Rings
-from engine.models.seascape import editing
+from engine.models.seascape.geometry import editing
 from gui.tabs.seascape.map_tools.edits import Edits
 from gui.tabs.seascape.map_tools.select import add_in_the_middle, paint_handles
 from gui.views.map.tool import Tool

@@ -10,9 +10,9 @@ from engine.base.arrays import Rings
 from engine.base.charts import Outline
 from engine.base.errors import InputError
 from engine.base.text import parse_number
-from engine.models.seascape import editing
-from engine.models.seascape.inputs import Seascape, zone_name
-from engine.models.seascape.sites import Zone
+from engine.models.seascape.geometry import editing
+from engine.models.seascape.inputs.seascape import Seascape, zone_name
+from engine.models.seascape.inputs.sites import Zone
 from engine.seascape_edits import without_reserve
 from gui.session.document import Document
 from gui.views.map.canvas import MapCanvas

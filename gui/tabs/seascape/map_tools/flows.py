@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QObject, QTimer
 
-from engine.models.seascape.flow_arrows import SiteFlows, site_flows
+from engine.models.seascape.results.flow_arrows import SiteFlows, site_flows
 from engine.session import Session
 from gui.jobs.runner import Runner, Task
 from gui.views.map.pointing import NOTHING

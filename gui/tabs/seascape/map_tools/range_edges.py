@@ -4,8 +4,8 @@ import numpy as np
 from PySide6.QtCore import QPointF, Qt
 
 from engine.base.errors import InputError
-from engine.models.seascape.future_inputs import RANGE_KEY
-from engine.models.seascape.moving_range import edge_through, edges_on_chart
+from engine.models.seascape.geometry.moving_range import edge_through, edges_on_chart
+from engine.models.seascape.inputs.future import RANGE_KEY
 from gui.session.document import Document
 from gui.views.map.tool import Tool
 from gui.views.map.view import MapView

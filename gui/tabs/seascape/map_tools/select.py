@@ -12,9 +12,9 @@ from PySide6.QtWidgets import QMenu
 from engine.base import Array
 from engine.base.arrays import Rings
 from engine.base.charts import Outline
-from engine.models.seascape import editing
-from engine.models.seascape.inputs import Seascape
-from engine.models.seascape.sites import Zone
+from engine.models.seascape.geometry import editing
+from engine.models.seascape.inputs.seascape import Seascape
+from engine.models.seascape.inputs.sites import Zone
 from gui.tabs.seascape.map_tools.edits import Edits
 from gui.views.map.canvas import DRAG_FROM
 from gui.views.map.pointing import NOTHING, nearest_edge, reserve_at

@@ -5,7 +5,7 @@ import pytest
 
 from engine import Session, run
 from engine.models.seascape import answer as steps
-from engine.models.seascape.future import Future
+from engine.models.seascape.future.course import Future
 from engine.numerics.seascape.fished_state import Fished, Unfished
 from engine.numerics.seascape.perron_root import Root
 from engine.numerics.tools.settling import NotSettled

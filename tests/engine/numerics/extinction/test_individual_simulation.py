@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from engine import Session
-from engine.models.extinction.problem import Problem
+from engine.models.extinction.problem import ExtinctionProblem
 from engine.numerics.extinction import individual_simulation
 from engine.numerics.extinction.exact_risk import exact_risks
 from engine.species.kernels import KERNELS
@@ -15,7 +15,7 @@ STORMY = [
 
 def colony(kernel="laplace", **inputs):
     given = Session.from_dict({"species": {"dispersal": {"kernel": kernel}}, "extinction": inputs})
-    return Problem.of(given.species, given.extinction).colony
+    return ExtinctionProblem.of(given.species, given.extinction).colony
 
 
 def simulated(one, runs, threads=None):

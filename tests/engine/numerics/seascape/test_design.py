@@ -8,10 +8,10 @@ import pytest
 
 from engine import Session
 from engine.base.progress import finished
-from engine.models.seascape.design_reserves import with_design
-from engine.models.seascape.stocks import Solved
+from engine.models.seascape.solving.stocks import Solved
 from engine.numerics.seascape.design import choices, enumeration, search
 from engine.numerics.seascape.design.response import FINE
+from engine.studies.design.reserves import with_design
 from engine.studies.design.setting_up import problem_of, worlds_of
 
 LIFE = {"mortality": 0.3, "maturity": 3, "first_capture": 2, "max_age": 12, "growth_k": 0.25}
@@ -66,14 +66,14 @@ def test_whole_sites_give_the_seascapes_own_results_and_the_gradient_is_exact(ch
     for trial, within in ((found.exact(chosen), 1e-8), (found.trial(chosen), 1e-5)):
         assert [*trial.biomass, *trial.catch] == pytest.approx([own.biomass.value, own.catch.value], within)
 
-    closed, urgency = np.linspace(0.1, 0.8, 8), np.array([0.7])
+    closed, lagrange_multiplier = np.linspace(0.1, 0.8, 8), np.array([0.7])
 
     def lagrangian(at):
         trial = found.trial(at, accuracy=EXACTING)
-        return trial.merit.value + urgency @ trial.biomass
+        return trial.merit.value + lagrange_multiplier @ trial.biomass
 
     slopes = [(lagrangian(closed + step) - lagrangian(closed - step)) / 2e-5 for step in 1e-5 * np.eye(8)]
-    gradient = found.gradient(found.trial(closed, accuracy=EXACTING), urgency, EXACTING)
+    gradient = found.gradient(found.trial(closed, accuracy=EXACTING), lagrange_multiplier, EXACTING)
     assert gradient == pytest.approx(slopes, rel=1e-5, abs=1e-9)
 
 

@@ -1,0 +1,1 @@
+"""Matrices, lists of links, and their direction."""

@@ -1,0 +1,1 @@
+"""Whatever is laid over sites: reserves, land, effort, cost and locks."""

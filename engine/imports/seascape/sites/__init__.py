@@ -1,0 +1,1 @@
+"""Tables, layers, grids and Marxan folders become sites."""

@@ -1,0 +1,1 @@
+"""The years ahead: recovery, monitoring, a moving range and chance."""

@@ -1,0 +1,1 @@
+"""The `seascape` section of a session, declared."""

@@ -1,0 +1,1 @@
+"""The steady results, as words, tables, plots and maps."""

@@ -1,0 +1,1 @@
+"""From the inputs to each stock's steady state."""
