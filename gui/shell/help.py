@@ -5,7 +5,6 @@ from importlib import resources
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import (
     QDialog,
-    QDialogButtonBox,
     QGridLayout,
     QLineEdit,
     QListWidget,
@@ -17,6 +16,7 @@ from PySide6.QtWidgets import (
 from engine.base.about import VERSION
 from engine.settings import SECTIONS
 from gui.session.document import example
+from gui.widgets.layouts import close_button
 from gui.widgets.picture_browser import PictureBrowser
 
 # Each page's file, in order. A tab's page is named after its section.
@@ -25,11 +25,11 @@ PAGES = (
     "species",
     *SECTIONS,
     "seascape_example",
-    "seascape_map",
+    "seascape_map_tools",
     "seascape_future",
     "seascape_design",
     "seascape_design_files",
-    "seascape_maps",
+    "seascape_gis_layers",
     "seascape_ocean_models",
     "seascape_data",
     "seascape_trust",
@@ -79,14 +79,13 @@ class Manual(QDialog):
         self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + 2 * em)
         self.page.document().setDocumentMargin(16)
         self.page.setOpenLinks(False)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons = close_button(self)
         layout = QGridLayout(self)
         layout.addWidget(self.search, 0, 0)
         layout.addWidget(self.contents, 1, 0)
         layout.addWidget(self.page, 0, 1, 2, 1)
         layout.addWidget(buttons, 2, 1)
         layout.setColumnStretch(1, 1)
-        buttons.rejected.connect(self.reject)
         self.contents.currentRowChanged.connect(self._show_page)
         self.search.textChanged.connect(self._find)
         self.page.anchorClicked.connect(lambda url: self.open_at(url.path().removesuffix(".md")))
