@@ -11,14 +11,15 @@ from engine.base.errors import InputError
 from engine.base.map_parameters import Shelf
 from engine.base.text import grouped, quoted
 from engine.session import Session
+from engine.settings import MAP_SECTIONS
 
 SUFFIX = ".holdfast"
 # Far more than any session needs, but little enough that a wrong file is refused at once.
 MOST_VALUES = 500_000
-# A script may spell out a seascape's matrix of 2,000 sites.
+# A script may spell out a map's matrix of 2,000 sites.
 MOST_VALUES_WITH_A_MAP = 5_000_000
 MOST_BYTES = archive.MOST_JSON_BYTES
-_MAP = re.compile(r'"seascape"\s*:\s*\{')
+_MAP = re.compile(rf'"({"|".join(MAP_SECTIONS)})"\s*:\s*\{{')
 _BESIDE_EACH_ARRAY = 500  # bytes, for its header and its entry in the archive
 _FEW_VALUES = 20  # an array of so few takes less room than its name would
 
@@ -88,7 +89,7 @@ def _check_beside_maps(data: object) -> None:
     while waiting:
         part = waiting.pop()
         if isinstance(part, dict):
-            part = [value for key, value in part.items() if key != "seascape"]
+            part = [value for key, value in part.items() if key not in MAP_SECTIONS]
         if isinstance(part, list):
             count += len(part)
             _check_count(count, MOST_VALUES)

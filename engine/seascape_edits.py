@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 
 from engine.base.errors import InputError
 from engine.base.progress import Update
+from engine.models.model import Renumbering
 from engine.models.seascape.inputs.design import DESIGN_KEY, Design
 from engine.models.seascape.inputs.future import (
     CATASTROPHE_KEY,
@@ -18,11 +19,11 @@ from engine.models.seascape.inputs.future import (
     Chance,
 )
 from engine.models.seascape.inputs.notes import with_note, without_topic
+from engine.models.seascape.inputs.renumbering import between, closing_up, following, showing_as
 from engine.models.seascape.inputs.seascape import RESERVES_KEY, STOCKS_KEY, Seascape, Stock
 from engine.session import Scenario, Session
 from engine.species.inputs import SPECIES_NAME, Species
-from engine.studies.inputs import Range
-from engine.studies.places import Moves, closing_up, monitored_in, moved, moves_between, shown_after
+from engine.studies.inputs import Range, renumbered
 from engine.studies.sampling import RANGES_KEY
 
 SHOWN_KEY = "seascape.shown"
@@ -33,9 +34,9 @@ _CALIBRATION_TOPIC = "As the map was first set up"
 _MATRIX_SET_ASIDE = "The ocean model's matrix was later set aside, for dispersal by distance."
 
 
-def _following(session: Session, moves: Moves) -> Session:
-    session = session.changed(RANGES_KEY, moved(session.uncertainty.ranges, moves))
-    return session.changed("sweeps", moved(session.sweeps, moves))
+def _following(session: Session, renumbering: Renumbering) -> Session:
+    session = session.changed(RANGES_KEY, renumbered(session.uncertainty.ranges, renumbering))
+    return session.changed("sweeps", renumbered(session.sweeps, renumbering))
 
 
 def without_reserve(session: Session, place: int) -> Session:
@@ -43,39 +44,34 @@ def without_reserve(session: Session, place: int) -> Session:
     session = session.changed(RESERVES_KEY, reserves[:place] + reserves[place + 1 :])
     monitored = closing_up(len(reserves) + 1, place).get(session.seascape.monitored - 1, -1) + 1
     session = session.changed("seascape.monitored", monitored)
-    return _following(session, {"reserves": closing_up(len(reserves), place)})
+    return _following(session, following({"reserves": closing_up(len(reserves), place)}))
 
 
 def without_stock(session: Session, place: int) -> Session:
     stocks, shown = session.seascape.stocks, session.seascape.shown
     places = closing_up(len(stocks), place)
     session = session.changed(STOCKS_KEY, stocks[:place] + stocks[place + 1 :])
-    return _following(session.changed(SHOWN_KEY, places.get(shown - 1, -1) + 1), {"stocks": places})
+    return _following(
+        session.changed(SHOWN_KEY, places.get(shown - 1, -1) + 1), following({"stocks": places})
+    )
 
 
 def with_seascape(session: Session, seascape: Seascape) -> Session:
     """In place of the session's own, as after an import."""
-    moves = moves_between(session.seascape, seascape)
-    shown = shown_after(session.seascape, seascape)
-    monitored = max(monitored_in(seascape, session.seascape), 0)
-    seascape = seascape.changed("shown", shown).changed("monitored", monitored)
-    return _following(session.changed("seascape", seascape), moves)
+    on_view = showing_as(session.seascape, seascape)
+    new = seascape.changed("shown", on_view.shown).changed("monitored", max(on_view.monitored, 0))
+    return _following(session.changed("seascape", new), between(session.seascape, seascape))
 
 
 def with_scenario_restored(session: Session, scenario: Scenario) -> Session:
     restored = session.restored(scenario)
-    return _following(restored, moves_between(session.seascape, restored.seascape))
+    return _following(restored, between(session.seascape, restored.seascape))
 
 
 def ranges_of_species(session: Session, place: int | None = None) -> tuple[Range, ...]:
     """Those of one stock's species, or of the session's own, under keys such as "species.growth.r0"."""
     has_own = place is not None and session.seascape.all_stocks[place].species is not None
-    prefix = f"{STOCKS_KEY}.{place}." if has_own else ""
-    return tuple(
-        one.changed("key", one.key.removeprefix(prefix))
-        for one in session.uncertainty.ranges
-        if one.key.startswith(prefix + _OF_A_SPECIES)
-    )
+    return session.uncertainty.of_species(f"{STOCKS_KEY}.{place}." if has_own else "")
 
 
 def with_stock(session: Session, place: int, stock: Stock, ranges: Iterable[Range]) -> Session:

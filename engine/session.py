@@ -11,11 +11,10 @@ from engine.base.parameters import Flag, Inputs, Words, at_most
 from engine.base.progress import finished
 from engine.base.results import Answer
 from engine.base.text import first_duplicate, quoted
-from engine.settings import SECTIONS, Settings
+from engine.settings import MAP_SECTIONS, SECTIONS, Settings
 from engine.studies.cases import Pinned
 from engine.studies.design.answer import with_design
 from engine.studies.inputs import Sweep, Uncertainty
-from engine.studies.places import monitored_in, shown_after
 
 FORMAT = 3  # each has only added keys
 MOST_SCENARIOS = 12
@@ -124,9 +123,10 @@ class Session(Settings):
 
     def only(self, sections: Collection[str], display: Display) -> "Session":
         given = {name: self.value(name) for name in ("species", *sections, *_STUDIES)}
-        if "seascape" not in sections:  # scenarios need no copies of a map that was never used
+        for name in MAP_SECTIONS - set(sections):  # scenarios need no copies of a map that was never used
             given["scenarios"] = [
-                one.without("seascape") if one.seascape == self.seascape else one for one in self.scenarios
+                one.without(name) if one.value(name) == self.value(name) else one
+                for one in given["scenarios"]
             ]
         return Session.from_dict({"format": FORMAT, **given, "display": display})
 
@@ -156,19 +156,12 @@ class Session(Settings):
         now = self.question(section, view)
         found = []
         for place, one in enumerate(self.scenarios):
-            settings = self.restored(one)._showing_as(self).question(section, view, named=all_of_them)
+            theirs = self.restored(one)
+            inputs = SECTIONS[section].showing_as(self.value(section), theirs.value(section))
+            settings = theirs.model_copy(update={section: inputs}).question(section, view, named=all_of_them)
             if all_of_them or (one.on_plots and settings != now):
                 found.append(Pinned(one.name, place, settings))
         return tuple(found)
-
-    def _showing_as(self, other: "Session") -> "Session":
-        """With the same species, reserve and colours on its map, so that their plots can be overlaid."""
-        shown = shown_after(other.seascape, self.seascape)
-        monitored = monitored_in(self.seascape, other.seascape)
-        seascape = self.seascape.model_copy(
-            update={"shown": shown, "colour": other.seascape.colour, "monitored": monitored}
-        )
-        return self.model_copy(update={"seascape": seascape})
 
     def restored(self, scenario: Scenario) -> "Session":
         return self.model_copy(update=scenario.groups())

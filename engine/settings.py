@@ -129,5 +129,6 @@ SECTIONS: dict[str, Model] = {
     for model in field.metadata
     if isinstance(model, Model)
 }
+MAP_SECTIONS = {name for name, model in SECTIONS.items() if model.map_size}
 SECTION = Choice(label="The section", help="", options=tuple(Option(name, name, "") for name in SECTIONS))
 _NOTHING = Settings()

@@ -1,6 +1,6 @@
 """A seascape's sites and reserves as features: shapes, with a column for each result."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -14,32 +14,19 @@ from engine.maps.coordinates import mended
 from engine.maps.cover import site_shapes
 from engine.maps.projection import Plane
 from engine.maps.shapes import enclosed
-from engine.models.seascape.future.climate import climate_rows
+from engine.models.seascape.future.climate import CLIMATE_COLUMNS, climate_rows
 from engine.models.seascape.future.course import Future, future_of
 from engine.models.seascape.future.future_results import Risks
 from engine.models.seascape.future.maps import biomass_at_horizon, local_risk
-from engine.models.seascape.future.monitoring import monitoring_rows
+from engine.models.seascape.future.monitoring import MONITORING_COLUMNS, monitoring_rows
 from engine.models.seascape.geometry.geography import chart_of, outlines_of, plane_of, sites_of
 from engine.models.seascape.inputs.seascape import Seascape
-from engine.models.seascape.results.reserve_results import MOST_OPENED, loss_if_opened, reserve_rows
+from engine.models.seascape.results.columns import ResultColumn, Results
+from engine.models.seascape.results.reserve_results import RESERVE_COLUMNS, reserve_rows, reserves_of
 from engine.models.seascape.results.site_maps import layer
 from engine.models.seascape.solving.stocks import Solved
 
 _RESULTS = {"biomass": "biomass_pct", "catch": "catch_pct", "gain": "gain_pct", "worth": "worth"}
-_RESERVE_RESULTS = {  # with names for a shapefile
-    "area": ("area_km2", "area_km2"),
-    "biomass": ("biomass", "biomass"),
-    "local_retention": ("local_retention", "retention"),
-    "catch_supplied": ("catch_supplied", "catch_sup"),
-    "biomass_loss": ("biomass_loss", "biom_loss"),
-}
-_MONITORING = {"ratio_at_horizon": "ratio", "year_detectable": "detectable"}
-_CLIMATE = {
-    "in_range_now": "range_now",
-    "in_range_at_horizon": "range_then",
-    "year_reached": "reached",
-    "year_left_behind": "left",
-}
 _LONGEST_EDGE = 10.0  # km: a longer one would not stay straight in degrees
 
 
@@ -129,26 +116,32 @@ def _years_ahead(future: Future) -> Iterator[Column]:
             f"horizon_biomass_pct {name}".strip(), f"horizon{number}", biomass_at_horizon(future, stocks)
         )
         if seascape.chance:
-            risks = finished(future.ensemble().follow(partial(local_risk, future, stocks)))
+            risks = finished(future.ensemble.follow(partial(local_risk, future, stocks)))
             yield Column(f"local_risk_pct {name}".strip(), f"risk{number}", risks)
 
 
 def _reserves_ahead(future: Future) -> Iterator[Column]:
     seascape = future.found.seascape
     monitoring = (
-        finished(future.ensemble().follow(partial(Risks.of, future))).monitoring
+        finished(future.ensemble.follow(partial(Risks.of, future))).monitoring
         if seascape.chance
         else monitoring_rows(future)
     )
-    tables = [
-        (monitoring or [], _MONITORING),
-        *([(climate_rows(future), _CLIMATE)] if seascape.range else []),
+    for column in (
+        *_exported(MONITORING_COLUMNS, monitoring or []),
+        *(_exported(CLIMATE_COLUMNS, climate_rows(future)) if seascape.range else ()),
+    ):
+        values = np.full(len(future.names), np.nan)
+        values[future.protected] = column.values
+        yield column._replace(values=values[: len(seascape.reserves)])
+
+
+def _exported(declared: Iterable[ResultColumn[Any]], rows: list[Results]) -> list[Column]:
+    return [
+        Column(one.exported_as or one.name, one.short, np.array([row[one.name].value for row in rows], float))
+        for one in declared
+        if one.short
     ]
-    for rows, wanted in tables:
-        for name, short in wanted.items():
-            values = np.full(len(future.names), np.nan)
-            values[future.protected] = [row[name].value for row in rows]
-            yield Column(name, short, values[: len(seascape.reserves)])
 
 
 def _site_shapes(seascape: Seascape, plane: Plane | None, centres: Array) -> np.ndarray:
@@ -166,18 +159,11 @@ def reserve_features(found: Solved) -> Features:
     outlines = outlines_of(found.seascape)
     if not outlines:
         raise InputError("There are no reserves with a shape. Draw or import some first.")
-    rows = reserve_rows(found)
-    for place, row in enumerate(rows if len(rows) <= MOST_OPENED else ()):
-        checkpoint()
-        row["biomass_loss"] = loss_if_opened(found, place)
     columns = [
         Column("name", "name", np.array([one.name for one in outlines], object)),
         Column("protection", "protection", np.array([one.protection for one in outlines])),
         Column("in_force", "in_force", np.array([int(one.on) for one in outlines])),
-        *(
-            Column(*names, np.array([row[key].value for row in rows], float))
-            for key, names in _RESERVE_RESULTS.items()
-        ),
+        *_exported(RESERVE_COLUMNS, reserve_rows(reserves_of(found))),
     ]
     if found.seascape.years is not None:
         columns += _reserves_ahead(future_of(found))

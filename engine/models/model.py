@@ -1,10 +1,10 @@
 """All that the window, the studies and the report know about one model."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from engine.base.plots import Axis, Drawing
+from engine.base.plots import Axis, Drawing, Table
 from engine.base.progress import Update
 from engine.base.results import Answer
 from engine.species.inputs import Species
@@ -61,6 +61,18 @@ class Target:
         return 100 if self.axis.unit == "%" else 1
 
 
+class OwnSpecies(NamedTuple):
+    """One that a section holds, apart from the session's."""
+
+    name: str
+    species: Species
+    prefix: str  # of its inputs' keys, in front of "species."
+    used: set[str]  # the keys of those that play a part, without the prefix
+
+
+Renumbering = Callable[[str], str | None]  # from a key to that of the same input, or None if it is gone
+
+
 @dataclass(frozen=True, kw_only=True)
 class Model:
     title: str
@@ -88,6 +100,18 @@ class Model:
     compared_rows: tuple[str, tuple[str, ...]] = ("", ())
     # For a comparison: from several scenarios' inputs, what each has in its tables, by title.
     differences: Callable[[Sequence[Any]], list[dict[str, str]]] | None = None
+    # From the present inputs and a scenario's, whose lists may hold other entries or another order.
+    renumbering: Callable[[Any, Any], Renumbering] = lambda _present, _scenario: str
+    showing_as: Callable[[Any, Any], Any] = lambda _present, scenario: scenario  # the same entries on view
+    # For a section that can hold a map, about how many numbers its inputs take to write out.
+    map_size: Callable[[Any], int] | None = None
+    asks_for_design: Callable[[Any], bool] = lambda _inputs: False
+    # For a report. Tables come from the inputs, the answer and a topic, and replace the answer's plain ones.
+    tables: Callable[[Any, Answer, str], Iterable[Table]] | None = None
+    notes: Callable[[Any], tuple[str, ...]] = lambda _inputs: ()
+    own_species: Callable[[Any], Iterable[OwnSpecies]] = lambda _inputs: ()
+    users_names: Callable[[Any], Iterable[str]] = lambda _inputs: ()
+    seeds: Callable[[Any], dict[str, int]] = lambda _inputs: {}  # by what each is for
 
     @property
     def views(self) -> tuple[View, ...]:

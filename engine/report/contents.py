@@ -12,15 +12,16 @@ from engine.base.progress import Update, finished
 from engine.base.results import Answer
 from engine.base.text import quoted
 from engine.models.model import View
-from engine.report import seascape
+from engine.report.design import design_findings
 from engine.session import Session
-from engine.settings import SECTIONS
+from engine.settings import MAP_SECTIONS, SECTIONS
 from engine.studies import describe, overlay, sweep, uncertainty
 from engine.studies.compare import comparison
 from engine.studies.verdict import whole_answer
 
 SUFFIXES = (".pdf", ".html", ".htm")
 CITATION = f"The Holdfast developers. Holdfast {VERSION}: how large and how close marine reserves must be."
+_MOST_VALUES_EMBEDDED = 500_000  # a web page with more would take long to open
 _INPUTS_MATTER = (
     "The results are no better than the inputs. A dispersal distance is often known only within a factor "
     "of ten, and one from raw measured distances is biased by where sampling took place."
@@ -95,29 +96,40 @@ def report(session: Session, request: Request) -> Iterator[Update[Report | None]
     sources = dict.fromkeys(source for section in answers for source in SECTIONS[section].sources)
     keys = {key for section in answers for key in _species_keys(session, section)}
     sources |= dict.fromkeys(describe.references(session.species, keys))
-    has_map = "seascape" in answers
-    if has_map:
-        sources |= dict.fromkeys(seascape.references(session))
+    for section in answers:
+        for own in SECTIONS[section].own_species(session.value(section)):
+            sources |= dict.fromkeys(describe.references(own.species, own.used))
     blocks += [
         Heading("Sources, and how to check this report", 1),
         Bullets((*sources, CITATION), verbatim=True),
     ]
-    how = "open its session file, which holds the map," if has_map else "enter the inputs above"
+    how = (
+        "open its session file, which holds the map,"
+        if MAP_SECTIONS & set(answers)
+        else "enter the inputs above"
+    )
     blocks.append(f"To check it, {how} in Holdfast {VERSION}. {_seeds(session, request)}")
     today = date.today()
     byline = " · ".join(filter(None, (request.author, f"{today.day} {today:%B %Y}", f"Holdfast {VERSION}")))
     behind_it = session.only(request.sections, session.display)
-    embedded = None if seascape.is_too_large_to_embed(behind_it) else behind_it
+    embedded = None if _map_size(behind_it) > _MOST_VALUES_EMBEDDED else behind_it
     yield Update(Report(request.title, byline, tuple(blocks), embedded, _names(session)))
 
 
 def _names(session: Session) -> tuple[str, ...]:
     names = [f"Holdfast {VERSION}", *(one.name for one in session.scenarios)]
     for settings in (session, *session.scenarios):
-        names += (settings.species.name, settings.species.scientific_name, *settings.stages.names)
-        names += settings.network.reserve_names or ()
-        names += seascape.names(settings)
+        species = [settings.species]
+        for section, model in SECTIONS.items():
+            names += model.users_names(settings.value(section))
+            species += [own.species for own in model.own_species(settings.value(section))]
+        names += [name for one in species for name in (one.name, one.scientific_name)]
     return tuple(dict.fromkeys(names))
+
+
+def _map_size(session: Session) -> int:
+    sizes = {section: model.map_size for section, model in SECTIONS.items() if model.map_size}
+    return sum(size(one.value(name)) for one in (session, *session.scenarios) for name, size in sizes.items())
 
 
 def _species_keys(session: Session, section: str) -> set[str]:
@@ -132,11 +144,11 @@ def _species_keys(session: Session, section: str) -> set[str]:
 
 
 def _seeds(session: Session, request: Request) -> str:
-    seeds = [f"{session.extinction.seed} for extinction"] if "extinction" in request.sections else []
-    if "seascape" in request.sections and session.seascape.chance:
-        seeds.append(f"{session.seascape.chance.seed} for the seascape's years")
-    if "seascape" in request.sections and session.seascape.design:
-        seeds.append(f"{session.seascape.design.seed} for the search")
+    seeds = [
+        f"{seed} for {purpose}"
+        for section in request.sections
+        for purpose, seed in SECTIONS[section].seeds(session.value(section)).items()
+    ]
     if any(session.uncertainty.within(session, section).ranges for section in request.sections):
         seeds.append(f"{session.uncertainty.seed} for the uncertainty")
     return f"Random seed: {', and '.join(seeds)}." if seeds else "No result here depends on a random seed."
@@ -175,26 +187,21 @@ def _topics(session: Session, section: str, answer: Answer) -> Iterator[Block]:
     for topic in dict.fromkeys(view.topic for view in views):
         yield Heading(topic)
         yield from (_figure(session, section, view) for view in views if view.topic == topic)
-        yield from seascape.findings_on(topic, answer)
+        yield from model.tables(session.value(section), answer, topic) if model.tables else ()
 
 
 def _chapter(session: Session, section: str, answer: Answer, all_figures: bool) -> Iterator[Block]:
-    model = SECTIONS[section]
+    model, inputs = SECTIONS[section], session.value(section)
     settings = session.question(section, named=True)
     yield from (Heading(model.title, 1), model.question, answer)
     yield from (_figure(session, section, view) for view in _views(session, section, all_figures))
-    is_map = section == "seascape"
-    if is_map:
-        yield from seascape.findings(session, answer)
-        yield from _topics(session, section, answer)
-        if session.seascape.design:
-            yield Heading("Where the reserves should go")
-            yield from seascape.design_findings(session)
-        if notes := session.seascape.notes:
-            yield from (
-                Heading("Where the map came from, and what it assumes"),
-                Bullets(notes, verbatim=True),
-            )
+    yield from model.tables(inputs, answer, "") if model.tables else ()
+    yield from _topics(session, section, answer)
+    if model.asks_for_design(inputs):
+        yield Heading("Where the reserves should go")
+        yield from design_findings(session)
+    if notes := model.notes(inputs):
+        yield from (Heading("Where the map came from, and what it assumes"), Bullets(notes, verbatim=True))
 
     ranged = session.uncertainty.within(session, section)
     pinned = session.others(section)
@@ -232,8 +239,9 @@ def _chapter(session: Session, section: str, answer: Answer, all_figures: bool) 
         theirs = describe.origins(session.restored(scenario), section)
         sources += [f"In {quoted(scenario.name)}: {one}" for one in theirs if one not in sources]
     yield Bullets(tuple(sources))
-    if is_map:
-        yield from seascape.species_tables(session)
+    for name, species, prefix, used in model.own_species(inputs):
+        table = describe.sources_table(species, session.uncertainty.of_species(prefix), used)
+        yield table if species.name else replace(table, title=name)
     keys = _species_keys(session, section)
     if session.species.sources and any(key.startswith("species.") for key in keys) and model.uses_species:
         yield describe.sources_table(session.species, session.uncertainty.ranges, keys)
@@ -246,5 +254,5 @@ def _chapter(session: Session, section: str, answer: Answer, all_figures: bool) 
                 yield replace(table, title=f"{table.title} in {quoted(one.name)}")
     yield Heading("All results")
     yield replace(answer.as_table(), title="")
-    if not is_map:  # its tables follow the map
+    if not model.tables:
         yield from answer.further_tables()

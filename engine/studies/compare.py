@@ -14,7 +14,6 @@ from engine.settings import SECTIONS, Settings
 from engine.studies.cases import Pinned
 from engine.studies.describe import described, tables, titled
 from engine.studies.inputs import Uncertainty
-from engine.studies.places import carried_over
 from engine.studies.sampling import TriedCases, sample
 from engine.studies.uncertainty import on_the_safe_side
 
@@ -30,7 +29,7 @@ def comparison(
     columns = [Pinned("Now", 0, settings), *pinned]
     inputs = _differences(columns, section)
     ranged = [
-        carried_over(uncertainty, settings.seascape, one.settings.seascape).within(one.settings, section)
+        uncertainty.carried_over(section, settings, one.settings).within(one.settings, section)
         for one in columns
     ]
     results: list[dict[str, str] | None] = [None] * len(columns)

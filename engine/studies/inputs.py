@@ -1,10 +1,10 @@
 """The `uncertainty` and `sweeps` keys of a session."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
-from typing import Annotated, Self, get_args
+from typing import Annotated, Self, TypeVar, get_args
 
 import numpy as np
 from pydantic import field_validator, model_validator
@@ -13,7 +13,8 @@ from engine.base import Array
 from engine.base.errors import InputError
 from engine.base.parameters import SEED, Choice, Inputs, Number, Option, Words, at_most, best_guess
 from engine.base.text import exact, first_duplicate, quoted, rounded
-from engine.settings import SECTION, Settings
+from engine.models.model import Renumbering
+from engine.settings import SECTION, SECTIONS, Settings
 
 MOST_RANGES = 160  # a seascape can have 20 species, each with its own
 SPREAD = Choice(
@@ -143,10 +144,28 @@ class Uncertainty(Inputs):
             raise InputError(f"{quoted(twice)} has two ranges. Remove one of them.")
         return ranges
 
+    def of_species(self, prefix: str = "") -> tuple[Range, ...]:
+        """The ranges of the species whose keys have this in front, under keys such as "species.growth.r0"."""
+        own = (one for one in self.ranges if one.key.startswith(f"{prefix}species."))
+        return renumbered(own, lambda key: key.removeprefix(prefix))
+
+    def carried_over(self, section: str, present: Settings, scenario: Settings) -> "Uncertainty":
+        """The same ranges, for a scenario that may list other species or reserves."""
+        renumbering = SECTIONS[section].renumbering(present.value(section), scenario.value(section))
+        return self.model_copy(update={"ranges": renumbered(self.ranges, renumbering)})
+
     def within(self, settings: Settings, section: str) -> Self:
         """With only the ranges that this model uses now."""
         numbers = settings.rangeable_numbers_of(section) if self.ranges else {}
         return self.model_copy(update={"ranges": tuple(one for one in self.ranges if one.key in numbers)})
+
+
+R = TypeVar("R", bound=Range)
+
+
+def renumbered(ranges: Iterable[R], renumbering: Renumbering) -> tuple[R, ...]:
+    """Those on an entry that is gone are dropped."""
+    return tuple(one.model_copy(update={"key": key}) for one in ranges if (key := renumbering(one.key)))
 
 
 class Sweep(Range):

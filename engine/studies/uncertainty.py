@@ -16,7 +16,6 @@ from engine.settings import Settings
 from engine.studies.cases import Pinned
 from engine.studies.inputs import Uncertainty
 from engine.studies.overlay import left_out, with_scenario
-from engine.studies.places import carried_over
 from engine.studies.sampling import TriedCases, sample
 
 DRAWINGS = {"chances": "Chances", "histogram": "Histogram", "influence": "Influence", "shares": "Table"}
@@ -55,7 +54,7 @@ def study(
         before = chances
         try:
             ours = uncertainty.within(settings, section)
-            theirs = carried_over(ours, settings.seascape, one.settings.seascape)
+            theirs = ours.carried_over(section, settings, one.settings)
             if uncertainty.within(one.settings, section) != ours or theirs != ours:
                 raise InputError("It does not use the same inputs.")
             for found in sample(one.settings, section, uncertainty):

@@ -10,19 +10,17 @@ from engine.models import wording
 from engine.models.extinction.inputs import Extinction
 from engine.models.extinction.problem import ExtinctionProblem
 from engine.models.provisional import provisional
-from engine.numerics.extinction.branching_risk import branching_risks
 from engine.numerics.extinction.colony import MOST_FOUNDERS, Colony
 from engine.numerics.extinction.exact_risk import exact_risks
 from engine.numerics.extinction.goal_search import goal_founders, goal_length
-from engine.numerics.extinction.individual_simulation import simulate
-from engine.numerics.extinction.population_simulation import simulate_totals
-from engine.numerics.extinction.risk_curve import RiskCurve
+from engine.numerics.extinction.risk_curve import RiskCurve, branching_risks
+from engine.numerics.extinction.simulation import simulate, simulate_totals
 from engine.numerics.extinction.survival_recursion import NO_RISK
 from engine.numerics.extinction.tally import Tally
 from engine.numerics.extinction.ultimate_risk import ultimate_risk
 from engine.numerics.persistence.dispersal_success import Method
 from engine.numerics.persistence.eigenvalue import endless_eigenvalue, promised_accuracy, reserve_eigenvalue
-from engine.numerics.tools.effort import ROUGH
+from engine.numerics.tools.solver_budgets import ROUGH
 from engine.species.inputs import Species
 
 LOW_RISK = 0.05  # where the user has set no goal

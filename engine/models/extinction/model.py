@@ -9,7 +9,7 @@ from engine.models.extinction.inputs import Extinction
 from engine.models.extinction.problem import ExtinctionProblem
 from engine.models.model import Model, Outcome, Target, View
 from engine.numerics.extinction.exact_risk import exact_risks
-from engine.numerics.tools.effort import ROUGH
+from engine.numerics.tools.solver_budgets import ROUGH
 from engine.species.inputs import R0_KEY, Species
 
 
@@ -61,4 +61,5 @@ MODEL = Model(
     "founded at each place dies out, averaged over sampled sequences of years if there are several types. "
     "A simulation of individuals checks it. Sampled results have a 95% margin.",
     sources=(shared.REIMER,),
+    seeds=lambda extinction: {"extinction": extinction.seed},
 )

@@ -15,14 +15,12 @@ from engine.models.extinction.inputs import FOUNDERS_KEY, LENGTH_KEY, Extinction
 from engine.models.extinction.problem import ExtinctionProblem
 from engine.models.sweeps import plotted, round_up, sweep
 from engine.models.wording import EXACT, methods_shown
-from engine.numerics.extinction.branching_risk import branching_risks
 from engine.numerics.extinction.colony import MOST_FOUNDERS
 from engine.numerics.extinction.exact_risk import exact_recursion, exact_risks
-from engine.numerics.extinction.individual_simulation import simulate, trajectory
-from engine.numerics.extinction.population_simulation import simulate_totals
-from engine.numerics.extinction.risk_curve import risk_curve
+from engine.numerics.extinction.risk_curve import branching_risks, risk_curve
+from engine.numerics.extinction.simulation import simulate, simulate_totals, trajectory
 from engine.numerics.persistence.eigenvalue import reserve_eigenvalue
-from engine.numerics.tools.effort import CLOSE, ROUGH
+from engine.numerics.tools.solver_budgets import CLOSE, ROUGH
 from engine.species.inputs import Species
 
 _RUNS = 200  # enough to place the 5% and 95% bands

@@ -17,7 +17,7 @@ from engine.numerics.persistence.critical_length import length_with_eigenvalue
 from engine.numerics.persistence.dispersal_success import dispersal_success, habitat_success
 from engine.numerics.persistence.eigenvalue import habitat_eigenvalue
 from engine.numerics.persistence.reserve_removal import NEGLIGIBLE_LOSS, removal_losses
-from engine.numerics.tools.effort import CLOSE
+from engine.numerics.tools.solver_budgets import CLOSE
 from engine.species.inputs import LENGTH_RANGE
 
 _LOSS = "Fall in growth rate if opened"

@@ -16,7 +16,7 @@ from engine.models.network.stretches import Stretch, evenly_spaced, merged, tota
 from engine.models.sweeps import plotted, round_up, sweep
 from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.persistence.eigenvalue import habitat_eigenvalue
-from engine.numerics.tools.effort import ROUGH, SKETCH
+from engine.numerics.tools.solver_budgets import ROUGH, SKETCH
 from engine.species.inputs import DISTANCE_KEY, R0, R0_KEY, Species
 
 _COUNTS = [*range(1, 11), 12, 15, 20, 25, 30, 40, 50, 70, 100, 150, 200, 300, 500, 1000]

@@ -18,7 +18,7 @@ from engine.models.spacing import check_spacing
 from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.dynamics.long_run import long_run
 from engine.numerics.dynamics.outcome import LongRun
-from engine.numerics.tools.effort import FULL, Effort
+from engine.numerics.tools.solver_budgets import FULL, Effort
 from engine.species.growth import Recruitment
 from engine.species.inputs import DRIFT, GENERATIONS, LONGEST, SHORTEST, START_DENSITY, Species
 from engine.species.kernels import Kernel

@@ -7,7 +7,7 @@ from engine.models.network import answer, design_plots, periodic, population, sp
 from engine.models.network.inputs import WIDTH_KEY, Design, Network
 from engine.models.sweeps import plotted
 from engine.numerics.persistence.eigenvalue import habitat_eigenvalue
-from engine.numerics.tools.effort import ROUGH
+from engine.numerics.tools.solver_budgets import ROUGH
 from engine.species.inputs import Species
 
 
@@ -113,4 +113,5 @@ MODEL = Model(
     "others are summed. Reserves that overlap or touch are merged.",
     sources=(shared.REIMER,),
     draws_on_life=True,
+    users_names=lambda network: network.reserve_names or (),
 )

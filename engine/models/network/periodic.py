@@ -8,7 +8,7 @@ from engine.models import advice, wording
 from engine.models.network.inputs import Design, Network
 from engine.numerics.dynamics.advised_size import advised_width, full_density
 from engine.numerics.persistence.critical_spacing import Way, critical_period, critical_width
-from engine.numerics.tools.effort import FULL, Effort
+from engine.numerics.tools.solver_budgets import FULL, Effort
 
 WAY_NAMES: dict[Way, str] = {
     "exact": wording.EXACT,

@@ -24,7 +24,7 @@ from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.dynamics.long_run import space_free
 from engine.numerics.persistence.critical_length import length_with_eigenvalue
 from engine.numerics.persistence.critical_spacing import Way, periodic_eigenvalue
-from engine.numerics.tools.effort import ROUGH
+from engine.numerics.tools.solver_budgets import ROUGH
 from engine.species.inputs import Species
 
 _ROLES: dict[Way, Role] = {"exact": "exact", "s": "s", "s_hat": "s_hat", "coverage": "rule"}

@@ -9,25 +9,32 @@ from functools import partial
 import numpy as np
 
 from engine.base.errors import InputError
+from engine.base.plots import Table
 from engine.base.progress import Update
 from engine.base.results import Answer, Estimate, Result
 from engine.models import wording
 from engine.models.provisional import provisional
 from engine.models.seascape.future import future_results
-from engine.models.seascape.future.climate import climate_rows
+from engine.models.seascape.future.climate import CLIMATE_TABLE, climate_rows
 from engine.models.seascape.future.course import Future, future_of
-from engine.models.seascape.future.monitoring import monitoring_rows
+from engine.models.seascape.future.monitoring import MONITORING_TABLE, monitoring_rows
 from engine.models.seascape.future.recovery import Recovery
 from engine.models.seascape.geometry.coarser import coarser, is_grid
-from engine.models.seascape.geometry.geography import pieces_of, sites_of
+from engine.models.seascape.geometry.geography import pieces_of, protected_share, sites_of
 from engine.models.seascape.inputs.seascape import Seascape
 from engine.models.seascape.results import verdict
-from engine.models.seascape.results.reserve_results import MOST_OPENED, loss_if_opened, reserve_rows
+from engine.models.seascape.results.columns import Results
+from engine.models.seascape.results.reserve_results import (
+    RESERVE_COLUMNS,
+    reserve_rows,
+    reserves_of,
+    reserves_table,
+)
 from engine.models.seascape.results.stock_results import (
     ACCURACY,
     LABELS,
+    SPECIES_TABLE,
     UNKNOWN,
-    Results,
     catch_results,
     combined,
     growth_results,
@@ -58,6 +65,18 @@ def answer(species: Species, seascape: Seascape) -> Iterator[Update[Answer]]:
         yield Update(wording.unsolved(wording.growth_results(UNKNOWN, ACCURACY) | shares))
 
 
+def tables(seascape: Seascape, answer: Answer, topic: str) -> Iterator[Table]:
+    """For a report: those that follow the map, or else the figures of the years ahead."""
+    if topic:
+        ahead = (future_results.SPECIES_THROUGH_TIME, MONITORING_TABLE, CLIMATE_TABLE)
+        yield from (table.of(answer) for table in ahead if answer.tables.get(table.name))
+        return
+    if len(answer.tables.get("stocks", ())) > 1:
+        yield SPECIES_TABLE.of(answer)
+    if answer.tables.get("reserves"):
+        yield reserves_table(seascape, answer)
+
+
 def _provisional(species: Species, seascape: Seascape) -> Answer | None:
     """None if the real verdict will be quick, or if merged sites cannot give one."""
     if not first_look.is_slow(species, seascape):
@@ -73,12 +92,6 @@ def _provisional(species: Species, seascape: Seascape) -> Answer | None:
         return None
 
 
-def protected_share(found: Solved) -> float:
-    habitat = sites_of(found.seascape).column("habitat")
-    protected = habitat[found.pieces.site] * found.pieces.share @ found.pieces.protection
-    return float(min(protected / habitat.sum(), 1)) if habitat.any() else 0.0
-
-
 class _Draft:
     """An answer as it grows."""
 
@@ -88,7 +101,9 @@ class _Draft:
             {"name": Result("Species", None, text_value=stock.name)} for stock in found.stocks
         ]
         self.own: Results = {
-            "protected_share": share_result("Habitat protected", Estimate(protected_share(found)))
+            "protected_share": share_result(
+                "Habitat protected", Estimate(protected_share(found.seascape, found.pieces))
+            )
         }
         self.tables: dict[str, list[Results]] = {}
         self.cautions: list[str] = []
@@ -133,8 +148,7 @@ class _Draft:
 def _answers(species: Species, found: Solved) -> Iterator[Update[Answer]]:
     seascape = found.seascape
     draft = _Draft(found)
-    opened = range(len(seascape.reserves) if len(seascape.reserves) <= MOST_OPENED else 0)
-    total = _STEPS + (_STEPS_OF_CHANCE if seascape.chance else 0) + len(opened)
+    total = _STEPS + (_STEPS_OF_CHANCE if seascape.chance else 0) + len(seascape.reserves)
     future = None if seascape.years is None else future_of(found)
     _add_verdict(draft)
     draft.cautions += [*verdict.cautions(found), *verdict.past_collapse(found)]
@@ -142,7 +156,8 @@ def _answers(species: Species, found: Solved) -> Iterator[Update[Answer]]:
 
     for results, stock, now, no_reserves in draft.each_stock():
         results |= catch_results(stock, now, no_reserves)
-    draft.tables["reserves"] = reserve_rows(found)
+    reserves = reserves_of(found)
+    draft.tables["reserves"] = reserve_rows(reserves, with_slow=False)
     yield Update(draft.answer(), 2, total)
 
     for results, stock, now, no_reserves in draft.each_stock():
@@ -166,15 +181,12 @@ def _answers(species: Species, found: Solved) -> Iterator[Update[Answer]]:
                 yield Update(draft.answer(), _STEPS - 1 + int(share_done * _STEPS_OF_CHANCE), total)
 
     shown = time.monotonic()
-    for place in opened:
+    for index, reserve in enumerate(reserves):
         rows = draft.tables["reserves"] = list(draft.tables["reserves"])
-        try:
-            loss = loss_if_opened(found, place)
-        except NotSettled:
-            loss = share_result(rows[place]["biomass_loss"].label, UNKNOWN)
-        rows[place] = rows[place] | {"biomass_loss": loss}
+        for column in filter(lambda one: one.is_slow, RESERVE_COLUMNS):
+            rows[index] = rows[index] | column.of(reserve)
         if time.monotonic() > shown + _UPDATE_EVERY:
-            yield Update(draft.answer(), total - len(opened) + place, total)
+            yield Update(draft.answer(), total - len(reserves) + index, total)
             shown = time.monotonic()
     draft.tables["sites"] = _site_rows(found)
     yield Update(draft.answer(), total, total)
@@ -210,7 +222,7 @@ def _add_recovery(draft: _Draft, future: Future) -> None:
 
 def _adding_risks(draft: _Draft, future: Future) -> Iterator[float]:
     """Gives the share of the runs that is done, each time that the draft has more."""
-    for update in future.ensemble().follow(partial(future_results.Risks.of, future)):
+    for update in future.ensemble.follow(partial(future_results.Risks.of, future)):
         risks = update.value
         for results, theirs in zip(draft.stocks, risks.stocks, strict=True):
             results |= theirs
@@ -232,7 +244,9 @@ def _add_calibrations(draft: _Draft, species: Species) -> None:
             shares = [state.biomass for state in states]
         except NotSettled:
             shares = [UNKNOWN]
-        mean = combined([{"biomass": share_result(f"Biomass, if r0 is for {label}", one)} for one in shares])
+        mean = combined(
+            [{"biomass": share_result(f"Biomass, if growth applies to {label}", one)} for one in shares]
+        )
         draft.own[f"biomass_{calibration}"] = mean["biomass"]
         if seascape.calibration != "none" and UNKNOWN not in shares:
             draft.cautions += verdict.other_calibration(

@@ -7,6 +7,7 @@ from typing import Any
 
 from engine.base.plots import Axis
 from engine.models.model import Model, Target, View
+from engine.models.seascape.inputs import describing, renumbering
 from engine.models.seascape.inputs.future import CHANCE_KEY, RANGE_KEY, SURVEY_ERROR_KEY, YEARS_KEY
 from engine.models.seascape.inputs.seascape import MOST_CELLS_FOR_CASES, Seascape
 
@@ -139,4 +140,13 @@ MODEL = Model(
     uses_life=True,
     affordable_cases=_on_first_use("cases", "affordable_cases"),
     differences=_on_first_use("results.differences", "differences"),
+    renumbering=renumbering.between,
+    showing_as=renumbering.showing_as,
+    map_size=describing.value_count,
+    asks_for_design=lambda seascape: seascape.design is not None,
+    tables=_on_first_use("answer", "tables"),
+    notes=lambda seascape: seascape.notes,
+    own_species=describing.own_species,
+    users_names=describing.users_names,
+    seeds=describing.seeds,
 )

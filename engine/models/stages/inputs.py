@@ -14,9 +14,9 @@ from engine.base.text import exact, number, quoted
 from engine.models.advice import DENSITY_GOAL, USUAL_DENSITY_GOAL
 from engine.models.scale import Scale
 from engine.numerics.persistence.dispersal_success import Method
-from engine.numerics.stages.critical_length import critical_length
+from engine.numerics.stages.growth_rate import critical_length
 from engine.numerics.stages.life_cycle import LifeCycle, Rows
-from engine.numerics.tools.effort import FULL, Effort
+from engine.numerics.tools.solver_budgets import FULL, Effort
 from engine.species.growth import GROWTH_MODELS, Recruitment
 from engine.species.inputs import DRIFT, GENERATIONS, LONGEST, RESERVE_LENGTH, START_DENSITY, Species
 

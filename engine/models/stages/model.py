@@ -54,4 +54,5 @@ MODEL = Model(
     "where that rate equals 1.",
     sources=(shared.REIMER,),
     draws_on_life=True,
+    users_names=lambda stages: stages.names,
 )

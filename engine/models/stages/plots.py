@@ -19,8 +19,8 @@ from engine.numerics.stages.growth_rate import stage_growth
 from engine.numerics.stages.long_run import staged_long_run
 from engine.numerics.stages.stage_growth import Elasticities, space_free_growth
 from engine.numerics.stages.time_stepping import StageGrid, even_start, stage_cells
-from engine.numerics.tools.effort import ROUGH
 from engine.numerics.tools.perron import is_cyclic
+from engine.numerics.tools.solver_budgets import ROUGH
 from engine.species.inputs import Species
 
 _MOST_ROWS = 14  # of bars whose labels can still be read

@@ -6,13 +6,13 @@ from engine.base.errors import InputError
 from engine.base.progress import finished
 from engine.base.results import Answer, Result
 from engine.models.seascape.inputs.design import BUDGET_KEY
-from engine.settings import Settings
+from engine.settings import SECTIONS, Settings
 from engine.studies.inputs import Uncertainty
 
 
 def with_design(answer: Answer, settings: Settings, section: str, uncertainty: Uncertainty) -> Answer:
     """Any other answer is left as it is. A budget that is already spent is said, and is no error."""
-    if section != "seascape" or settings.seascape.design is None:
+    if not SECTIONS[section].asks_for_design(settings.value(section)):
         return answer
     from engine.studies.design import planner, wording  # which load the solvers and the map code
 

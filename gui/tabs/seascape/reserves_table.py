@@ -1,6 +1,7 @@
 """The table of reserves: what each is, which can be edited, and what each does."""
 
 import math
+from textwrap import fill
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QSortFilterProxyModel, Qt, Signal
@@ -13,7 +14,8 @@ from engine.base.results import Answer, Result
 from engine.base.text import parse_number
 from engine.models.seascape.inputs.seascape import RESERVES_KEY, zone_name
 from engine.models.seascape.inputs.sites import PROTECTION, Zone
-from engine.models.seascape.results.tables import RESERVE_COLUMNS, RESERVE_MEANINGS, cell_text, reserves_table
+from engine.models.seascape.results.columns import cell_text
+from engine.models.seascape.results.reserve_results import RESERVE_COLUMNS, reserves_table
 from engine.seascape_edits import without_reserve
 from gui.session.document import Document
 from gui.views.export.button import ExportButton
@@ -24,17 +26,16 @@ from gui.widgets.labels import Text, as_typed, localised, tooltip
 from gui.widgets.result_view import ResultView
 
 NAME, PROTECTED, FIRST_RESULT = range(3)  # columns
-_RESULTS = tuple(RESERVE_COLUMNS)
 _HEADINGS = (
     "In force,\nand name",
     "Protec-\ntion",
-    "Area\n(km²)",
-    "Biomass\n(%)",
-    "Larvae\nthat stay\n(%)",
-    "Outside\ncatch\nsupplied\n(%)",
-    "Loss if\nopened\n(%)",
+    *(fill(column.heading, 9).replace(" (", "\n(") for column in RESERVE_COLUMNS),
 )
-_MEANINGS = ("Untick a reserve to see the sea without it.", PROTECTION.help, *RESERVE_MEANINGS.values())
+_MEANINGS = (
+    "Untick a reserve to see the sea without it.",
+    PROTECTION.help,
+    *(column.meaning for column in RESERVE_COLUMNS),
+)
 _SORT_ROLE = Role.UserRole
 _NAME_LINES = 6, 11  # the least and the greatest width of the names, in lines of text
 _WIDEST_AREA, _WIDEST_SHARE = "0 000 000", "−0.0000"  # a number cut short reads as another
@@ -116,7 +117,7 @@ class ReservesModel(QAbstractTableModel):
             roles = {Role.DisplayRole: text, Role.EditRole: text, _SORT_ROLE: zone.protection}
         else:
             roles = self._of_result(
-                self._results[place][_RESULTS[column - FIRST_RESULT]] if self._results else None
+                self._results[place][RESERVE_COLUMNS[column - FIRST_RESULT].name] if self._results else None
             )
         roles[Role.TextAlignmentRole] = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         return roles.get(role)

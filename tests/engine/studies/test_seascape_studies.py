@@ -10,7 +10,6 @@ from engine.base.progress import finished
 from engine.course.examples import examples
 from engine.imports.map_files import kind_of, without_sidecars
 from engine.library.search import all_species
-from engine.models.seascape import answer as seascape_answer
 from engine.models.seascape.inputs.notes import with_note
 from engine.models.seascape.results import reserve_results
 from engine.report.contents import Bullets, Request, report
@@ -134,7 +133,7 @@ def test_a_scenario_is_drawn_for_the_species_that_is_shown():
 
 def test_a_sweep_is_in_percent_and_no_study_waits_for_the_last_steps(monkeypatch):
     session = sea().pinned("Before").changed("seascape.harvest", 0.2)
-    monkeypatch.setattr(seascape_answer, "loss_if_opened", lambda *_: pytest.fail("solved too far"))
+    monkeypatch.setattr(reserve_results, "pieces_of", lambda *_, **__: pytest.fail("solved too far"))
     wanted = Sweep(section="seascape", key="seascape.harvest", low=0, high=0.5, result="biomass")
     plot = finished(sweep(session, wanted))
     assert plot.y.unit == "%" and plot.series[0].y[0] == pytest.approx(100)

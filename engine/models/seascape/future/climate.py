@@ -8,6 +8,7 @@ import numpy as np
 from engine.base.results import Result
 from engine.models.seascape.future.course import Future
 from engine.models.seascape.future.recovery import first_year
+from engine.models.seascape.results.columns import ResultColumn, Results, ResultTable, row_of
 from engine.numerics.seascape.projection import WITH
 
 _MOSTLY = 0.5  # of its habitat: with more than this in the range, a reserve is in it
@@ -64,7 +65,7 @@ def _habitat_in_range(future: Future) -> np.ndarray:
     """[stock, group, year]: as a share of all the stock's habitat."""
     found = np.zeros((*future.habitat_shares.shape, future.years + 1))
     for shares, stock in zip(found, future.projections, strict=True):
-        ground, habitat = stock.ground, stock.now.fishing.habitat
+        ground, habitat = stock.base_map, stock.now.fishing.habitat
         first, last = ground.first_year[ground.site], ground.last_year[ground.site]
         for year in range(future.years + 1):
             inside = (first <= year) & (year <= last)
@@ -74,23 +75,38 @@ def _habitat_in_range(future: Future) -> np.ndarray:
 
 def _held(future: Future) -> np.ndarray:
     """[stock, group], at the horizon."""
-    pairs = zip(future.courses(), future.found.stocks, strict=True)
+    pairs = zip(future.courses, future.found.stocks, strict=True)
     return np.array([course.by_group[-1, :, WITH] / (one.unfished.eggs or math.inf) for course, one in pairs])
 
 
-def climate_rows(future: Future) -> list[dict[str, Result]]:
-    def share(label: str, value: float) -> Result:
-        return Result(label, value, error=1e-6 * value, as_percent=True)
+def _share(name: str, label: str, heading: str, short: str = "") -> ResultColumn[Fate]:
+    def work_out(fate: Fate) -> Result:
+        return Result("", getattr(fate, name), error=1e-6 * getattr(fate, name), as_percent=True)
 
-    return [
-        {
-            "name": Result("Name", None, text_value=fate.name),
-            "in_range_now": share("In range in year 0", fate.in_range_now),
-            "in_range_at_horizon": share("In range at the horizon", fate.in_range_at_horizon),
-            "year_reached": Result("Year reached", fate.year_reached),
-            "year_left_behind": Result("Year left behind", fate.year_left_behind),
-            "biomass_held": share("Biomass held at the horizon", fate.biomass_held),
-            "biomass_held_if_still": share("Held if the range stood still", fate.biomass_held_if_still),
-        }
-        for fate in fates(future)
-    ]
+    return ResultColumn(name, label, work_out, heading, short)
+
+
+def _year(name: str, label: str, short: str) -> ResultColumn[Fate]:
+    return ResultColumn(name, label, lambda fate: Result("", getattr(fate, name)), label, short)
+
+
+CLIMATE_COLUMNS = (
+    _share("in_range_now", "In range in year 0", "In range in year 0 (%)", "range_now"),
+    _share("in_range_at_horizon", "In range at the horizon", "at the horizon", "range_then"),
+    _year("year_reached", "Year reached", "reached"),
+    _year("year_left_behind", "Year left behind", "left"),
+    _share("biomass_held", "Biomass held at the horizon", "Biomass held at the horizon (%)"),
+    _share("biomass_held_if_still", "Held if the range stood still", "if the range stood still"),
+)
+CLIMATE_TABLE = ResultTable(
+    "climate",
+    "The reserves under the moving range",
+    "Reserve",
+    {column.name: column.heading for column in CLIMATE_COLUMNS},
+    "A reserve is in the range while over half its habitat is. What it holds is a share of the whole sea's "
+    "unfished biomass.",
+)
+
+
+def climate_rows(future: Future) -> list[Results]:
+    return [row_of(fate.name, fate, CLIMATE_COLUMNS) for fate in fates(future)]

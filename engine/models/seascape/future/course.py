@@ -16,12 +16,12 @@ from engine.models.seascape.geometry.moving_range import standing_at, years_in_r
 from engine.models.seascape.inputs.future import CATASTROPHE_KEY, PROTECTED_SITES, Catastrophe
 from engine.models.seascape.inputs.seascape import zone_name
 from engine.models.seascape.solving.larvae import Larvae
-from engine.models.seascape.solving.memory import MATRICES, once
+from engine.models.seascape.solving.memory import MATRICES
 from engine.models.seascape.solving.stocks import Solved, StockAtSea
 from engine.numerics.compiled.sea_records import EARTH_RADIUS
 from engine.numerics.compiled.year_records import BaseMap, ConnectivityMatrix
 from engine.numerics.seascape.ensemble import Ensemble, Member
-from engine.numerics.seascape.luck import Hazards, no_noise
+from engine.numerics.seascape.environmental_noise import Hazards, no_noise
 from engine.numerics.seascape.projection import WITH, PairedRuns, Projection, compiled_connectivity
 from engine.numerics.seascape.surveys import density_ratios
 
@@ -106,7 +106,7 @@ class Future:
             [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
         )
 
-    @once
+    @shared_property
     def courses(self) -> list[Course]:
         found = []
         for stock in self.projections:
@@ -120,13 +120,13 @@ class Future:
     @shared_property
     def biomass(self) -> Array:
         """[stock, year, design], of unfished."""
-        pairs = zip(self.courses(), self.found.stocks, strict=True)
+        pairs = zip(self.courses, self.found.stocks, strict=True)
         return np.array([course.biomass / (stock.unfished.eggs or math.inf) for course, stock in pairs])
 
     @shared_property
     def catch(self) -> Array:
         """[stock, year, design], of the best."""
-        pairs = zip(self.courses(), self.found.stocks, strict=True)
+        pairs = zip(self.courses, self.found.stocks, strict=True)
         return np.array(
             [course.landings / (stock.unfished.best_catch[1] or math.inf) for course, stock in pairs]
         )
@@ -136,7 +136,7 @@ class Future:
         """For each stock, [design, group, year]: the density in each group over that in the fished sea."""
         return [
             density_ratios(course.by_group.transpose(1, 2, 0), stock.habitat_by_group).swapaxes(0, 1)
-            for course, stock in zip(self.courses(), self.projections, strict=True)
+            for course, stock in zip(self.courses, self.projections, strict=True)
         ]
 
     @shared_property
@@ -155,7 +155,7 @@ class Future:
         by_size = sorted(self.protected, key=lambda group: -self.habitat_shares[:, group].sum())
         return sorted(by_size[: MOST_SURVEYED // len(self.found.stocks)])
 
-    @once
+    @shared_property
     def ensemble(self) -> Ensemble:
         """Raises InputError."""
         chance = self.found.seascape.chance
@@ -170,12 +170,13 @@ class Future:
         for stock, usual in zip(self.found.stocks, self.projections, strict=True):
             if stock.larvae not in currents:
                 years = stock.larvae.ocean_years()
-                currents[stock.larvae] = len(years), compiled_connectivity(years) if years else usual.currents
+                matrix = compiled_connectivity(years) if years else usual.connectivity
+                currents[stock.larvae] = len(years), matrix
             ocean_years, theirs = currents[stock.larvae]
             projection = replace(
                 usual,
-                ground=usual.ground._replace(group=regrouped[usual.ground.group]),
-                currents=theirs,
+                base_map=usual.base_map._replace(group=regrouped[usual.base_map.group]),
+                connectivity=theirs,
                 groups=count + 2,
             )
             members.append(Member(projection, ocean_years, stock.living, stock.unfished_by_site))

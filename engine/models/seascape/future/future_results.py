@@ -10,7 +10,7 @@ from engine.base.results import Result, Verdict
 from engine.base.text import grouped, listed, number, percent
 from engine.models.seascape.future.course import Future
 from engine.models.seascape.future.monitoring import monitoring_rows
-from engine.models.seascape.results.stock_results import Results
+from engine.models.seascape.results.columns import Results, ResultTable
 from engine.models.seascape.results.verdict import count_in_words, rating, rough_percent
 from engine.numerics.seascape.ensemble import Tally
 from engine.numerics.seascape.projection import LEAST_START, WITH, WITHOUT
@@ -20,6 +20,22 @@ _Z = 1.96  # for a 95% margin
 _ERROR = 1e-8  # the steady start is good to 1e-10, and each year adds only rounding
 _DESIGNS = ((WITH, "", ""), (WITHOUT, "_no_reserves", ", no reserves"))
 _FROM_BEST = ("good", "unsure", "bad")
+SPECIES_THROUGH_TIME = ResultTable(
+    "stocks",
+    "The species through time",
+    "Species",
+    {
+        "biomass_at_horizon": "Biomass at the horizon (%)",
+        "biomass_at_horizon_no_reserves": "with no reserves",
+        "catch_dip": "Dip in the catch (%)",
+        "catch_back_year": "Year it is back",
+        "half_gain_year": "Year of half the gain",
+        "most_gain_year": "of 90%",
+        "risk": "Risk (%)",
+        "risk_no_reserves": "with no reserves",
+    },
+    "A dash is a year that does not come by the horizon.",
+)
 
 
 def at_horizon(name: str, shares: Array) -> Results:

@@ -36,7 +36,7 @@ def _of_unfished(stocks: list[StockAtSea], biomass: list[Array]) -> Array:
 
 
 def biomass_at_horizon(future: Future, stocks: slice) -> Array:
-    last = [course.last_by_site[:, WITH] for course in future.courses()[stocks]]
+    last = [course.last_by_site[:, WITH] for course in future.courses[stocks]]
     return _of_unfished(list(future.found.stocks[stocks]), last)
 
 
@@ -83,4 +83,4 @@ def risk_map(species: Species, seascape: Seascape) -> Iterator[Update[Map]]:
         found = as_map(seascape, SiteValues("Local risk", "%", local_risk(future, shown, tally), caption))
         return replace(found, span=(0.0, 100.0), edges=edges_on_chart(seascape, future.years), is_harm=True)
 
-    yield from future.ensemble().follow(draw)
+    yield from future.ensemble.follow(draw)

@@ -14,9 +14,9 @@ from engine.models.seascape.future import future_results, monitoring
 from engine.models.seascape.future.climate import Fate, fates
 from engine.models.seascape.future.course import Future, future_of
 from engine.models.seascape.future.recovery import Recovery
+from engine.models.seascape.geometry.geography import ground_of
 from engine.models.seascape.inputs.future import NOT_IN_SCENARIO
 from engine.models.seascape.inputs.seascape import Seascape
-from engine.models.seascape.results.reserve_results import ground_of
 from engine.models.seascape.results.verdict import weakest
 from engine.models.seascape.solving.stocks import solved
 from engine.numerics.seascape.ensemble import Tally
@@ -65,9 +65,9 @@ def _of_own_unfished(future: Future, stocks: slice, groups: slice) -> Array:
     """In %, by year: the biomass in these groups against what they could hold, as a mean over stocks."""
     shares = []
     for stock, course, projection in list(
-        zip(future.found.stocks, future.courses(), future.projections, strict=True)
+        zip(future.found.stocks, future.courses, future.projections, strict=True)
     )[stocks]:
-        ground = projection.ground
+        ground = projection.base_map
         by_piece = ground.share * stock.unfished_by_site[ground.site]
         if unfished := np.bincount(ground.group, by_piece, projection.groups)[groups].sum():
             shares.append(100 * course.by_group[:, groups, WITH].sum(axis=1) / unfished)
@@ -87,7 +87,7 @@ def monitored(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
         return replace(plot, caption=why + plot.caption)
 
     if seascape.chance and group in future.surveyed:
-        yield from future.ensemble().follow(draw)
+        yield from future.ensemble.follow(draw)
     else:
         yield Update(draw(None))
 
@@ -100,7 +100,7 @@ def _group_monitored(future: Future, stock: int, number: int) -> tuple[int, str]
     if place in future.protected:
         return place, ""
     if 0 <= place < len(reserves) and reserves[place].on and reserves[place].protection:
-        piece, part = ground_of(future.found, place)
+        piece, part = ground_of(future.found.seascape, pieces, place)
         shared = np.bincount(pieces.reserve[piece], part * pieces.share[piece], len(future.names))
         name = quoted(future.names[place])
         if over := [group for group in future.protected if shared[group]]:
@@ -112,7 +112,7 @@ def _group_monitored(future: Future, stock: int, number: int) -> tuple[int, str]
 
 def _best_protected(future: Future, stock: int) -> int:
     """The group from which most fishing is removed."""
-    fishing, groups = future.found.now[stock].fishing, future.projections[stock].ground.group
+    fishing, groups = future.found.now[stock].fishing, future.projections[stock].base_map.group
     return int(np.bincount(groups, fishing.habitat * fishing.protection, len(future.names) + 1)[:-1].argmax())
 
 
@@ -202,7 +202,7 @@ def _fates_in_words(everyone: list[Fate], years: int) -> str:
 
 
 def _under_chance(species: Species, seascape: Seascape) -> tuple[Future, int, float]:
-    """The future, the stock shown or else the worst of all, and the floor."""
+    """The future, the stock shown or else the worst of all, and the risk threshold."""
     if seascape.chance is None:
         raise InputError("This view does not apply.")
     stock = seascape.stocks_shown.start
@@ -231,13 +231,15 @@ def fan(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
                 Series("Half and 90% of runs", years, high, style="band", y_low=low, part="Half of runs"),
                 Series("Single runs", example_years, 100 * examples.T.ravel(), style="thin"),
                 Series("Median, no reserves", years, no_reserves, "second"),
-                Series(f"Floor, {percent(floor)}", years, np.full(len(years), 100 * floor), "best", "thin"),
+                Series(
+                    f"Threshold, {percent(floor)}", years, np.full(len(years), 100 * floor), "best", "thin"
+                ),
             ),
             caption=f"{whom}. In year {future.years}, 90% of {grouped(str(tally.runs))} runs lie between "
             f"{number(lowest[-1], 2)}% and {number(highest[-1], 2)}%.",
         )
 
-    yield from future.ensemble().follow(draw)
+    yield from future.ensemble.follow(draw)
 
 
 def risk(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
@@ -259,8 +261,8 @@ def risk(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
                 Series("Margin of error", years, high, style="band", y_low=low),
                 Series("With no reserves", years, 100 * risks[WITHOUT], "second"),
             ),
-            caption=f"The share of {grouped(str(tally.runs))} runs with {whom} under the floor in that year. "
+            caption=f"The share of {grouped(str(tally.runs))} runs with {whom} under the threshold then. "
             "Both curves have the same good and bad years.",
         )
 
-    yield from future.ensemble().follow(draw)
+    yield from future.ensemble.follow(draw)

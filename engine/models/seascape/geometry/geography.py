@@ -16,11 +16,12 @@ from engine.maps.projection import Plane
 from engine.maps.shapes import enclosed
 from engine.models.seascape.geometry.fine_habitat import habitat_covers
 from engine.models.seascape.inputs.seascape import RESERVES_KEY, SITES_KEY, Seascape, zone_name
-from engine.models.seascape.inputs.sites import Sites
+from engine.models.seascape.inputs.sites import Sites, Zone
 
 OPEN = -1  # in place of a reserve's index
 _NO_LAND = Rings.of([])
 _SLIVER = 1e-9
+_OVERLAP = 1e-6  # of a site: a smaller one is only rounding
 
 
 def sites_of(seascape: Seascape) -> Sites:
@@ -130,6 +131,35 @@ def pieces_of(seascape: Seascape, without: int | None = None) -> Pieces:
     outside = np.flatnonzero(rest > _SLIVER)
     found.append(Pieces(outside, rest[outside], own[outside], np.full(len(outside), OPEN)))
     return Pieces(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def protected_share(seascape: Seascape, pieces: Pieces) -> float:
+    """Of the sites' own habitat, weighted by protection."""
+    habitat = sites_of(seascape).column("habitat")
+    protected = habitat[pieces.site] * pieces.share @ pieces.protection
+    return float(min(protected / habitat.sum(), 1)) if habitat.any() else 0.0
+
+
+def ground_of(seascape: Seascape, pieces: Pieces, index: int) -> tuple[np.ndarray, Array]:
+    """The pieces that a reserve covers, and the part of each, though they may count for a stricter one."""
+
+    def pieces_among(*zones: Zone) -> Pieces:
+        return pieces_of(seascape.model_copy(update={"reserves": zones}))
+
+    own = np.flatnonzero(pieces.reserve == index)
+    first = seascape.reserves[index].model_copy(update={"protection": 1.0})
+    alone = pieces_among(first)
+    is_near = np.isin(pieces.site, alone.site[alone.reserve != OPEN])
+    near = np.flatnonzero(is_near & ~np.isin(pieces.reserve, (OPEN, index)))
+    if not len(near) or alone.share[alone.reserve != OPEN].sum() - pieces.share[own].sum() < _OVERLAP:
+        return own, np.ones(len(own))
+    # It shares with each other reserve whatever that one would lose if this one came first.
+    others, other = np.unique(pieces.reserve[near], return_inverse=True)
+    after = pieces_among(first, *(seascape.reserves[one] for one in others))
+    left = dict(zip(zip(after.reserve - 1, after.site, strict=True), after.share, strict=True))
+    lost = pieces.share[near] - [left.get(key, 0.0) for key in zip(other, pieces.site[near], strict=True)]
+    shared = near[lost > _OVERLAP]
+    return np.r_[own, shared], np.r_[np.ones(len(own)), lost[lost > _OVERLAP] / pieces.share[shared]]
 
 
 def _covers_by_shape(seascape: Seascape, places: list[int]) -> dict[int, Cover]:

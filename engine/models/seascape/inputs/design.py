@@ -74,7 +74,7 @@ class Design(Inputs):
     floor: Annotated[
         float,
         Number(
-            label="Floor for the design",
+            label="Minimum to keep",
             help="Before all else, as many species as possible keep this share of their unfished biomass.",
             low=0,
             high=1,

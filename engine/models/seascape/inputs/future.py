@@ -128,7 +128,7 @@ class Chance(Inputs):
     floor: Annotated[
         float,
         Number(
-            label="Floor for the risk",
+            label="Risk threshold",
             help="The risk is the chance of being under this share of the unfished biomass: 0.1 is 10%.",
             low=0,
             high=1,

@@ -52,7 +52,7 @@ _DRIFT = Number(
     high=LONGEST,
 )
 CALIBRATION = Choice(
-    label="r0 is for",
+    label="Growth rate applies to",
     help="No one measures how many larvae are lost at sea, so r0 needs an anchor (the calibration).",
     options=(
         Option(
@@ -134,7 +134,7 @@ class Seascape(Inputs):
     floor: Annotated[
         float,
         Number(
-            label="Floor",
+            label="Depletion floor",
             help="A species under this share of its unfished biomass counts as depleted: 0.1 is 10%.",
             low=0,
             high=1,

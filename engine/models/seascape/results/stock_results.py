@@ -9,11 +9,10 @@ import numpy as np
 
 from engine.base.results import Estimate, Result
 from engine.models import wording
+from engine.models.seascape.results.columns import Results, ResultTable
 from engine.models.seascape.solving.stocks import StockAtSea
 from engine.numerics.seascape.fished_state import Fished, Unfished
 from engine.numerics.tools.settling import NotSettled
-
-Results = dict[str, Result]
 
 ACCURACY = 1e-6
 _NOTHING = 1e-9  # a share whose error never matters
@@ -24,6 +23,23 @@ LABELS = {
     "biomass": "Biomass, of unfished",
     "catch": "Catch, of the best",
 }
+SPECIES_TABLE = ResultTable(
+    "stocks",
+    "The species",
+    "Species",
+    {
+        "biomass": "Biomass (%)",
+        "biomass_no_reserves": "with no reserves",
+        "catch": "Catch (%)",
+        "catch_no_reserves": "with no reserves",
+        "growth_rate": "Growth rate when rare",
+        "growth_rate_no_reserves": "with no reserves",
+        "best_harvest": "Share caught for the best catch",
+        "collapse_harvest": "Share caught that ends it",
+    },
+    "Biomass is a share of unfished, and catch a share of the best with no reserves. The last two columns "
+    "are for even fishing with no reserves.",
+)
 
 
 def share_result(label: str, share: Estimate, note: str = "") -> Result:

@@ -138,7 +138,7 @@ def cautions(solved: Solved) -> Iterator[str]:
         )
     if seascape.range and seascape.range.speed and seascape.years is None:
         yield "This is for the range where it is now. Give a number of years ahead, to see it move."
-    crowding = max(state.fishing.displacement for state in solved.now)
+    crowding = max(state.fishing.effort.displacement for state in solved.now)
     if crowding > _TRIPLED:
         yield (
             f"Displaced fishing is {number(crowding, 2)} times as heavy on what stays open. Real fleets "

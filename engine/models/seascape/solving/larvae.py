@@ -128,7 +128,7 @@ def larvae_of(species: Species, seascape: Seascape, stock: Stock, habitat: Froze
         return FromMatrices(habitat, years)
     if seascape.calibration == "none":
         raise InputError(
-            "Larvae that go by distance have no true shares. Say that r0 is for the whole sea, or for "
+            "Larvae that go by distance have no true shares. Apply the growth rate to the whole sea, or to "
             "each site.",
             CALIBRATION_KEY,
         )

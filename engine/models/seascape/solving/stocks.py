@@ -18,7 +18,7 @@ from engine.models.seascape.solving.larvae import HomeRange, Larvae, larvae_of, 
 from engine.models.seascape.solving.memory import MATRICES, MOST_BYTES
 from engine.numerics.seascape.connectivity import Connectivity
 from engine.numerics.seascape.fished_state import Fished, Unfished
-from engine.numerics.seascape.fishing import Fishing, Roaming
+from engine.numerics.seascape.fishing_effort import Fishing, Roaming
 from engine.numerics.seascape.roaming import roaming_weights
 from engine.numerics.seascape.steady_state import Metapopulation
 from engine.species.inputs import Species

@@ -6,6 +6,7 @@ import pytest
 from engine import Session, run
 from engine.models.seascape import answer as steps
 from engine.models.seascape.future.course import Future
+from engine.models.seascape.results import reserve_results
 from engine.numerics.seascape.fished_state import Fished, Unfished
 from engine.numerics.seascape.perron_root import Root
 from engine.numerics.tools.settling import NotSettled
@@ -26,7 +27,7 @@ FAILURES = {
     "best catch": (Unfished, "best_catch", {"catch", "best_harvest", "catch_at_horizon"}),
     "other calibration": (steps, "stocks_at_sea", {"biomass_site"}),
     "coarser grid": (steps, "coarser", set()),
-    "opening": (steps, "loss_if_opened", {"biomass_loss"}),
+    "opening": (reserve_results, "pieces_of", {"biomass_loss"}),
     "marginals": (Fished, "marginal_biomass", {"marginal_biomass"}),
     "years ahead": (Future, "biomass", {"biomass_at_horizon", "catch_at_horizon"}),
     "random runs": (Future, "ensemble", RISKS),
@@ -34,7 +35,7 @@ FAILURES = {
 WITH_KNOCK_ONS = {"catch", "collapse", "best catch", "years ahead"}
 
 
-def fail(*_arguments):
+def fail(*_arguments, **_options):
     raise NotSettled
 
 
@@ -55,7 +56,7 @@ def test_only_what_failed_is_unknown(step, monkeypatch):
     owner, name, lost = FAILURES[step]
     harvest = 0.3 + list(FAILURES).index(step) / 100  # so that nothing is remembered
     with monkeypatch.context() as patch:
-        patch.setattr(owner, name, fail if owner is steps else property(fail))
+        patch.setattr(owner, name, fail if owner in (steps, reserve_results) else property(fail))
         found = answer(harvest=harvest)
     whole = answer(harvest=harvest)
     assert (found.verdict, found.headline) == (whole.verdict, whole.headline)

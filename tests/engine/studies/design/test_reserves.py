@@ -8,11 +8,11 @@ from engine.models.seascape.geometry import editing
 from engine.models.seascape.geometry.coarser import coarser
 from engine.models.seascape.geometry.geography import OPEN, area_of, outlines_of, pieces_of
 from engine.models.seascape.inputs.seascape import LONGEST_NOTE, MOST_NOTES, MOST_RESERVES, Seascape
-from engine.models.seascape.results.reserve_results import reserve_rows
+from engine.models.seascape.results.reserve_results import reserve_rows, reserves_of
 from engine.models.seascape.solving.stocks import Solved
 from engine.session import Session
 from engine.species.inputs import Species
-from engine.studies.design.reserves import design_outlines, with_design
+from engine.studies.design.reserves import proposed_reserves, with_design
 
 SPECIES = Species.from_dict({"growth": {"r0": 4}, "dispersal": {"distance": 3}})
 CELL = 0.7
@@ -67,7 +67,7 @@ def test_the_reserves_protect_just_the_chosen_sites(name):
     expected = base.changed("sites.protection", np.maximum(base.sites.column("protection"), CHOSEN))
     assert results(expected) != pytest.approx(results(base), abs=0.01)
     assert results(applied) == pytest.approx(results(expected), rel=0, abs=1e-9)
-    drawn = design_outlines(base, CHOSEN)
+    drawn = [reserve.outline for reserve in proposed_reserves(base, CHOSEN)]
     for outline, kept in zip(drawn, outlines_of(applied)[len(base.reserves) :], strict=True):
         assert outline.name == kept.name
         assert outline.rings.points.array == pytest.approx(kept.rings.points.array, abs=1e-6)
@@ -130,7 +130,7 @@ def test_a_moved_reserve_goes_by_its_shape_unless_there_are_no_coordinates():
 
 def test_the_area_is_that_of_the_sites_and_not_of_the_drawing():
     assert area_of(with_design(place("discs"), np.arange(12) < 2, ""), 1) == 6
-    rows = reserve_rows(Solved.of(SPECIES, with_design(place("nowhere"), CHOSEN, "")))
+    rows = reserve_rows(reserves_of(Solved.of(SPECIES, with_design(place("nowhere"), CHOSEN, ""))))
     assert rows[0]["area"].value is None and rows[0]["biomass"].value > 0
 
 

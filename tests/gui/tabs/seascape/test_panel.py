@@ -164,9 +164,9 @@ def test_the_map_and_the_table_share_a_selection_and_a_way_to_delete(at_sea):
     table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
     top_row = table.visualRect(panel.reserves.sorted.index(0, 2)).center()
     user.qtbot.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=top_row)
-    assert panel.editor.place == 1
+    assert panel.editor.index == 1
     user.qtbot.keyClick(panel.map.canvas, Qt.Key.Key_PageUp)
-    assert panel.editor.place == panel.reserves.place == 0
+    assert panel.editor.index == panel.reserves.place == 0
     user.qtbot.keyClick(panel.map.canvas, Qt.Key.Key_Delete)
     assert [zone.name for zone in sea_of(user).reserves] == ["East"]
     assert user.document.session.uncertainty.ranges[0].key == "seascape.reserves.0.protection"
@@ -322,7 +322,6 @@ def test_only_the_window_refuses_a_map_that_needs_too_much_memory(at_sea, monkey
 
 
 def test_a_loss_that_will_never_be_worked_out_does_not_look_pending(at_sea, monkeypatch):
-    for module in ("answer", "results.reserve_results"):
-        monkeypatch.setattr(f"engine.models.seascape.{module}.MOST_OPENED", 1)
+    monkeypatch.setattr("engine.models.seascape.results.reserve_results.MOST_OPENED", 1)
     model = at_sea(harvest=0.33).panel.reserves.model
     assert model.index(0, model.columnCount() - 1).data() == "–"

@@ -5,14 +5,12 @@ neighbour.
 """
 
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import TypeVar
+from collections.abc import Hashable, Mapping, Sequence
 
+from engine.models.model import Renumbering
 from engine.models.seascape.inputs.future import NOT_IN_SCENARIO
 from engine.models.seascape.inputs.seascape import Seascape, stock_name
-from engine.studies.inputs import Range, Uncertainty
 
-R = TypeVar("R", bound=Range)
 Moves = Mapping[str, Mapping[int, int]]  # for "stocks" or "reserves", the new place of each entry that stays
 
 _IN_A_LIST = re.compile(r"seascape\.(stocks|reserves)\.(\d+)\.(.+)")
@@ -22,7 +20,7 @@ def closing_up(count: int, removed: int) -> dict[int, int]:
     return {place: place - (place > removed) for place in range(count) if place != removed}
 
 
-def moves_between(old: Seascape, new: Seascape) -> Moves:
+def _moves_between(old: Seascape, new: Seascape) -> Moves:
     """Entries are known by their names, and a reserve with none by its shape."""
 
     def reserves(seascape: Seascape) -> list[Hashable]:
@@ -34,12 +32,7 @@ def moves_between(old: Seascape, new: Seascape) -> Moves:
     }
 
 
-def shown_after(old: Seascape, new: Seascape) -> int:
-    """The value of `shown` that stands for the same species in the new one, or else for all."""
-    return _matched(_species(old), _species(new)).get(old.shown - 1, -1) + 1
-
-
-def monitored_in(scenario: Seascape, present: Seascape) -> int:
+def _monitored_in(scenario: Seascape, present: Seascape) -> int:
     """The value of `monitored` that stands for the same reserve in a scenario."""
     place = present.monitored - 1
     if place == len(present.reserves) and _has_protected_sites(present):
@@ -51,7 +44,7 @@ def monitored_in(scenario: Seascape, present: Seascape) -> int:
     if place not in in_force[0]:
         return 0
     renamed = _matched(*([zone.shape for zone in one.reserves] for one in (present, scenario)))
-    found = moves_between(present, scenario)["reserves"].get(place, renamed.get(place, -1))
+    found = _moves_between(present, scenario)["reserves"].get(place, renamed.get(place, -1))
     return found + 1 if found in in_force[1] else NOT_IN_SCENARIO
 
 
@@ -71,18 +64,23 @@ def _matched(old: Sequence[Hashable], new: Sequence[Hashable]) -> dict[int, int]
     return {place: free[name].pop(0) for place, name in enumerate(old) if free.get(name)}
 
 
-def moved(ranges: Iterable[R], moves: Moves) -> tuple[R, ...]:
-    """Those on an entry that is gone are dropped."""
-    kept = []
-    for one in ranges:
-        found = _IN_A_LIST.fullmatch(one.key)
-        if not found or found[1] not in moves:
-            kept.append(one)
-        elif (place := moves[found[1]].get(int(found[2]))) is not None:
-            kept.append(one.model_copy(update={"key": f"seascape.{found[1]}.{place}.{found[3]}"}))
-    return tuple(kept)
+def following(moves: Moves) -> Renumbering:
+    def renumbered(key: str) -> str | None:
+        entry = _IN_A_LIST.fullmatch(key)
+        if not entry or entry[1] not in moves:
+            return key
+        index = moves[entry[1]].get(int(entry[2]))
+        return None if index is None else f"seascape.{entry[1]}.{index}.{entry[3]}"
+
+    return renumbered
 
 
-def carried_over(uncertainty: Uncertainty, old: Seascape, new: Seascape) -> Uncertainty:
-    """The same ranges, for a scenario that may list other species or reserves."""
-    return uncertainty.model_copy(update={"ranges": moved(uncertainty.ranges, moves_between(old, new))})
+def between(old: Seascape, new: Seascape) -> Renumbering:
+    return following(_moves_between(old, new))
+
+
+def showing_as(present: Seascape, scenario: Seascape) -> Seascape:
+    """The scenario with the same species, reserve and colours on view, so that plots can be overlaid."""
+    shown = _matched(_species(present), _species(scenario)).get(present.shown - 1, -1) + 1
+    on_view = {"shown": shown, "colour": present.colour, "monitored": _monitored_in(scenario, present)}
+    return scenario.model_copy(update=on_view)
