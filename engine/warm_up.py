@@ -11,15 +11,15 @@ from engine.base.progress import checkpoint
 from engine.numerics import compiled
 from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.dynamics.time_stepping import EvenCells
-from engine.numerics.extinction.branching_risk import branching_risks
 from engine.numerics.extinction.colony import Colony
-from engine.numerics.extinction.individual_simulation import simulate, trajectory
+from engine.numerics.extinction.risk_curve import branching_risks
+from engine.numerics.extinction.simulation import simulate, trajectory
 from engine.numerics.moving_habitat.fishery import Fishery
 from engine.numerics.moving_habitat.time_stepping import MovingPatch
 from engine.numerics.persistence.dispersal_success import dispersal_success
 from engine.numerics.persistence.eigenvalue import habitat_eigenvalue
+from engine.numerics.reaction_diffusion.best_yield import YieldSurface
 from engine.numerics.reaction_diffusion.time_stepping import StockThroughTime
-from engine.numerics.reaction_diffusion.yield_grid import YieldSurface
 from engine.numerics.stages.life_cycle import LifeCycle
 from engine.numerics.stages.time_stepping import StageGrid, even_start
 from engine.session import Session, run
@@ -71,7 +71,9 @@ def warm_up_the_rest() -> None:
     trajectory(colony, 0)
     checkpoint()
     # The seascape's are only compiled ahead. Loading them would take memory from those who use no map.
-    if compiled_count() or not importlib.import_module(_JIT).is_cached(compiled.site_pushes.settle_worth):
+    if compiled_count() or not importlib.import_module(_JIT).is_cached(
+        compiled.site_sweeps.settle_reproductive_value
+    ):
         _warm_up_the_seascape()
 
 

@@ -13,7 +13,7 @@ from engine.exports.seascape_tables import Column, Features, bare_sites, on_eart
 from engine.maps.shapes import enclosed
 from engine.models.seascape.geometry.geography import area_of_sites, pieces_of, plane_of, sites_of
 from engine.models.seascape.inputs.seascape import Seascape
-from engine.studies.design.reserves import Proposal, keeps_reserves, proposals_of
+from engine.studies.design.reserves import ProposedReserve, keeps_reserves, proposed_reserves
 from engine.tables.site_ids import marxan_ids
 from engine.tables.write import Cell, as_csv
 
@@ -33,7 +33,7 @@ def export_layers(
 
     Raises InputError, and then no old file has changed.
     """
-    proposals = proposals_of(seascape, chosen)
+    proposals = proposed_reserves(seascape, chosen)
     layers = [_sites(seascape, chosen, proposals, columns)]
     if proposals:
         layers.append(_reserves(seascape, proposals))
@@ -45,7 +45,7 @@ def _columns(values: Mapping[str, np.ndarray]) -> list[Column]:
 
 
 def _sites(
-    seascape: Seascape, chosen: np.ndarray, proposals: list[Proposal], more: Mapping[str, np.ndarray]
+    seascape: Seascape, chosen: np.ndarray, proposals: list[ProposedReserve], more: Mapping[str, np.ndarray]
 ) -> Features:
     sites, bare = sites_of(seascape), bare_sites(seascape)
     names = np.full(len(sites), "", object)
@@ -62,7 +62,7 @@ def _sites(
     return replace(bare, columns=[*bare.columns, *_columns(own | further)])
 
 
-def _reserves(seascape: Seascape, proposals: list[Proposal]) -> Features:
+def _reserves(seascape: Seascape, proposals: list[ProposedReserve]) -> Features:
     sites, plane = sites_of(seascape), plane_of(seascape)
     values = {
         "name": np.array([one.outline.name for one in proposals], object),

@@ -8,7 +8,7 @@ from engine.base.plots import Axis
 from engine.base.results import Estimate
 from engine.models.model import Outcome, Target
 from engine.models.sweeps import plotted
-from engine.numerics.tools.effort import ROUGH
+from engine.numerics.tools.solver_budgets import ROUGH
 from engine.species.inputs import Species
 
 REIMER = (

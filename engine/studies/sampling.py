@@ -1,9 +1,8 @@
 """Trying a model on cases spread over the ranges of its inputs."""
 
 import math
-import threading
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 
@@ -12,6 +11,7 @@ import scipy
 from numpy.typing import NDArray
 
 from engine.base import Array
+from engine.base.caching import Kept
 from engine.base.errors import InputError
 from engine.base.parameters import Number
 from engine.base.progress import checkpoint
@@ -23,7 +23,6 @@ from engine.studies.inputs import Range, Uncertainty
 RANGES_KEY = "uncertainty.ranges"
 FEWEST_SHOWN = 16  # cases: the shares of fewer would only mislead
 _REDRAW_SECONDS = 0.1  # the eye follows nothing faster
-_WAIT_SECONDS = 0.02  # between looks for a cancel while another thread solves a case
 _SECONDS_PER_CASE = 1e-5  # added to that, since a summary of more cases takes longer
 
 
@@ -67,29 +66,10 @@ class TriedCases:
         return (terms * fit.reshape(-1, 3)).sum(axis=2).var(axis=0) / ranks.var()
 
 
-class _Known:
-    """The outcome of each case tried so far, or why it was refused. Threads never solve one twice."""
-
-    def __init__(self) -> None:
-        self._outcomes: dict[int, Outcome | str] = {}
-        self._solving = threading.Lock()
-
-    def outcome(self, index: int, solve: Callable[[], Outcome | str]) -> Outcome | str:
-        while index not in self._outcomes:
-            checkpoint()
-            if self._solving.acquire(timeout=_WAIT_SECONDS):
-                try:
-                    if index not in self._outcomes:
-                        self._outcomes[index] = solve()
-                finally:
-                    self._solving.release()
-        return self._outcomes[index]
-
-
 @lru_cache(maxsize=32)
-def _known(settings: Settings, section: str, ranges: tuple[Range, ...], seed: int) -> _Known:
-    """So that the answer, the Uncertainty page, a comparison and the report share their work."""
-    return _Known()
+def _known(settings: Settings, section: str, ranges: tuple[Range, ...], seed: int) -> Kept:
+    """Each case's outcome, shared by the answer, the Uncertainty page, a comparison and the report."""
+    return Kept()
 
 
 def spread_over(
@@ -129,7 +109,7 @@ def sample(settings: Settings, section: str, uncertainty: Uncertainty) -> Iterat
 
     for index, row in enumerate(inputs.tolist()):
         checkpoint()
-        if isinstance(outcome := known.outcome(index, partial(solve, row)), str):
+        if isinstance(outcome := known.get(index, partial(solve, row)), str):
             refusals.append(outcome)
         else:
             values[index] = outcome.value * target.scale

@@ -11,7 +11,7 @@ from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.dynamics.time_stepping import EvenCells
 from engine.numerics.extinction.colony import Colony
 from engine.numerics.extinction.exact_risk import exact_risks
-from engine.numerics.extinction.individual_simulation import simulate
+from engine.numerics.extinction.simulation import simulate
 from engine.species.growth import Recruitment
 from engine.species.kernels import Gaussian, Laplace
 from engine.warm_up import warm_up, warm_up_the_rest

@@ -17,10 +17,10 @@ from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.dynamics.orbit_diagram import NUDGED_AT, SHOWN
 from engine.numerics.dynamics.time_stepping import EvenCells
 from engine.numerics.extinction.colony import Colony
-from engine.numerics.extinction.individual_simulation import simulate
+from engine.numerics.extinction.simulation import simulate
 from engine.numerics.persistence.critical_length import lengths_with_eigenvalues
-from engine.numerics.reaction_diffusion.yield_grid import grid_rates, yields_at
-from engine.numerics.tools.effort import CLOSE
+from engine.numerics.reaction_diffusion.best_yield import grid_rates, yields_at
+from engine.numerics.tools.solver_budgets import CLOSE
 from engine.species.kernels import KERNELS
 from engine.warm_up import warm_up, warm_up_the_rest
 

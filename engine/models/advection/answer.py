@@ -12,8 +12,7 @@ from engine.models.advection.inputs import Advection
 from engine.models.single import answer as single
 from engine.models.single.inputs import ReserveProblem
 from engine.numerics.persistence.eigenvalue import endless_eigenvalue, promised_accuracy, reserve_eigenvalue
-from engine.numerics.persistence.spreading_speed import spreading_speed
-from engine.numerics.persistence.washout_drift import washout_drift
+from engine.numerics.persistence.spreading_speed import spreading_speed, washout_drift
 from engine.species.inputs import R0, Species
 
 HEAVY_TAIL = "With this pattern a few larvae travel so far that the population spreads ever faster."

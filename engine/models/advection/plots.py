@@ -22,7 +22,7 @@ from engine.models.sketch import kernel_sketch
 from engine.models.sweeps import abundance_curves, plotted, round_up, sweep
 from engine.models.wording import CANNOT_GROW, methods_shown
 from engine.numerics.persistence.eigenvalue import endless_eigenvalue, reserve_eigenvalue
-from engine.numerics.tools.effort import ROUGH
+from engine.numerics.tools.solver_budgets import ROUGH
 from engine.species.inputs import R0, STRONGEST_DRIFT, Species
 from engine.species.kernels import Cauchy, FatTailed, Gaussian, Kernel, Laplace
 

@@ -14,7 +14,7 @@ from engine.numerics.moving_habitat.fishery import Fishery
 from engine.numerics.moving_habitat.growth_rate import RUN_ACCURACY, fished_growth, unfished_growth
 from engine.numerics.moving_habitat.limits import critical_harvest, critical_speed
 from engine.numerics.persistence.eigenvalue import promised_accuracy
-from engine.numerics.tools.effort import FULL, GLANCE, ROUGH
+from engine.numerics.tools.solver_budgets import FULL, GLANCE, ROUGH
 from engine.species.inputs import Species
 from engine.species.kernels import Laplace
 

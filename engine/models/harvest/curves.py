@@ -18,7 +18,7 @@ from engine.numerics.moving_habitat.biomass import long_run_biomass
 from engine.numerics.moving_habitat.fishery import Fishery
 from engine.numerics.moving_habitat.growth_rate import unfished_growth
 from engine.numerics.moving_habitat.limits import critical_harvest, critical_speed
-from engine.numerics.tools.effort import CLOSE, ROUGH
+from engine.numerics.tools.solver_budgets import CLOSE, ROUGH
 from engine.species.inputs import STRONGEST_DRIFT, Species
 
 _VISIBLE_ERROR = 0.03  # a limit that is less sure than this is left off the plot

@@ -22,8 +22,8 @@ from engine.numerics.moving_habitat.biomass import (
 from engine.numerics.moving_habitat.fishery import Fishery, ReserveRow
 from engine.numerics.moving_habitat.growth_rate import fished_growth, unfished_growth
 from engine.numerics.moving_habitat.limits import critical_harvest, critical_speed
-from engine.numerics.tools.effort import ROUGH
 from engine.numerics.tools.parallel import in_order
+from engine.numerics.tools.solver_budgets import ROUGH
 from engine.species.inputs import Species
 
 _SPEEDS = 26  # columns of a map: 25 equal steps, which fall on round speeds

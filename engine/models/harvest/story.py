@@ -14,7 +14,7 @@ from engine.models.film import new_film
 from engine.models.harvest.inputs import Harvest, HarvestProblem
 from engine.numerics.moving_habitat.growth_rate import unfished_growth
 from engine.numerics.moving_habitat.time_stepping import MovingPatch
-from engine.numerics.tools.effort import ROUGH
+from engine.numerics.tools.solver_budgets import ROUGH
 from engine.species.inputs import Species
 
 _ACTS = ("Unfished", "Fished", "Fished and moving")

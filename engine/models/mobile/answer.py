@@ -11,10 +11,9 @@ from engine.base.text import exact, number, number_beside, percent
 from engine.models import wording
 from engine.models.mobile.inputs import Mobile
 from engine.numerics.reaction_diffusion.best_yield import BestDesign, best_design
-from engine.numerics.reaction_diffusion.growth_rate import growth_exponent
-from engine.numerics.reaction_diffusion.steady_state import HEADLINE, steady_adults
+from engine.numerics.reaction_diffusion.steady_state import HEADLINE, growth_exponent, steady_adults
 from engine.numerics.reaction_diffusion.stock import ByZone, Stock
-from engine.numerics.tools.effort import Effort
+from engine.numerics.tools.solver_budgets import Effort
 from engine.species.inputs import Species
 
 _TOLERANCE = 1e-6  # what is promised

@@ -6,7 +6,7 @@ from engine.models.mobile import answer, plots, yields
 from engine.models.mobile.inputs import Mobile
 from engine.models.model import Model, Outcome, Target, View
 from engine.models.sweeps import plotted
-from engine.numerics.reaction_diffusion.growth_rate import growth_exponent
+from engine.numerics.reaction_diffusion.steady_state import growth_exponent
 from engine.species.inputs import Species
 
 

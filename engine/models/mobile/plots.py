@@ -16,7 +16,7 @@ from engine.models.mobile.inputs import HARVEST_KEY, Mobile
 from engine.models.sweeps import plotted, round_up, sweep
 from engine.numerics.reaction_diffusion.stock import ByZone, Stock
 from engine.numerics.reaction_diffusion.time_stepping import StockThroughTime
-from engine.numerics.tools.effort import ROUGH
+from engine.numerics.tools.solver_budgets import ROUGH
 from engine.species.inputs import Species
 
 _FRAMES = 100

@@ -14,9 +14,14 @@ from engine.base.text import exact, number
 from engine.models.mobile.answer import bound_notes, open_design
 from engine.models.mobile.inputs import FISHED_KEY, HARVEST_KEY, RESERVE_KEY, Mobile
 from engine.models.sweeps import nearest_done, sweep
-from engine.numerics.reaction_diffusion.best_yield import best_design, best_rate
+from engine.numerics.reaction_diffusion.best_yield import (
+    LENGTHS,
+    best_design,
+    best_rate,
+    grid_rates,
+    yields_at,
+)
 from engine.numerics.reaction_diffusion.stock import Stock
-from engine.numerics.reaction_diffusion.yield_grid import LENGTHS, grid_rates, yields_at
 from engine.species.inputs import Species
 
 _RESPONSES = {"preference": "Drives adults in", "movement": "Speeds adults up", "damage": "Damages habitat"}

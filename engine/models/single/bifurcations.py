@@ -28,8 +28,8 @@ from engine.numerics.dynamics.orbit_diagram import GENERATIONS, SHOWN, orbits
 from engine.numerics.dynamics.time_stepping import EvenCells, cells_needed
 from engine.numerics.persistence.dispersal_success import dispersal_success
 from engine.numerics.persistence.eigenvalue import reserve_eigenvalue
-from engine.numerics.tools.effort import ROUGH
 from engine.numerics.tools.parallel import in_order
+from engine.numerics.tools.solver_budgets import ROUGH
 from engine.species.growth import GROWTH_MODELS
 from engine.species.inputs import R0, R0_KEY, Species
 from engine.species.kernels import Kernel

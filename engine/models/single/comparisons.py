@@ -15,7 +15,7 @@ from engine.models.single.inputs import OneReserve, ReserveProblem
 from engine.models.sweeps import HEADROOM, plotted, round_up
 from engine.models.wording import METHOD_NAMES, methods_shown
 from engine.numerics.persistence.critical_length import lengths_with_eigenvalues
-from engine.numerics.tools.effort import FULL
+from engine.numerics.tools.solver_budgets import FULL
 from engine.species.inputs import KERNEL_KEY, R0, R0_KEY, Species
 from engine.species.kernels import KERNELS
 

@@ -13,7 +13,7 @@ from engine.numerics.dynamics.long_run import long_run
 from engine.numerics.dynamics.outcome import LongRun
 from engine.numerics.persistence.critical_length import length_with_eigenvalue
 from engine.numerics.persistence.dispersal_success import Method
-from engine.numerics.tools.effort import FULL, Effort
+from engine.numerics.tools.solver_budgets import FULL, Effort
 from engine.species.growth import Recruitment
 from engine.species.inputs import DRIFT, GENERATIONS, RESERVE_LENGTH, RETENTION, START_DENSITY, Species
 from engine.species.kernels import Kernel

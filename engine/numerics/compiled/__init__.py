@@ -16,7 +16,6 @@ if TYPE_CHECKING:
         sea_ways,
         sea_years,
         site_means,
-        site_pushes,
         site_sweeps,
         stepping,
     )
@@ -28,7 +27,6 @@ __all__ = [
     "sea_ways",
     "sea_years",
     "site_means",
-    "site_pushes",
     "site_sweeps",
     "stepping",
 ]
@@ -36,8 +34,8 @@ __all__ = [
 
 def is_ready(module: str, loop: str) -> bool:
     """Whether that loop can be called without loading or compiling anything."""
-    found = getattr(sys.modules.get(f"{__name__}.{module}"), loop, None)
-    return bool(getattr(found, "overloads", None))
+    function = getattr(sys.modules.get(f"{__name__}.{module}"), loop, None)
+    return bool(getattr(function, "overloads", None))
 
 
 def __getattr__(name: str) -> ModuleType:

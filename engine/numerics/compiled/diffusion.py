@@ -245,12 +245,12 @@ def steady(coast: HalfCoast, cells: int, state: Array) -> tuple[float, float]:
     if _is_above(system, coast.hostile, 0.0, spare):
         state[:] = 0.0
         return 0.0, 0.0
-    found = state[0, V] > 0 and _newton(coast, widths, system, state, 0.0, _STEPS_FROM_NEARBY)
+    is_solved = state[0, V] > 0 and _newton(coast, widths, system, state, 0.0, _STEPS_FROM_NEARBY)
     for shift, steps in ((0.0, _STEPS_FROM_ABOVE), (_fastest(coast), _STEPS_THROUGH_TIME)):
-        if not found:
+        if not is_solved:
             _overcrowd(coast, state)
-            found = _newton(coast, widths, system, state, shift, steps)
-    if not found:
+            is_solved = _newton(coast, widths, system, state, shift, steps)
+    if not is_solved:
         state[:] = 0.0
         return np.nan, np.nan if coast.patch_count > 1 else 0.0
     return _adults_in(coast, 0, cells, widths, state), _adults_in(coast, 1, cells, widths, state)

@@ -44,7 +44,7 @@ class Centres(NamedTuple):
     radii: Array
     globe: Array  # a unit vector for each site, or none
     cell: float  # 0 for discs
-    detours: np.ndarray  # the way by sea over the straight line, between any two of the places in `rows`
+    detours: np.ndarray  # the way by sea over the straight line, between any two of the locations in `rows`
     rows: np.ndarray  # each site's row and column of those. Empty if there is no land
 
 
@@ -68,8 +68,8 @@ class Shore(NamedTuple):
 
 
 class Sights(NamedTuple):
-    """From each of some places, the straight lines by sea that graze a corner of the land."""
+    """From each of some locations, the straight lines by sea that graze a corner of the land."""
 
-    starts: np.ndarray  # of each place's entries
+    starts: np.ndarray  # of each location's entries
     corners: np.ndarray
     lengths: Array

@@ -68,19 +68,19 @@ def _grazes(corners: Array, corner: int, dx: float, dy: float) -> bool:
 
 
 @jit
-def sights(shore: Shore, corners: Array, places: Array, first_corner: int, reach: float) -> Sights:
-    """Those within reach. If the places are the corners from `first_corner` on, and that is not negative,
+def sights(shore: Shore, corners: Array, locations: Array, first_corner: int, reach: float) -> Sights:
+    """Those within reach. If the locations are the corners from `first_corner` on, and that is not negative,
     a line must graze both its ends, and is listed only from the earlier."""
     edges = shore.edges
-    starts = np.zeros(len(places) + 1, np.int64)
-    seen = np.empty(len(places) * len(corners), np.int32)
+    starts = np.zeros(len(locations) + 1, np.int64)
+    seen = np.empty(len(locations) * len(corners), np.int32)
     lengths = np.empty(len(seen))
     hiding = np.zeros(_BEARINGS, np.int64)
     candidates = np.empty(len(corners), np.int32)
     count = 0
-    for place in range(len(places)):
-        x, y = places[place, 0], places[place, 1]
-        own = first_corner + place if first_corner >= 0 else -1
+    for index in range(len(locations)):
+        x, y = locations[index, 0], locations[index, 1]
+        own = first_corner + index if first_corner >= 0 else -1
         listed = 0
         for corner in range(own + 1, len(corners)):
             dx, dy = corners[corner, 0] - x, corners[corner, 1] - y
@@ -98,17 +98,17 @@ def sights(shore: Shore, corners: Array, places: Array, first_corner: int, reach
             else:
                 seen[count], lengths[count] = corner, math.sqrt(dx * dx + dy * dy)
                 count += 1
-        starts[place + 1] = count
+        starts[index + 1] = count
     return Sights(starts, seen[:count].copy(), lengths[:count].copy())
 
 
 @jit
 def _spread(between: Sights, from_places: Sights, source: int, reach: float, ways: Array) -> None:
-    """The shortest way from a place to each corner, by Dijkstra's method with a binary heap."""
+    """The shortest way from a location to each corner, by Dijkstra's method with a binary heap."""
     starts, corners, lengths = between
     heap = np.empty(len(ways), np.int32)
     keys = np.empty(len(ways))
-    slots = np.full(len(ways), -1, np.int32)  # each corner's place in the heap
+    slots = np.full(len(ways), -1, np.int32)  # each corner's index in the heap
     ways[:] = np.inf
     size, so_far = 0, 0.0
     ends, steps = from_places.corners, from_places.lengths
@@ -146,7 +146,7 @@ def detours(
     shore: Shore,
     between: Sights,
     from_places: Sights,
-    places: Array,
+    locations: Array,
     source: int,
     targets: np.ndarray,
     reach: float,
@@ -154,14 +154,14 @@ def detours(
     """The way by sea to each target, over the straight line. It is right for ways within reach."""
     edges = shore.edges
     starts, corners, lengths = from_places
-    found = np.ones(len(targets), np.float32)
+    ratios = np.ones(len(targets), np.float32)
     ways = np.empty(len(between.starts) - 1)
     hiding = np.zeros(_BEARINGS, np.int64)
-    x, y = places[source, 0], places[source, 1]
+    x, y = locations[source, 0], locations[source, 1]
     spread = False
     for entry in range(len(targets)):
         target = targets[entry]
-        dx, dy = places[target, 0] - x, places[target, 1] - y
+        dx, dy = locations[target, 0] - x, locations[target, 1] - y
         bearing = _bearing(dx, dy)
         if not _crosses(edges, hiding[bearing], x, y, dx, dy):
             edge = _first_crossed(shore, x, y, dx, dy)
@@ -174,5 +174,5 @@ def detours(
         shortest = np.inf
         for sight in range(np.uint64(starts[target]), np.uint64(starts[target + 1])):
             shortest = min(shortest, ways[np.uint32(corners[sight])] + lengths[sight])
-        found[entry] = shortest / math.sqrt(dx * dx + dy * dy)
-    return found
+        ratios[entry] = shortest / math.sqrt(dx * dx + dy * dy)
+    return ratios

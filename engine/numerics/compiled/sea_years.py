@@ -22,18 +22,18 @@ _NEGLIGIBLE = 1e-200  # recruits: arithmetic on far smaller numbers is very slow
 
 
 @jit
-def _strike(sizes: Array, ground: BaseMap, luck: EnvironmentalNoise, year: int) -> None:
+def _strike(sizes: Array, base_map: BaseMap, noise: EnvironmentalNoise, year: int) -> None:
     lanes, ages, pieces = sizes.shape
     spared = np.empty(pieces)
     for lane in range(lanes):
-        struck = luck.struck[year, lane]
+        struck = noise.struck[year, lane]
         if struck < 0:
             continue
         for piece in range(pieces):
             squared = 0.0
             for axis in range(3):
-                squared += (ground.centres[ground.site[piece], axis] - luck.centres[struck, axis]) ** 2
-            spared[piece] = 1 - luck.kill if squared <= luck.reach**2 else 1.0
+                squared += (base_map.centres[base_map.site[piece], axis] - noise.centres[struck, axis]) ** 2
+            spared[piece] = 1 - noise.kill if squared <= noise.reach**2 else 1.0
         for slot in range(ages):
             for piece in range(pieces):
                 sizes[lane, slot, piece] *= spared[piece]
@@ -59,7 +59,7 @@ def _fish_and_age(left: Array, caught: Array, life: LifeTable, eggs: Array, land
 
 @jit
 def _over_all_ages(sizes: Array, each: Array, year: int, sums: Array) -> None:
-    """Of cohort size times what `each` says a cohort of size 1 has. `sums` is [lane, piece]."""
+    """Sums each cohort's size times what `each` says one of size 1 has. `sums` is [lane, piece]."""
     lanes, ages, pieces = sizes.shape
     for lane in range(lanes):
         total, own = sums[lane], each[lane % len(each)]
@@ -77,15 +77,15 @@ def _over_all_ages(sizes: Array, each: Array, year: int, sums: Array) -> None:
 
 
 @jit
-def _record(eggs: Array, ground: BaseMap, records: Records, year: int) -> None:
+def _record(eggs: Array, base_map: BaseMap, records: Records, year: int) -> None:
     lanes, pieces = eggs.shape
     records.by_site.fill(0.0)
     for piece in range(pieces):
-        site = ground.site[piece]
+        site = base_map.site[piece]
         for lane in range(lanes):
             records.by_site[site, lane] += eggs[lane, piece]
         if year < len(records.by_group):
-            group = ground.group[piece]
+            group = base_map.group[piece]
             for lane in range(lanes):
                 records.by_group[year, group, lane] += eggs[lane, piece]
     for lane in range(lanes):
@@ -93,23 +93,23 @@ def _record(eggs: Array, ground: BaseMap, records: Records, year: int) -> None:
 
 
 @jit
-def _carried(eggs: Array, currents: ConnectivityMatrix, ocean_year: int) -> Array:
+def _carried(eggs: Array, connectivity: ConnectivityMatrix, ocean_year: int) -> Array:
     """Cᵀ·eggs, for eggs that are [site, lane]."""
-    if len(currents.dense):
-        return np.dot(currents.dense[ocean_year].T, eggs)
+    if len(connectivity.dense):
+        return np.dot(connectivity.dense[ocean_year].T, eggs)
     sites, lanes = eggs.shape
     arrivals = np.zeros((sites, lanes))
     for source in range(sites):
         row = ocean_year * sites + source
-        for link in range(currents.starts[row], currents.starts[row + 1]):
-            share, destination = currents.values[link], currents.columns[link]
+        for link in range(connectivity.starts[row], connectivity.starts[row + 1]):
+            share, destination = connectivity.values[link], connectivity.columns[link]
             for lane in range(lanes):
                 arrivals[destination, lane] += share * eggs[source, lane]
     return arrivals
 
 
 @jit
-def _arrivals(eggs: Array, currents: ConnectivityMatrix, ocean_years: np.ndarray) -> Array:
+def _arrivals(eggs: Array, connectivity: ConnectivityMatrix, ocean_years: np.ndarray) -> Array:
     """The lanes that drew one ocean year are carried together."""
     sites, lanes = eggs.shape
     arrivals = np.empty((sites, lanes))
@@ -124,63 +124,63 @@ def _arrivals(eggs: Array, currents: ConnectivityMatrix, ocean_years: np.ndarray
                 sharing[count], is_carried[lane] = lane, True
                 count += 1
         if count == lanes:
-            return _carried(eggs, currents, ocean_years[first])
+            return _carried(eggs, connectivity, ocean_years[first])
         theirs = np.empty((sites, count))
         for site in range(sites):
-            for place in range(count):
-                theirs[site, place] = eggs[site, sharing[place]]
-        theirs = _carried(theirs, currents, ocean_years[first])
+            for index in range(count):
+                theirs[site, index] = eggs[site, sharing[index]]
+        theirs = _carried(theirs, connectivity, ocean_years[first])
         for site in range(sites):
-            for place in range(count):
-                arrivals[site, sharing[place]] = theirs[site, place]
+            for index in range(count):
+                arrivals[site, sharing[index]] = theirs[site, index]
     return arrivals
 
 
 @jit
 def _recruit(
-    sizes: Array, arrivals: Array, ground: BaseMap, r0: float, luck: EnvironmentalNoise, year: int
+    sizes: Array, arrivals: Array, base_map: BaseMap, r0: float, noise: EnvironmentalNoise, year: int
 ) -> None:
     """The new cohort takes the slot of the one that has just died out."""
     lanes, ages, pieces = sizes.shape
     slot = (-1 - year) % ages
-    crowding = max(r0 - 1, 0.0)
-    factors = luck.recruitment[year]
+    saturation = max(r0 - 1, 0.0)
+    factors = noise.recruitment[year]
     for site in range(len(arrivals)):
-        in_range = ground.first_year[site] <= year <= ground.last_year[site]
-        anchor, habitat = ground.anchor[site] if in_range else 0.0, ground.habitat[site]
+        in_range = base_map.first_year[site] <= year <= base_map.last_year[site]
+        anchor, habitat = base_map.anchor[site] if in_range else 0.0, base_map.habitat[site]
         here = arrivals[site]
         for lane in range(lanes):
             settlers = anchor * here[lane]
-            recruits = factors[lane] * r0 * settlers * habitat / (habitat + crowding * settlers)
+            recruits = factors[lane] * r0 * settlers * habitat / (habitat + saturation * settlers)
             here[lane] = recruits if recruits > _NEGLIGIBLE else 0.0
     for lane in range(lanes):
         for piece in range(pieces):
-            sizes[lane, slot, piece] = ground.share[piece] * arrivals[ground.site[piece], lane]
+            sizes[lane, slot, piece] = base_map.share[piece] * arrivals[base_map.site[piece], lane]
 
 
 @jit
 def run_years(
     cohorts: Cohorts,
     life: LifeTable,
-    ground: BaseMap,
-    currents: ConnectivityMatrix,
-    luck: EnvironmentalNoise,
+    base_map: BaseMap,
+    connectivity: ConnectivityMatrix,
+    noise: EnvironmentalNoise,
     records: Records,
     first: int,
     last: int,
 ) -> None:
-    """From the start of year `first` to the end of year `last`."""
+    """Advances the cohorts from the start of year `first` to the end of year `last`."""
     lanes, _, pieces = cohorts.sizes.shape
     eggs_each, landings_each = np.empty(cohorts.left.shape), np.empty(cohorts.left.shape)
     weights = np.empty((lanes, pieces))
     for year in range(first, last + 1):
-        _strike(cohorts.sizes, ground, luck, year)
+        _strike(cohorts.sizes, base_map, noise, year)
         _fish_and_age(cohorts.left, cohorts.caught, life, eggs_each, landings_each)
         if len(records.landings):
             _over_all_ages(cohorts.sizes, landings_each, year, weights)
             for lane in range(lanes):
                 records.landings[year, lane] = weights[lane].sum()
         _over_all_ages(cohorts.sizes, eggs_each, year, weights)
-        _record(weights, ground, records, year)
-        arrivals = _arrivals(records.by_site, currents, luck.ocean_year[year])
-        _recruit(cohorts.sizes, arrivals, ground, life.r0, luck, year)
+        _record(weights, base_map, records, year)
+        arrivals = _arrivals(records.by_site, connectivity, noise.ocean_year[year])
+        _recruit(cohorts.sizes, arrivals, base_map, life.r0, noise, year)

@@ -41,8 +41,8 @@ _LEAST = 1e-300
 @jit
 def _place(rows: int, radius: float) -> tuple[np.uint32, float]:
     """The row at or before a radius, and the share of the way to the next."""
-    place = min(max((math.log(radius) - FIRST_LOG_RADIUS) * ROWS_PER_LOG_RADIUS, 0.0), rows - 2.0)
-    return np.uint32(place), place - np.uint32(place)
+    index = min(max((math.log(radius) - FIRST_LOG_RADIUS) * ROWS_PER_LOG_RADIUS, 0.0), rows - 2.0)
+    return np.uint32(index), index - np.uint32(index)
 
 
 @jit
@@ -73,11 +73,11 @@ def _overlap(cell: float, a: float, b: float, x: float, y: float) -> float:
 def _add_cut(cuts: Array, count: int, angle: float) -> int:
     """Keeps the cuts in order, each between -π and π."""
     angle -= 2 * math.pi * math.floor(angle / (2 * math.pi) + 0.5)
-    place = count
-    while place and cuts[place - 1] > angle:
-        cuts[place] = cuts[place - 1]
-        place -= 1
-    cuts[place] = angle
+    index = count
+    while index and cuts[index - 1] > angle:
+        cuts[index] = cuts[index - 1]
+        index -= 1
+    cuts[index] = angle
     return count + 1
 
 

@@ -1,8 +1,11 @@
-"""Gauss-Seidel sweeps over sites that a sparse matrix links.
+"""Gauss-Seidel sweeps over sites that a matrix links.
 
-The matrix M is in compressed rows: row i has `values` at `columns`, from starts[i] up to starts[i + 1]. Each
-sweep visits the sites forwards and then backwards, and solves each one's own equation exactly, given the
+Sweeps visit the sites forwards and then backwards, and solve each one's own equation exactly, given the
 latest values of all the others. So it does not matter how many of its own larvae a site keeps.
+
+The single sweeps take a matrix M in compressed rows: row i has `values` at `columns`, from starts[i] up to
+starts[i + 1]. The `settle` loops are for a search that tries thousands of designs. They go on from the last
+solution, and read C by its rows, with row = from.
 """
 
 import math
@@ -11,6 +14,7 @@ import numpy as np
 
 from engine.base import Array
 from engine.numerics.compiled.jit import jit
+from engine.numerics.compiled.year_records import ConnectivityMatrix
 
 
 @jit
@@ -57,7 +61,7 @@ def recruit_sweep(
     state stay above it.
     """
     count = len(recruits)
-    found = recruits.copy()
+    swept = recruits.copy()
     eggs = right * recruits
     for visit in range(2 * count):
         site = min(visit, 2 * count - 1 - visit)
@@ -68,8 +72,103 @@ def recruit_sweep(
         linear = 1 + (r0 - 1) * imported - r0 * kept
         root = math.hypot(linear, 2 * math.sqrt((r0 - 1) * kept) * math.sqrt(r0 * imported))
         if linear > 0:
-            found[site] = 2 * r0 * imported / (linear + root)
+            swept[site] = 2 * r0 * imported / (linear + root)
         else:
-            found[site] = (root - linear) / (2 * (r0 - 1) * kept)
-        eggs[site] = right[site] * found[site]
-    return found
+            swept[site] = (root - linear) / (2 * (r0 - 1) * kept)
+        eggs[site] = right[site] * swept[site]
+    return swept
+
+
+@jit
+def polynomial(coefficients: Array, at: Array) -> Array:
+    """A polynomial's values by Horner's rule. The constant comes first."""
+    values = np.zeros(len(at))
+    for power in range(len(coefficients) - 1, -1, -1):
+        for index in range(len(at)):
+            values[index] = values[index] * at[index] + coefficients[power]
+    return values
+
+
+@jit
+def settle_recruits(
+    connectivity: ConnectivityMatrix,
+    diagonal: Array,
+    left: Array,
+    right: Array,
+    r0: float,
+    immigration: float,
+    state: Array,
+    tolerance: float,
+    most_passes: int,
+) -> bool:
+    """Sweeps towards u = r0·σ/(1 + (r0 - 1)·σ), with σ = immigration + left·Cᵀ(right·u). True if it settles.
+
+    The rows of `state` are u, the eggs right·u, and their arrivals. A site sends out only the change in its
+    eggs, and only if that is over the relative tolerance, so the work stays where the change is felt.
+    """
+    recruits, eggs, arrivals = state[0], state[1], state[2]
+    count = len(recruits)
+    for passes in range(most_passes):
+        has_changed = False
+        for visit in range(count):
+            site = count - 1 - visit if passes % 2 else visit
+            if left[site] == 0:
+                continue
+            imported = immigration + left[site] * max(arrivals[site] - diagonal[site] * eggs[site], 0.0)
+            kept = left[site] * diagonal[site] * right[site]
+            # The larger root of (r0 - 1)·kept·u² + linear·u - r0·imported, by a formula that does not cancel.
+            linear = 1 + (r0 - 1) * imported - r0 * kept
+            root = math.sqrt(linear**2 + 4 * (r0 - 1) * kept * r0 * imported)
+            if linear > 0:
+                recruits[site] = 2 * r0 * imported / (linear + root)
+            else:
+                recruits[site] = (root - linear) / (2 * (r0 - 1) * kept)
+            change = right[site] * recruits[site] - eggs[site]
+            if abs(change) <= tolerance * eggs[site]:
+                continue
+            has_changed = True
+            eggs[site] = right[site] * recruits[site]
+            if len(connectivity.dense):
+                row = connectivity.dense[0, site]
+                for other in range(count):
+                    arrivals[other] += change * row[other]
+            else:
+                for link in range(connectivity.starts[site], connectivity.starts[site + 1]):
+                    arrivals[connectivity.columns[link]] += change * connectivity.values[link]
+        if not has_changed:
+            return True
+    return False
+
+
+@jit
+def settle_reproductive_value(
+    connectivity: ConnectivityMatrix,
+    diagonal: Array,
+    direct: Array,
+    gains: Array,
+    reproductive_value: Array,
+    tolerance: float,
+    most_passes: int,
+) -> None:
+    """Sweeps towards w = C·(direct + gains·w): what an egg's descendants add to a result."""
+    count = len(reproductive_value)
+    settled = direct + gains * reproductive_value
+    for passes in range(most_passes):
+        change = size = 0.0
+        for visit in range(count):
+            site = count - 1 - visit if passes % 2 else visit
+            settled[site] = direct[site]  # which leaves its own value out of the sum
+            total = 0.0
+            if len(connectivity.dense):
+                row = connectivity.dense[0, site]
+                for other in range(count):
+                    total += row[other] * settled[other]
+            else:
+                for link in range(connectivity.starts[site], connectivity.starts[site + 1]):
+                    total += connectivity.values[link] * settled[connectivity.columns[link]]
+            total /= max(1 - diagonal[site] * gains[site], 1e-6)
+            change, size = change + abs(total - reproductive_value[site]), size + abs(total)
+            reproductive_value[site] = total
+            settled[site] += gains[site] * total
+        if change <= tolerance * size:
+            return

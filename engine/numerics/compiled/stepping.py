@@ -92,24 +92,6 @@ def _multiply(matrix: Array, larvae: Array, state: Array) -> None:
 
 @jit
 def run_matrix(
-    matrix: Array,
-    cover: Array,
-    harvest: float,
-    measures: Array,
-    recruitments: Lanes,
-    state: Array,
-    totals: Array,
-) -> None:
-    """Advance `state` by len(totals) generations, with dispersal as a matrix product."""
-    larvae = np.empty_like(state)
-    for step in range(len(totals)):
-        breed(state, recruitments, cover, harvest, larvae)
-        _multiply(matrix, larvae, state)
-        _total(state, measures, totals[step])
-
-
-@jit
-def run_factors(
     spreading: Array,
     gathering: Array,
     cover: Array,
@@ -119,12 +101,16 @@ def run_factors(
     state: Array,
     totals: Array,
 ) -> None:
-    """The same for a matrix of low rank, given as the product of a tall one and a wide one."""
+    """Advance `state` by len(totals) generations, with dispersal by the matrix spreading·gathering.
+
+    Those are a tall and a wide factor of a matrix of low rank, or else `gathering` is empty and left out.
+    """
     larvae, modes = np.empty_like(state), np.empty((len(gathering), state.shape[1]))
     for step in range(len(totals)):
         breed(state, recruitments, cover, harvest, larvae)
-        _multiply(gathering, larvae, modes)
-        _multiply(spreading, modes, state)
+        if len(gathering):
+            _multiply(gathering, larvae, modes)
+        _multiply(spreading, modes if len(gathering) else larvae, state)
         _total(state, measures, totals[step])
 
 
@@ -138,7 +124,7 @@ def run_sweeps(
     state: Array,
     totals: Array,
 ) -> None:
-    """The same for a kernel of two exponentials with its peak at 0, in linear time: one sweep each way.
+    """`run_matrix` for a kernel of two exponentials with its peak at 0, in linear time: one sweep each way.
 
     This is `_disperse` written out for that case, which the Laplace orbit benchmark finds half as fast again.
     """
@@ -303,10 +289,10 @@ def _after_catch(n: float, harvest: float, threshold: float) -> float:
 
 
 @jit
-def _covered(place: float, rules: Fishing) -> float:
-    """How much reserve lies to the left of this place."""
-    whole = np.floor(place / rules.period)
-    return whole * rules.reserve_width + min(place - whole * rules.period, rules.reserve_width)
+def _covered(location: float, rules: Fishing) -> float:
+    """How much reserve lies to the left of this location."""
+    whole = np.floor(location / rules.period)
+    return whole * rules.reserve_width + min(location - whole * rules.period, rules.reserve_width)
 
 
 @jit

@@ -13,9 +13,9 @@ from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.dynamics.long_run import long_run, space_free
 from engine.numerics.persistence.critical_length import length_with_eigenvalue
 from engine.numerics.persistence.critical_spacing import critical_width
-from engine.numerics.tools.effort import CLOSE, ROUGH, Effort
 from engine.numerics.tools.roots import increasing_root, odds_over
 from engine.numerics.tools.settling import NotSettled
+from engine.numerics.tools.solver_budgets import CLOSE, ROUGH, Effort
 from engine.species.growth import Recruitment
 from engine.species.kernels import Kernel
 
@@ -51,11 +51,11 @@ def size_with_density(
         return smallest + span / (1 + math.exp(-log_odds))
 
     def excess(log_odds: float) -> Estimate:
-        found = density_at(size_at(log_odds))
-        if math.isnan(found.value + found.error):
+        density = density_at(size_at(log_odds))
+        if math.isnan(density.value + density.error):
             raise NotSettled
-        found = Estimate(found.value, found.error + share * full.error)
-        return odds_over(found, share * full.value, floor, full.value)
+        density = Estimate(density.value, density.error + share * full.error)
+        return odds_over(density, share * full.value, floor, full.value)
 
     if guess is None:
         first = math.log(min(max(smallest, 1) / span, 1) * share / (1 - share))

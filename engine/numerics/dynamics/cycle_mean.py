@@ -11,8 +11,8 @@ from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.dynamics.density_mesh import first_mesh
 from engine.numerics.dynamics.outcome import LONGEST_PERIOD, LongRun, shares_held, summarised
 from engine.numerics.dynamics.time_stepping import ABUNDANCE, Stepper
-from engine.numerics.tools.effort import Effort
 from engine.numerics.tools.settling import NotSettled, Run, run_until_settled
+from engine.numerics.tools.solver_budgets import Effort
 from engine.species.growth import Recruitment
 from engine.species.kernels import Kernel
 
@@ -80,5 +80,5 @@ def cycle_mean(
     run = orbit.run
     if error > _USELESS_ERROR * run.means[ABUNDANCE]:
         raise NotSettled
-    found = summarised(run.record[:, ABUNDANCE], run.means, np.full(2, error + run.change.max()))
-    return replace(found, held=shares_held(*orbit.last_profiles))
+    fate = summarised(run.record[:, ABUNDANCE], run.means, np.full(2, error + run.change.max()))
+    return replace(fate, held=shares_held(*orbit.last_profiles))

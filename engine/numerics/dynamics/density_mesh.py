@@ -11,8 +11,8 @@ from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.dispersal.kernel_table import NEGLIGIBLE, balanced, tabulate
 from engine.numerics.dispersal.periodic_kernel import AnyTable, wrapped
 from engine.numerics.persistence.critical_length import length_with_eigenvalue
-from engine.numerics.tools.effort import ROUGH
 from engine.numerics.tools.settling import NotSettled
+from engine.numerics.tools.solver_budgets import ROUGH
 from engine.species.kernels import Kernel
 
 _NEGLIGIBLE_IN_CURRENT = 1e-200  # the rare larvae that go far upstream are the ones that matter

@@ -15,8 +15,8 @@ from engine.numerics.dynamics.steady_state import stable_steady_state
 from engine.numerics.dynamics.time_mean import LONGEST_RUN, mean_on_even_cells, time_mean
 from engine.numerics.dynamics.time_stepping import EvenCells, Stepper, cells_needed
 from engine.numerics.persistence.eigenvalue import habitat_eigenvalue
-from engine.numerics.tools.effort import FULL, Effort
 from engine.numerics.tools.settling import NotSettled
+from engine.numerics.tools.solver_budgets import FULL, Effort
 from engine.species.growth import Recruitment
 from engine.species.kernels import Kernel
 

@@ -16,8 +16,8 @@ from engine.numerics.dispersal.galerkin import Operator, refine
 from engine.numerics.dispersal.graded_mesh import ORDER, Profile
 from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.dynamics.density_mesh import mesh_in_current
-from engine.numerics.tools.effort import Effort
 from engine.numerics.tools.settling import NotSettled
+from engine.numerics.tools.solver_budgets import Effort
 from engine.species.growth import Recruitment
 from engine.species.kernels import Kernel
 

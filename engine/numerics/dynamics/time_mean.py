@@ -12,8 +12,8 @@ from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.dynamics.outcome import CRASHES, LONGEST_PERIOD, UNKNOWN, LongRun, crashed, summarised
 from engine.numerics.dynamics.time_stepping import ABUNDANCE, EvenCells, Stepper, cells_needed
 from engine.numerics.persistence.eigenvalue import reserve_eigenvalue
-from engine.numerics.tools.effort import Effort
 from engine.numerics.tools.settling import smooth_mean
+from engine.numerics.tools.solver_budgets import Effort
 from engine.species.growth import Recruitment
 from engine.species.kernels import Kernel
 
@@ -50,9 +50,9 @@ def time_mean(stepper: Stepper, recruitment: Recruitment, state: Array, generati
     earlier, later = np.split(means, 2)
     trend = np.abs(earlier.mean(axis=0) - later.mean(axis=0))
     margin = _T_95 * means.std(axis=0, ddof=1) / math.sqrt(_BATCHES)
-    found = summarised(totals[:, ABUNDANCE], means.mean(axis=0), margin + trend / 2)
-    if found.behaviour != "steady":
-        return found
+    fate = summarised(totals[:, ABUNDANCE], means.mean(axis=0), margin + trend / 2)
+    if fate.behaviour != "steady":
+        return fate
     # It is still approaching a steady state. Take the end, and allow for the rest of a geometric series.
     before, after = np.abs(np.diff(means[1::3], axis=0))
     ratio = min(after[ABUNDANCE] / max(before[ABUNDANCE], 1e-300), 0.999)

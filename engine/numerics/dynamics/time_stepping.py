@@ -92,7 +92,7 @@ class Stepper:
 
     def _run(self, lanes: Lanes, state: Array, totals: Array) -> None:
         compiled.stepping.run_matrix(
-            self.matrix, self.cover, self.harvest, self._measures, lanes, state, totals
+            self.matrix, np.empty((0, 0)), self.cover, self.harvest, self._measures, lanes, state, totals
         )
 
 
@@ -186,7 +186,7 @@ class EvenCells(Stepper):
                 self.sweep, self.cover, self.harvest, self._measures, lanes, state, totals
             )
         elif self.is_small and state.shape[1] > 1 and self.factors:  # one lane would not repay finding them
-            compiled.stepping.run_factors(
+            compiled.stepping.run_matrix(
                 *self.factors, self.cover, self.harvest, self._measures, lanes, state, totals
             )
         elif self.is_small:

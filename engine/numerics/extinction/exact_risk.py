@@ -12,8 +12,8 @@ from engine.numerics.extinction.colony import Colony
 from engine.numerics.extinction.mesh_refinement import RiskOnMesh, refined
 from engine.numerics.extinction.risk_curve import RiskCurve, risk_curve
 from engine.numerics.extinction.survival_recursion import Recursion
-from engine.numerics.tools.effort import FULL, Effort
 from engine.numerics.tools.settling import NotSettled
+from engine.numerics.tools.solver_budgets import FULL, Effort
 
 _SNAPSHOTS = 4  # times at which the mesh must resolve p, since a current moves its front along
 _SAMPLED_ACCURACY = 1e-5  # where years are sampled, their margin would hide a finer mesh

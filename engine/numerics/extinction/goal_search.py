@@ -6,13 +6,12 @@ from functools import lru_cache
 
 from engine.base.progress import checkpoint
 from engine.base.results import Estimate
-from engine.numerics.extinction.branching_risk import branching_risks
 from engine.numerics.extinction.colony import MOST_FOUNDERS, Colony
 from engine.numerics.extinction.exact_risk import exact_recursion, exact_risks
-from engine.numerics.extinction.risk_curve import RiskCurve, risk_curve
+from engine.numerics.extinction.risk_curve import RiskCurve, branching_risks, risk_curve
 from engine.numerics.persistence.eigenvalue import SEARCH_RANGE
-from engine.numerics.tools.effort import FULL
 from engine.numerics.tools.roots import increasing_root
+from engine.numerics.tools.solver_budgets import FULL
 
 _TRIAL = FULL._replace(year_sequences=4096)  # a search tries about ten lengths
 _ACCURACY = 1e-8  # in ln L: finer than the risk, so that the search adds no error

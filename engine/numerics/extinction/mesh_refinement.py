@@ -12,7 +12,7 @@ from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.dynamics.density_mesh import DensityMesh, mesh_in_current
 from engine.numerics.extinction.colony import Colony
 from engine.numerics.extinction.survival_recursion import NO_RISK, Recursion
-from engine.numerics.tools.effort import Effort
+from engine.numerics.tools.solver_budgets import Effort
 
 _MOST_CELLS = 90  # the matrix is dense, and is applied in every generation of every lane
 _SLACK = 3  # on the effort's accuracy, which leaves room for a search that a risk does not need
@@ -47,12 +47,12 @@ def refined(
 
     def on_mesh(operator: Operator, _: _RiskTrial | None) -> _RiskTrial:
         recursion = Recursion(operator.matrix * first.table.mass, operator)
-        found = solve(recursion, first)
+        solution = solve(recursion, first)
         # Founders feel the error at a point, but there are few in a narrow cell.
         root_widths = np.sqrt(operator.mesh.widths)
-        profiles = (operator.profile(one / max(np.abs(one).max(), 1e-300)) for one in found.survivals)
+        profiles = (operator.profile(one / max(np.abs(one).max(), 1e-300)) for one in solution.survivals)
         unresolved = np.sum([profile.roughness() / root_widths for profile in profiles], axis=0)
-        return _RiskTrial((found.risk,), recursion, unresolved)
+        return _RiskTrial((solution.risk,), recursion, unresolved)
 
     def allowed(risk: float) -> float:
         return _SLACK * effort.accuracy * risk + NO_RISK / 10

@@ -1,6 +1,7 @@
 """The risk of extinction by each generation, and the mean time to extinction that follows from it."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,8 +10,8 @@ from engine.base.results import Estimate
 from engine.numerics.extinction.colony import Colony, Stream
 from engine.numerics.extinction.survival_recursion import NO_RISK, RISK_ROUNDING, Recursion
 from engine.numerics.extinction.tally import Z_95
-from engine.numerics.tools.effort import Effort
 from engine.numerics.tools.parallel import in_order
+from engine.numerics.tools.solver_budgets import FULL, Effort
 
 _LANES = 256  # sequences of years in a batch
 _FEWEST_BATCHES = 2  # however costly, so that the margin means something
@@ -88,3 +89,13 @@ def _sampled_curve(recursion: Recursion, colony: Colony, sequences: int) -> Risk
     curve = sums / count
     margins = Z_95 * np.sqrt(np.maximum(squares / count - curve**2, 0) / (count - 1))
     return RiskCurve(curve, margins, recursion, np.hstack(survivals))
+
+
+@lru_cache(maxsize=32)
+def branching_risks(colony: Colony, retention: float) -> RiskCurve:
+    """The risks by a branching process with no space, in which a share A of larvae settles inside.
+
+    One line has ended by the next generation with chance d' = G(1 - A(1 - d)), from d = 0, and the risk is
+    d^founders (Reimer 2013, equations 3.3.18 and 3.3.29, where F = 1 - A).
+    """
+    return risk_curve(Recursion.without_space(retention), colony, FULL)

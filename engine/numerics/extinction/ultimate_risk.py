@@ -22,8 +22,8 @@ from engine.numerics.extinction.mesh_refinement import RiskOnMesh, refined
 from engine.numerics.extinction.survival_recursion import RISK_ROUNDING, Recursion
 from engine.numerics.extinction.tally import Z_95
 from engine.numerics.persistence.eigenvalue import reserve_eigenvalue
-from engine.numerics.tools.effort import FULL
 from engine.numerics.tools.settling import NotSettled, Run, run_until_settled
+from engine.numerics.tools.solver_budgets import FULL
 
 _LANES = 1024  # sequences of years: a margin of at most 3 percentage points
 _OWN_CHUNK = 10**6  # of the stream of years, beyond any that a risk curve draws

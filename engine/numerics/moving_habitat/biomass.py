@@ -14,7 +14,7 @@ from engine.numerics.moving_habitat.fishery import Fishery
 from engine.numerics.moving_habitat.growth_rate import fished_growth, unfished_growth
 from engine.numerics.moving_habitat.time_mean import extrapolated_means, long_run_means
 from engine.numerics.moving_habitat.time_stepping import BIOMASS, CATCH
-from engine.numerics.tools.effort import FULL, ROUGH, Effort
+from engine.numerics.tools.solver_budgets import FULL, ROUGH, Effort
 
 HARVESTS = np.linspace(0, 1, 21)  # the rows of a map
 _MOST_MAP_CELLS = 256

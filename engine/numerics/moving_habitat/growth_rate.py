@@ -8,7 +8,7 @@ from engine.numerics.moving_habitat.fishery import Fishery
 from engine.numerics.moving_habitat.time_mean import extrapolated_means
 from engine.numerics.moving_habitat.time_stepping import BIOMASS
 from engine.numerics.persistence.eigenvalue import reserve_eigenvalue
-from engine.numerics.tools.effort import FULL, Effort
+from engine.numerics.tools.solver_budgets import FULL, Effort
 
 RUN_ACCURACY = 1e-3  # what is promised of results that come from running the model
 _FISHED_OUT = -30  # a log growth rate that means the whole patch is at some point emptied

@@ -12,8 +12,8 @@ from engine.base import Array
 from engine.base.results import Estimate
 from engine.numerics.moving_habitat.fishery import Fishery
 from engine.numerics.moving_habitat.growth_rate import fished_growth, unfished_growth
-from engine.numerics.tools.effort import FULL, ROUGH, Effort
 from engine.numerics.tools.roots import increasing_root
+from engine.numerics.tools.solver_budgets import FULL, ROUGH, Effort
 
 _FASTEST = 1e7  # dispersal distances a generation
 # Over reserves the growth rate comes from runs, so a finer search would only chase their noise.
@@ -70,10 +70,10 @@ def critical_speed(fishery: Fishery, effort: Effort = FULL) -> Estimate | None:
         return _last_crossing(shortfall, _speeds_to_scan(fishery, shortfall), effort, effort.accuracy / 10)
     unfished = critical_speed(replace(fishery, harvest=0.0), ROUGH)
     speeds = np.linspace(1.01, 0, 17) * unfished.value if unfished else np.empty(0)
-    found = _last_crossing(shortfall, speeds, effort, _SPEED_TOLERANCE)
-    if found is None and fished_growth(fishery, effort).value > 1:
+    crossing = _last_crossing(shortfall, speeds, effort, _SPEED_TOLERANCE)
+    if crossing is None and fished_growth(fishery, effort).value > 1:
         return Estimate(0.0)  # it persists only while it stays over its reserve
-    return found
+    return crossing
 
 
 def _speeds_to_scan(fishery: Fishery, shortfall: Shortfall) -> Array:

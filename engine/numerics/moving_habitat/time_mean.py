@@ -8,9 +8,9 @@ import numpy as np
 from engine.base import Array
 from engine.numerics.moving_habitat.fishery import QUICK_RETURN, Fishery
 from engine.numerics.moving_habitat.time_stepping import BIOMASS, MovingPatch
-from engine.numerics.tools.effort import ROUGH, Effort
 from engine.numerics.tools.richardson import extrapolated
 from engine.numerics.tools.settling import Run, run_until_settled
+from engine.numerics.tools.solver_budgets import ROUGH, Effort
 
 _SHORTEST_RUN = 32  # generations
 _LONGEST_RUN_IN = 256

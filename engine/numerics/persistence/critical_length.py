@@ -17,8 +17,8 @@ from engine.base import Array
 from engine.base.results import Estimate
 from engine.numerics.persistence.dispersal_success import Method, eigenvalue_by
 from engine.numerics.persistence.eigenvalue import SEARCH_RANGE, endless_eigenvalue
-from engine.numerics.tools.effort import FULL, ROUGH, Effort
 from engine.numerics.tools.roots import increasing_root, odds_over
+from engine.numerics.tools.solver_budgets import FULL, ROUGH, Effort
 from engine.species.kernels import Kernel
 
 _EASIER: dict[Method, Method] = {"exact": "s_hat", "s_hat": "s"}  # each gives the other its first guess
@@ -68,9 +68,9 @@ def lengths_with_eigenvalues(kernel: Kernel, eigenvalues: Array, method: Method,
 
     @cache
     def log_odds(log_length: float) -> float:
-        found = eigenvalue_at(math.exp(log_length))
-        trusted = found.error < 10 * effort.accuracy * min(found.value, ceiling - found.value)
-        return math.log(found.value / (ceiling - found.value)) if trusted else math.nan
+        mu = eigenvalue_at(math.exp(log_length))
+        trusted = mu.error < 10 * effort.accuracy * min(mu.value, ceiling - mu.value)
+        return math.log(mu.value / (ceiling - mu.value)) if trusted else math.nan
 
     if possible.any():
         levels = np.log(eigenvalues[possible] / (ceiling - eigenvalues[possible]))

@@ -16,8 +16,8 @@ from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.dispersal.periodic_kernel import wrapped
 from engine.numerics.persistence.dispersal_success import dispersal_success, habitat_success
 from engine.numerics.persistence.eigenvalue import habitat_eigenvalue, isolated_eigenvalue
-from engine.numerics.tools.effort import FULL, ROUGH, Effort
 from engine.numerics.tools.roots import increasing_root, odds_over
+from engine.numerics.tools.solver_budgets import FULL, ROUGH, Effort
 from engine.species.kernels import Kernel
 
 Way = Literal["exact", "s", "s_hat", "coverage"]
@@ -88,13 +88,19 @@ def critical_period(
         return None
 
     def shortfall(log_period: float, how_hard: Effort = effort) -> Estimate:
-        found = periodic_eigenvalue(kernel, width, max(math.exp(log_period), width), harvest, way, how_hard)
-        return odds_over(found, 1 / r0, 1 - harvest) * -1
+        estimate = periodic_eigenvalue(
+            kernel, width, max(math.exp(log_period), width), harvest, way, how_hard
+        )
+        return odds_over(estimate, 1 / r0, 1 - harvest) * -1
 
     def quick(log_period: float) -> float:
         """Accurate only where its sign is in doubt."""
-        found = shortfall(log_period, ROUGH)
-        return found.value if abs(found.value) > 10 * found.error + 1e-3 else shortfall(log_period).value
+        estimate = shortfall(log_period, ROUGH)
+        return (
+            estimate.value
+            if abs(estimate.value) > 10 * estimate.error + 1e-3
+            else shortfall(log_period).value
+        )
 
     bracket = _first_crossing(quick, _periods_to_scan(kernel, width))
     root = bracket and increasing_root(shortfall, sum(bracket) / 2, *bracket, effort.accuracy / 10)

@@ -21,7 +21,7 @@ from engine.numerics.dispersal.kernel_table import NODES, TABLE_ACCURACY, tabula
 from engine.numerics.dispersal.periodic_kernel import wrapped
 from engine.numerics.persistence.eigenvalue import ROUNDING, allowed_error, reserve_eigenvalue
 from engine.numerics.tools import quadrature
-from engine.numerics.tools.effort import FULL, Effort
+from engine.numerics.tools.solver_budgets import FULL, Effort
 from engine.species.kernels import Kernel
 
 Method = Literal["exact", "s", "s_hat"]
@@ -85,9 +85,11 @@ def habitat_success(kernel: Kernel, reserves: Habitat, effort: Effort = FULL) ->
         weighted = float(weights @ (r * s)) / settled if settled > 0 else 0.0
         return _OnMesh((settled / weights.sum(), weighted), operator.profile(r), operator.profile(s))
 
-    found, error = refine(table, Mesh.graded(table, reserves), solve, partial(allowed_error, effort=effort))
+    solution, error = refine(
+        table, Mesh.graded(table, reserves), solve, partial(allowed_error, effort=effort)
+    )
     return Success(
-        *(Estimate(min(max(share, 0.0), 1.0), error + ROUNDING) * table.mass for share in found.values)
+        *(Estimate(min(max(share, 0.0), 1.0), error + ROUNDING) * table.mass for share in solution.values)
     )
 
 

@@ -22,7 +22,7 @@ from engine.numerics.persistence import periodic_drift
 from engine.numerics.persistence.inverse_iteration import dominant_mode
 from engine.numerics.persistence.large_coast import large_coast_eigenvalue
 from engine.numerics.persistence.short_reserve import short_reserve_eigenvalue
-from engine.numerics.tools.effort import FULL, Effort
+from engine.numerics.tools.solver_budgets import FULL, Effort
 from engine.species.kernels import Kernel
 
 SEARCH_RANGE = (1e-100, 1e8)  # of lengths: the top stands for an endless coast
@@ -58,12 +58,12 @@ def habitat_eigenvalue(kernel: Kernel, habitat: Habitat, effort: Effort = FULL) 
     if table is None or table.mass == 0:
         return Estimate(0.0)
     mesh = Mesh.graded(table, habitat)
-    found = (
+    mu = (
         _on_mesh(table, mesh, effort)
         if is_small(mesh)
         else large_coast_eigenvalue(table, habitat, effort.accuracy)
     )
-    return Estimate(float(np.clip(found.value, 0, 1)), found.error) * min(table.mass, 1.0)
+    return Estimate(float(np.clip(mu.value, 0, 1)), mu.error) * min(table.mass, 1.0)
 
 
 def _on_mesh(

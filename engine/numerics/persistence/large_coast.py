@@ -17,7 +17,7 @@ from engine.base.results import Estimate
 from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.dispersal.kernel_table import KernelTable
 from engine.numerics.tools import quadrature
-from engine.numerics.tools.arpack import dominant_pair
+from engine.numerics.tools.perron import dominant_pair
 from engine.numerics.tools.settling import NotSettled
 
 _ORDER = 6  # coefficients per cell

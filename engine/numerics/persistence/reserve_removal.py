@@ -13,7 +13,7 @@ from engine.numerics.dispersal.habitat import Habitat, Stretch
 from engine.numerics.dispersal.kernel_table import balanced
 from engine.numerics.persistence.eigenvalue import habitat_eigenvalue
 from engine.numerics.persistence.large_coast import lattice_for
-from engine.numerics.tools.effort import CLOSE
+from engine.numerics.tools.solver_budgets import CLOSE
 from engine.species.kernels import Kernel
 
 NEGLIGIBLE_LOSS = 1e-4  # of μ

@@ -1,4 +1,4 @@
-"""How fast a population spreads along an endless coast."""
+"""How fast a population spreads along an endless coast, and the drift that stops all spread upstream."""
 
 import math
 from dataclasses import replace
@@ -9,7 +9,7 @@ import scipy
 from engine.base.progress import checkpoint
 from engine.base.results import Estimate
 from engine.numerics.dispersal.kernel_table import KernelTable, tabulate
-from engine.numerics.persistence.eigenvalue import SEARCH_RANGE
+from engine.numerics.persistence.eigenvalue import SEARCH_RANGE, endless_eigenvalue
 from engine.species.kernels import Kernel
 
 SPEED_ACCURACY = 1e-9  # relative: a hundred times that of the kernel's table
@@ -50,3 +50,24 @@ def spreading_speed(kernel: Kernel, r0: float, direction: int) -> Estimate | Non
     s = math.exp(log_s)
     speed = (math.log(r0) + tilted(s).log_mass) / s
     return Estimate(speed, SPEED_ACCURACY * abs(speed) + 1e-14 / s)
+
+
+@lru_cache(maxsize=256)
+def washout_drift(kernel: Kernel, r0: float) -> Estimate | None:
+    """Solve r0·min M(s) = 1 for the drift by Brent's method (Reimer 2013, section 1.7).
+
+    A kernel that the current only shifts is washed out at its speed in still water. None if r0 <= 1, or if
+    the kernel's tail is so heavy that it has no moment generating function M.
+    """
+    still = spreading_speed(replace(kernel, drift=0.0), r0, 1)
+    if still is None or kernel.is_shifted:
+        return still
+
+    def excess(drift: float) -> float:
+        return r0 * endless_eigenvalue(replace(kernel, drift=drift)) - 1
+
+    high = still.value
+    while excess(high) > 0:
+        high *= 2
+    drift = scipy.optimize.brentq(excess, 0, high, xtol=1e-13 * high)
+    return Estimate(drift, drift * (SPEED_ACCURACY + 1e-15 / (r0 - 1)))

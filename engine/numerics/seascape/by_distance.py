@@ -77,10 +77,10 @@ def _kept_and_reach(
 
 def _compressed(rows: Array) -> SiteMatrix:
     """Several times as quick as SciPy's own conversion."""
-    places = np.flatnonzero(rows > 0)
-    starts = np.searchsorted(places, np.arange(len(rows) + 1) * rows.shape[1]).astype(np.int32)
-    columns = (places % rows.shape[1]).astype(np.int32)
-    return scipy.sparse.csr_array((rows.ravel()[places], columns, starts), shape=rows.shape)
+    indices = np.flatnonzero(rows > 0)
+    starts = np.searchsorted(indices, np.arange(len(rows) + 1) * rows.shape[1]).astype(np.int32)
+    columns = (indices % rows.shape[1]).astype(np.int32)
+    return scipy.sparse.csr_array((rows.ravel()[indices], columns, starts), shape=rows.shape)
 
 
 def _nothing_known(centres: Centres) -> Remembered:

@@ -1,6 +1,5 @@
 """Many random runs of all the stocks, by Monte Carlo, of which only summaries are kept."""
 
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -9,9 +8,10 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from engine.base import Array
-from engine.base.progress import Update, checkpoint
+from engine.base.caching import CancellableLock
+from engine.base.progress import Update
+from engine.numerics.seascape.environmental_noise import BLOCK, Hazards, of_runs
 from engine.numerics.seascape.histograms import LogHistograms
-from engine.numerics.seascape.luck import BLOCK, Hazards, of_runs
 from engine.numerics.seascape.projection import WITH, PairedRuns, Projection
 from engine.numerics.seascape.surveys import LARGEST_RATIO, density_ratios
 from engine.numerics.tools import parallel
@@ -20,7 +20,6 @@ T = TypeVar("T")
 SURVEYED_YEARS = 50  # no monitoring programme looks further
 EXAMPLES = 4  # runs that are kept whole, to show what single futures look like
 _UPDATE_EVERY = 0.2  # seconds
-_POLL = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,21 +91,17 @@ class Ensemble:
         self._years, self._runs, self._floor = years, runs, floor
         self._tally: Tally | None = None
         self._blocks_per_core = 1  # between two updates
-        self._lock = threading.Lock()
+        self._lock = CancellableLock()
 
     def follow(self, read: Callable[[Tally], T], threads: int | None = None) -> Iterator[Update[T]]:
         """What `read` makes of the runs as they come in. It must keep nothing that the tally will change."""
         seen = 0
         while seen < self._runs:
-            while not self._lock.acquire(timeout=_POLL):
-                checkpoint()
-            try:
+            with self._lock:
                 if self._done == seen:
                     self._run_more(threads or parallel.cores())
                 assert self._tally
                 seen, value = self._done, read(self._tally)
-            finally:
-                self._lock.release()
             yield Update(value, seen, self._runs)
 
     @property
@@ -128,25 +123,27 @@ class Ensemble:
         biomass, ratios = [], []
         depleted = np.zeros((len(self._members) + 1, len(self._hazards.habitat)), int)
         any_depleted = np.zeros((len(self._hazards.habitat), runs), bool)
-        for place, member in enumerate(self._members):
-            whole, by_group, by_site = self._runs_of(place, first_run // BLOCK, runs)
+        for stock, member in enumerate(self._members):
+            whole, by_group, by_site = self._runs_of(stock, first_run // BLOCK, runs)
             biomass.append(whole.transpose(2, 0, 1) / (member.projection.now.unfished.eggs or np.inf))
-            found = density_ratios(by_group.transpose(1, 3, 0, 2), member.projection.habitat_by_group)[:-1]
-            ratios.append(np.nan_to_num(found, nan=1).swapaxes(0, 1))
+            density = density_ratios(by_group.transpose(1, 3, 0, 2), member.projection.habitat_by_group)[:-1]
+            ratios.append(np.nan_to_num(density, nan=1).swapaxes(0, 1))
             under_floor = by_site[..., WITH] < self._floor * member.unfished_by_site[:, None]
-            depleted[place, member.living] = under_floor.sum(axis=1)
+            depleted[stock, member.living] = under_floor.sum(axis=1)
             any_depleted[member.living] |= under_floor
         depleted[-1] = any_depleted.sum(axis=1)
         return Block(np.array([*biomass, np.min(biomass, axis=0)]), np.array(ratios), depleted)
 
-    def _runs_of(self, place: int, block: int, runs: int) -> tuple[Array, Array, Array]:
+    def _runs_of(self, stock: int, block: int, runs: int) -> tuple[Array, Array, Array]:
         """One stock's biomass, in all, by group and by site, as its `Records` have them."""
-        member = self._members[place]
-        luck = self._hazards.luck(block, place, self._years, member.ocean_years)
+        member = self._members[stock]
+        noise = self._hazards.noise(block, stock, self._years, member.ocean_years)
         at_once = member.projection.runs_at_once
         batches = [
             PairedRuns(
-                member.projection, of_runs(luck, slice(first, min(first + at_once, runs))), SURVEYED_YEARS + 1
+                member.projection,
+                of_runs(noise, slice(first, min(first + at_once, runs))),
+                SURVEYED_YEARS + 1,
             ).run_to(self._years)
             for first in range(0, runs, at_once)
         ]

@@ -8,7 +8,7 @@ import scipy
 from engine.base import Array
 from engine.base.caching import shared_property
 from engine.base.results import Estimate
-from engine.numerics.seascape.fishing import Fishing
+from engine.numerics.seascape.fishing_effort import Fishing
 from engine.numerics.seascape.perron_root import Root
 from engine.numerics.seascape.steady_state import ACCURACY, Metapopulation, SteadySites
 from engine.numerics.tools.settling import NotSettled
@@ -70,12 +70,12 @@ class Unfished:
         catches = [0.0, *map(catch, harvests[1:-1]), 0.0 if collapse else catch(1.0)]
         best = int(np.argmax(catches))
         bounds = harvests[max(best - 1, 0)], harvests[min(best + 1, _HARVESTS_TRIED - 1)]
-        found = scipy.optimize.minimize_scalar(
+        peak = scipy.optimize.minimize_scalar(
             lambda harvest: -catch(harvest), bounds=bounds, options={"xatol": _HARVEST_TOLERANCE * top}
         )
         return (
-            (float(found.x), -float(found.fun))
-            if -found.fun > catches[best]
+            (float(peak.x), -float(peak.fun))
+            if -peak.fun > catches[best]
             else (harvests[best], catches[best])
         )
 
@@ -162,7 +162,7 @@ class Fished:
 
     @shared_property
     def marginal_growth(self) -> Array:
-        """Still of use after a collapse.
+        """The growth rate's derivative by each site's protection, which is still of use after a collapse.
 
         Where all are caught before they breed, it is taken just short of that.
         """

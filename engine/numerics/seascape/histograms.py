@@ -9,7 +9,7 @@ from engine.base import Array
 
 
 class LogHistograms:
-    """One for each entry of `shape`. Bins are `step` wide in the logarithm; the end ones take all beyond."""
+    """An array of histograms. Bins are `step` wide in the logarithm; the end ones take all beyond."""
 
     def __init__(self, shape: tuple[int, ...], low: float, high: float, step: float) -> None:
         self._ends = low, high
@@ -35,13 +35,13 @@ class LogHistograms:
         """A row for each share, for the histograms that this index picks. They are right to one bin."""
         below = np.cumsum(self.counts[which], axis=-1)
         cumulative = np.concatenate([np.zeros_like(below[..., :1]), below], axis=-1) / below[..., -1:]
-        found = np.exp([quantile(self.log_edges, cumulative, share) for share in shares])
-        return np.asarray(np.clip(found, self._least[which], self._most[which]))
+        amounts = np.exp([quantile(self.log_edges, cumulative, share) for share in shares])
+        return np.asarray(np.clip(amounts, self._least[which], self._most[which]))
 
 
 def quantile(edges: Array, cumulative: Array, share: float) -> Array:
-    """By linear interpolation. The last axis of `cumulative` has the share that lies below each edge."""
+    """A quantile by linear interpolation. The last axis of `cumulative` has the share below each edge."""
     upper = np.clip((cumulative < share).sum(axis=-1, keepdims=True), 1, len(edges) - 1)
-    low, high = (np.take_along_axis(cumulative, place, axis=-1) for place in (upper - 1, upper))
+    low, high = (np.take_along_axis(cumulative, index, axis=-1) for index in (upper - 1, upper))
     along = np.clip((share - low) / np.maximum(high - low, 1e-300), 0, 1)
     return np.asarray((edges[upper - 1] + along * (edges[upper] - edges[upper - 1]))[..., 0])

@@ -102,7 +102,7 @@ class Layout:
         return float(self._tree.query_ball_point(sample, reach, return_length=True).mean() / len(self.x))
 
     def lengths_from(self, sites: slice) -> Array:
-        """By sea from these to every site, and infinite where there is no way."""
+        """The distances by sea from these sites to every site, which are infinite where there is no way."""
         lengths = self._straight(scipy.spatial.distance.cdist(self._tree.data[sites], self._tree.data))
         detours, rows = self._detours()
         return lengths * detours[rows[sites]][:, rows] if len(rows) else lengths

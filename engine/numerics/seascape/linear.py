@@ -30,12 +30,12 @@ def scaled(left: Array, matrix: SiteMatrix, right: Array) -> SiteMatrix:
 
 
 def is_swept(matrix: SiteMatrix) -> bool:
-    """Whether Gauss-Seidel sweeps pay for it."""
+    """Whether Gauss-Seidel sweeps pay for this matrix."""
     return bool(scipy.sparse.issparse(matrix) and matrix.shape[0] > _MOST_FOR_DENSE)
 
 
 def compressed_rows(matrix: SiteMatrix) -> tuple[np.ndarray, np.ndarray, Array]:
-    """For the compiled sweeps.
+    """A sparse matrix's row starts, columns and values, as the compiled sweeps take them.
 
     Always of one type, so that they compile once; unsigned indices are quicker.
     """
@@ -72,8 +72,8 @@ def _envelope(matrix: SiteMatrix) -> int:
         return int(count**2 // 2)
     links = scipy.sparse.csr_array(matrix) > 0
     links = links + links.T + scipy.sparse.eye_array(count, dtype=bool)
-    place = np.argsort(scipy.sparse.csgraph.reverse_cuthill_mckee(links, symmetric_mode=True))
-    return int((place - np.minimum.reduceat(place[links.indices], links.indptr[:-1])).sum())
+    position = np.argsort(scipy.sparse.csgraph.reverse_cuthill_mckee(links, symmetric_mode=True))
+    return int((position - np.minimum.reduceat(position[links.indices], links.indptr[:-1])).sum())
 
 
 def is_thin(matrix: SiteMatrix) -> bool:

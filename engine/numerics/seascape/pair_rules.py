@@ -32,7 +32,7 @@ def _joined(rules: list[Array]) -> Rules:
 
 @cache
 def for_squares() -> Rules:
-    """In units of their side. Each coordinate of the offset has the density 1 - |u|."""
+    """The rules for two squares, in units of their side. Each coordinate has the density 1 - |u|."""
     rules = []
     for order in _ORDERS:
         powers = np.arange(2 * order + 1)
@@ -48,7 +48,7 @@ def for_discs() -> Rules:
     small = np.linspace(0, 0.5, _DISC_SHAPES)
 
     def moment(m: int) -> Array:
-        """Of the offset's squared length."""
+        """A moment of the offset's squared length."""
         terms = [
             math.comb(m, k) ** 2 * small**k * (1 - small) ** (m - k) / ((k + 1) * (m - k + 1))
             for k in range(m + 1)

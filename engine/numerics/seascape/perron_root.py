@@ -11,7 +11,7 @@ from engine.base.caching import shared_property
 from engine.base.progress import checkpoint
 from engine.numerics.seascape import SiteMatrix
 from engine.numerics.seascape.linear import factorised_solve, is_thin, scaled, solve
-from engine.numerics.tools.arpack import dominant_pair
+from engine.numerics.tools.perron import dominant_pair
 from engine.numerics.tools.settling import NotSettled
 
 _MOST_FOR_NODA = 150  # sites; a larger group tries Arnoldi's method first

@@ -5,10 +5,10 @@ With N the animals of each age in each piece of a site, a year is:
 1. A catastrophe, if there is one, kills a share of all within its reach.
 2. The share c of the catchable ages is caught, and the survivors make the eggs E.
 3. The settlers are s = g·CᵀE, and the recruits are R = ε·r0·s/(1 + (r0 - 1)·s/A) where the site is within the
-   range, and 0 elsewhere. ε is that year's luck.
+   range, and 0 elsewhere. ε is that year's noise.
 4. All age by one and survive by exp(-M). The recruits are the next year's age 1.
 
-Its steady state is that of `steady_state`. Every run has a twin with no reserves and the same luck.
+Its steady state is that of `steady_state`. Every run is paired with one with no reserves and the same noise.
 """
 
 from collections.abc import Sequence
@@ -36,7 +36,7 @@ from engine.numerics.seascape.linear import compressed_rows
 LEAST_START = (
     0.05  # of a site's unfished recruits: a stock that has collapsed needs something to recover from
 )
-WITH, WITHOUT = 0, 1  # the reserves: the places of the twins along a "design" axis
+WITH, WITHOUT = 0, 1  # the reserves: the indices of paired runs along a "design" axis
 _DENSE_FROM = 0.1  # of all links: BLAS is about ten times quicker for each
 _MOST_MADE_DENSE = 10_000_000  # entries, over all the ocean years
 _WORK_PER_CALL = 5e7  # multiplications between two chances to cancel: some hundredths of a second
@@ -63,8 +63,8 @@ class Projection:
 
     now: Fished
     no_reserves: Fished  # with no reserves, so that its pieces are the sites
-    ground: BaseMap
-    currents: ConnectivityMatrix
+    base_map: BaseMap
+    connectivity: ConnectivityMatrix
     groups: int
 
     @shared_property
@@ -87,7 +87,7 @@ class Projection:
     def start(self, runs: int) -> Cohorts:
         """The steady state with no reserves, or its age structure on the least start."""
         unfished = self.now.unfished
-        schedule, site = unfished.schedule, self.ground.site
+        schedule, site = unfished.schedule, self.base_map.site
         caught = np.array([self.now.fishing.caught, self.no_reserves.fishing.caught[site]])
         seasons_fished = np.cumsum(schedule.catchable) - schedule.catchable
         left = schedule.survivorship[:, None] * (1 - caught[WITHOUT]) ** seasons_fished[:, None]
@@ -97,45 +97,45 @@ class Projection:
 
     @shared_property
     def habitat_by_group(self) -> Array:
-        return np.bincount(self.ground.group, self.now.fishing.habitat, self.groups).astype(float)
+        return np.bincount(self.base_map.group, self.now.fishing.habitat, self.groups).astype(float)
 
     @property
     def runs_at_once(self) -> int:
-        each = 2 * len(self.life.eggs) * len(self.ground.site)
+        each = 2 * len(self.life.eggs) * len(self.base_map.site)
         return max(_FITS_CACHE // each, min(_RUNS_THAT_SHARE_WELL, _FITS_MEMORY // each), 1)
 
 
 class PairedRuns:
     """A batch of runs under way, each with the reserves and without.
 
-    `luck` has a column for each run. The results end in the axes [run, design].
+    `noise` has a column for each run. The results end in the axes [run, design].
     """
 
     def __init__(
-        self, stock: Projection, luck: EnvironmentalNoise, years_by_group: int, with_landings: bool = False
+        self, stock: Projection, noise: EnvironmentalNoise, years_by_group: int, with_landings: bool = False
     ) -> None:
-        years, runs = luck.recruitment.shape
+        years, runs = noise.recruitment.shape
         lanes = 2 * runs
         self._stock = stock
         self._year = 0  # the next
         self._cohorts = stock.start(runs)
-        self._luck = luck._replace(
-            recruitment=np.repeat(luck.recruitment, 2, axis=1),
-            ocean_year=np.repeat(luck.ocean_year, 2, axis=1),
-            struck=np.repeat(luck.struck, 2, axis=1),
+        self._luck = noise._replace(
+            recruitment=np.repeat(noise.recruitment, 2, axis=1),
+            ocean_year=np.repeat(noise.ocean_year, 2, axis=1),
+            struck=np.repeat(noise.struck, 2, axis=1),
         )
         self._records = Records(
             biomass=np.zeros((years, lanes)),
             landings=np.zeros((years if with_landings else 0, lanes)),
             by_group=np.zeros((min(years_by_group, years), stock.groups, lanes)),
-            by_site=np.zeros((len(stock.ground.habitat), lanes)),
+            by_site=np.zeros((len(stock.base_map.habitat), lanes)),
         )
         self.records = Records(*(one.reshape(*one.shape[:-1], runs, 2) for one in self._records))
 
     def run_to(self, last: int) -> Records:
-        """To the end of that year. The records are views, which the next call overwrites."""
+        """Runs to the end of year `last`. The records are views, which the next call overwrites."""
         stock = self._stock
-        links = stock.currents.dense[:1].size or len(stock.currents.values)
+        links = stock.connectivity.dense[:1].size or len(stock.connectivity.values)
         years_at_once = (
             int(_WORK_PER_CALL / (self._cohorts.sizes.size + links * len(self._cohorts.sizes))) + 1
         )
@@ -145,8 +145,8 @@ class PairedRuns:
             compiled.sea_years.run_years(
                 self._cohorts,
                 stock.life,
-                stock.ground,
-                stock.currents,
+                stock.base_map,
+                stock.connectivity,
                 self._luck,
                 self._records,
                 self._year,

@@ -1,13 +1,11 @@
-"""The shortest ways by sea between places, as detours: the way's length over the straight line's.
+"""The shortest ways by sea between locations, as detours: the way's length over the straight line's.
 
 A shortest way bends only at corners of the land, and grazes each. So the lines that graze two corners form a
-graph, found once for a shore, and Dijkstra's method on it gives the exact ways from each place.
+graph, found once for a shore, and Dijkstra's method on it gives the exact ways from each location.
 """
 
 import math
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
@@ -16,34 +14,24 @@ import scipy
 
 from engine.base import Array
 from engine.base.arrays import Rings
+from engine.base.caching import CancellableLock, LockPerKey
 from engine.base.progress import checkpoint, reported
 from engine.numerics import compiled
 from engine.numerics.compiled.sea_records import Sights
 from engine.numerics.seascape import shore
 from engine.numerics.tools.parallel import in_order
 
-_MOST_REMEMBERED = 10_000  # places on one grid: 400 MB. Past that, those not asked about are forgotten
+_MOST_REMEMBERED = 10_000  # locations on one grid: 400 MB. Past that, those not wanted are forgotten
 _GRIDS = 3  # whose ways are remembered: a map's own, the coarser one that checks it, and one more
-_PLACES_AT_ONCE = 32  # some tens of milliseconds of work
+_LOCATIONS_AT_ONCE = 32  # some tens of milliseconds of work
 _PLANE_STRETCH = 1.6  # the most that the plane lengthens a way on its own half of the globe
-_POLL = 0.02  # seconds between looks at whether the waiting work has been cancelled
-_CHARTING = threading.Lock()
-
-
-@contextmanager
-def _holding(lock: threading.Lock) -> Iterator[None]:
-    while not lock.acquire(timeout=_POLL):
-        checkpoint()
-    try:
-        yield
-    finally:
-        lock.release()
+_CHARTING = CancellableLock()
 
 
 def sea_around(land: Rings, region: Array) -> "Sea | None":
     """None if the land has no area. A long shore keeps most detail near the points of `region`."""
     focus = shore.Focus.on(region) if len(land.points) > shore.MOST_POINTS else None
-    with _holding(_CHARTING):
+    with _CHARTING:
         return _sea(land, focus)
 
 
@@ -55,9 +43,9 @@ def _sea(land: Rings, focus: shore.Focus | None) -> "Sea | None":
 
 
 class _Known(NamedTuple):
-    """The places that have been asked about, and the detours between them."""
+    """The locations that have been asked about, and the detours between them."""
 
-    places: Array
+    locations: Array
     rows: dict[complex, int]
     sights: Sights
     detours: np.ndarray
@@ -71,79 +59,85 @@ class Sea:
         self._true = shore.Outline(whole)
         self._used = shore.Outline(simple) if smoothed_by else self._true
         self._corners, self._shore = self._used.corners, shore.indexed(self._used.edges)
-        self._lock = threading.Lock()
-        self._grid_locks: dict[
-            float | None, threading.Lock
-        ] = {}  # a coarse grid need not wait for a fine one
+        self._lock = CancellableLock()
+        self._grid_locks = LockPerKey()  # a coarse grid need not wait for a fine one
         self._known: dict[float | None, _Known] = {}  # the latest to be used comes last
 
-    def afloat(self, places: Array) -> tuple[Array, int]:
-        """The places, with any on land moved to the nearest sea, and how many those were."""
-        with _holding(_CHARTING):  # a prepared geometry is for one thread at a time
-            places, on_land = self._true.off_land(places)
-            return (self._used.off_land(places)[0] if self.smoothed_by else places), on_land
+    def afloat(self, locations: Array) -> tuple[Array, int]:
+        """The locations, with any on land moved to the nearest sea, and how many those were."""
+        with _CHARTING:  # a prepared geometry is for one thread at a time
+            locations, on_land = self._true.off_land(locations)
+            return (self._used.off_land(locations)[0] if self.smoothed_by else locations), on_land
 
-    def detours(self, places: Array, cell: float | None) -> tuple[np.ndarray, np.ndarray]:
-        """A symmetric matrix, infinite where there is no way, and each place's row and column of it."""
-        keys = _keys(places)
-        with _holding(self._grid_locks.setdefault(cell, threading.Lock())):
-            known = self._known.get(cell) or _Known(places[:0], {}, _joined([]), np.empty((0, 0), np.float32))
+    def detours(self, locations: Array, cell: float | None) -> tuple[np.ndarray, np.ndarray]:
+        """A symmetric matrix, infinite where there is no way, and each location's row and column of it."""
+        keys = _keys(locations)
+        with self._grid_locks[cell]:
+            known = self._known.get(cell) or _Known(
+                locations[:0], {}, _joined([]), np.empty((0, 0), np.float32)
+            )
             if new := [key for key in dict.fromkeys(keys) if key not in known.rows]:
-                kept = np.arange(len(known.places))
+                kept = np.arange(len(known.locations))
                 if len(kept) + len(new) > _MOST_REMEMBERED:
                     kept = np.array(sorted({known.rows[key] for key in keys if key in known.rows}), int)
                 known = self._extended(known, kept, np.array(new).view(float).reshape(-1, 2))
-            with _holding(self._lock):
+            with self._lock:
                 others = [entry for entry in self._known.items() if entry[0] != cell]
                 self._known = dict([*others, (cell, known)][-_GRIDS:])
         return known.detours, np.array([known.rows[key] for key in keys], np.int64)
 
-    def near_detours(self, places: Array, first: np.ndarray, second: np.ndarray, reach: float) -> np.ndarray:
-        """For these pairs of any number of places. A way that is longer than `reach` may be overstated."""
-        keys = _keys(places)
-        with _holding(self._lock):
+    def near_detours(
+        self, locations: Array, first: np.ndarray, second: np.ndarray, reach: float
+    ) -> np.ndarray:
+        """The detours for these pairs of locations. A way longer than `reach` may be overstated."""
+        keys = _keys(locations)
+        with self._lock:
             for known in self._known.values():
                 if known.rows.keys() >= set(keys):
                     rows = np.array([known.rows[key] for key in keys])
                     return np.asarray(known.detours[rows[first], rows[second]])
             between = self._between
         reach *= _PLANE_STRETCH
-        sights = self._sights_from(places, reach)
+        sights = self._sights_from(locations, reach)
         order = np.argsort(first, kind="stable")
-        starts = np.searchsorted(first[order], np.arange(len(places) + 1))
-        found = np.empty(len(first), np.float32)
+        starts = np.searchsorted(first[order], np.arange(len(locations) + 1))
+        ratios = np.empty(len(first), np.float32)
 
-        def from_place(source: int) -> None:
+        def from_location(source: int) -> None:
             pairs = order[starts[source] : starts[source + 1]]
             targets = second[pairs].astype(np.int64)
-            found[pairs] = compiled.sea_ways.detours(
-                self._shore, between, sights, places, source, targets, reach
+            ratios[pairs] = compiled.sea_ways.detours(
+                self._shore, between, sights, locations, source, targets, reach
             )
 
-        _for_each(from_place, range(len(places)))
-        return found
+        _for_each(from_location, range(len(locations)))
+        return ratios
 
     def _extended(self, known: _Known, kept: np.ndarray, new: Array) -> _Known:
-        """Only the ways from the new places are worked out."""
-        with _holding(self._lock):
+        """Only the ways from the new locations are worked out."""
+        with self._lock:
             between = self._between
         old = len(kept)
-        places = np.vstack([known.places[kept], new])
+        locations = np.vstack([known.locations[kept], new])
         sights = _joined([_chosen(known.sights, kept), self._sights_from(new, math.inf)])
-        found = np.ones((len(places), len(places)), np.float32)
-        found[:old, :old] = known.detours if old == len(known.places) else known.detours[np.ix_(kept, kept)]
+        ratios = np.ones((len(locations), len(locations)), np.float32)
+        ratios[:old, :old] = (
+            known.detours if old == len(known.locations) else known.detours[np.ix_(kept, kept)]
+        )
 
-        def from_place(source: int) -> None:
+        def from_location(source: int) -> None:
             targets = np.arange(source, dtype=np.int64)
-            row = compiled.sea_ways.detours(self._shore, between, sights, places, source, targets, math.inf)
-            found[source, :source] = found[:source, source] = row
+            row = compiled.sea_ways.detours(
+                self._shore, between, sights, locations, source, targets, math.inf
+            )
+            ratios[source, :source] = ratios[:source, source] = row
 
-        _for_each(from_place, range(old, len(places)))
-        return _Known(places, {key: row for row, key in enumerate(_keys(places))}, sights, found)
+        _for_each(from_location, range(old, len(locations)))
+        return _Known(locations, {key: row for row, key in enumerate(_keys(locations))}, sights, ratios)
 
     @cached_property
     def _between(self) -> Sights:
-        """From each corner to the others."""
+        """The sights from each corner to the others."""
         starts, second, lengths = self._sights_from(self._corners[:, 2:4].copy(), math.inf, are_corners=True)
         count = len(self._corners)
         # Adding the transpose would drop a length of 0, so the entries' numbers are added instead.
@@ -151,37 +145,37 @@ class Sea:
         both = numbers + numbers.T
         return Sights(both.indptr.astype(np.int64), both.indices.astype(np.int32), lengths[both.data - 1])
 
-    def _sights_from(self, places: Array, reach: float, are_corners: bool = False) -> Sights:
+    def _sights_from(self, locations: Array, reach: float, are_corners: bool = False) -> Sights:
         def some(first: int) -> Sights:
-            chunk = places[first : first + _PLACES_AT_ONCE]
+            chunk = locations[first : first + _LOCATIONS_AT_ONCE]
             return compiled.sea_ways.sights(
                 self._shore, self._corners, chunk, first if are_corners else -1, reach
             )
 
-        firsts = range(0, len(places), _PLACES_AT_ONCE)
+        firsts = range(0, len(locations), _LOCATIONS_AT_ONCE)
         label = "Charting the shore" if are_corners else "Placing the sites by the shore"
         return _joined(list(reported(label, in_order(some, firsts), len(firsts))))
 
 
 def load_loops() -> None:
-    """With no need of Shapely, which loads only when a map does."""
-    wall, places = shore.indexed(np.array([[1.0, 0.0, 1.0, 1.0]])), np.zeros((1, 2))
-    sights = compiled.sea_ways.sights(wall, np.empty((0, 8)), places, -1, math.inf)
-    compiled.sea_ways.detours(wall, sights, sights, places, 0, np.empty(0, np.int64), math.inf)
+    """Loads the compiled loops with no need of Shapely, which loads only when a map does."""
+    wall, locations = shore.indexed(np.array([[1.0, 0.0, 1.0, 1.0]])), np.zeros((1, 2))
+    sights = compiled.sea_ways.sights(wall, np.empty((0, 8)), locations, -1, math.inf)
+    compiled.sea_ways.detours(wall, sights, sights, locations, 0, np.empty(0, np.int64), math.inf)
 
 
 def _for_each(work: Callable[[int], None], sources: range) -> None:
     def some(first: int) -> None:
-        for source in sources[first : first + _PLACES_AT_ONCE]:
+        for source in sources[first : first + _LOCATIONS_AT_ONCE]:
             checkpoint()
             work(source)
 
-    firsts = range(0, len(sources), _PLACES_AT_ONCE)
+    firsts = range(0, len(sources), _LOCATIONS_AT_ONCE)
     list(reported("Finding the ways round land", in_order(some, firsts), len(firsts)))
 
 
-def _keys(places: Array) -> list[complex]:
-    return list((places[:, 0] + 1j * places[:, 1]).tolist())
+def _keys(locations: Array) -> list[complex]:
+    return list((locations[:, 0] + 1j * locations[:, 1]).tolist())
 
 
 def _joined(parts: list[Sights]) -> Sights:
@@ -192,8 +186,8 @@ def _joined(parts: list[Sights]) -> Sights:
     )
 
 
-def _chosen(sights: Sights, places: np.ndarray) -> Sights:
-    """Those from these places, which are in order."""
+def _chosen(sights: Sights, indices: np.ndarray) -> Sights:
+    """The sights from the locations with these indices, which are in order."""
     counts = np.diff(sights.starts)
-    entries = np.repeat(np.isin(np.arange(len(counts)), places), counts)
-    return Sights(np.cumsum(np.r_[0, counts[places]]), sights.corners[entries], sights.lengths[entries])
+    entries = np.repeat(np.isin(np.arange(len(counts)), indices), counts)
+    return Sights(np.cumsum(np.r_[0, counts[indices]]), sights.corners[entries], sights.lengths[entries])

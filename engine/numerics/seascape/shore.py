@@ -15,8 +15,8 @@ _LEAST_SMOOTHING = 1e-3  # km
 _ISLET = 2  # an island narrower than this many times the smoothing is left out
 _OFFING = 1e-5  # km from a corner to the point at sea that stands for it
 _ON_THE_SHORE = 1e-8  # km
-_OFF_THE_SHORE = 1e-7  # km, for a place that is moved
-_FROM_AN_END = 1e-4  # km along an edge, so that such a place is at sea even in the tip of an inlet
+_OFF_THE_SHORE = 1e-7  # km, for a location that is moved
+_FROM_AN_END = 1e-4  # km along an edge, so that such a location is at sea even in the tip of an inlet
 _STRAIGHT = 1e-12  # radians: a smaller turn is rounding error
 _SQUARES_PER_EDGE = 2
 _SEAM = 1e-6  # of a square: an edge this near is listed under it too
@@ -30,9 +30,9 @@ class Focus(NamedTuple):
     radius: float
 
     @classmethod
-    def on(cls, places: Array) -> "Focus":
-        """In round numbers, so that it seldom changes when the sites do."""
-        low, high = places.min(axis=0), places.max(axis=0)
+    def on(cls, locations: Array) -> "Focus":
+        """The focus on these locations, in round numbers, so that it seldom changes when the sites do."""
+        low, high = locations.min(axis=0), locations.max(axis=0)
         radius = 2.0 ** math.ceil(math.log2(max(0.7 * math.dist(low, high), 1)))
         x, y = np.round((low + high) / 2 / (radius / 2)) * radius / 2
         return cls(float(x), float(y), radius)
@@ -69,7 +69,7 @@ def _union(polygons: np.ndarray) -> Any:
 
 
 def smoothed(land: Any, focus: Focus) -> tuple[Any, float]:
-    """With about MOST_POINTS, and the most km by which that moved the shore in focus.
+    """The land with about MOST_POINTS, and the most km by which that moved the shore in focus.
 
     It is Douglas and Peucker's method, in the form that opens no spit and closes no channel.
     """
@@ -95,7 +95,7 @@ def smoothed(land: Any, focus: Focus) -> tuple[Any, float]:
 
 
 class Outline:
-    """Of land that is valid, and in one geometry."""
+    """The edges and corners of land that is valid, and in one geometry."""
 
     def __init__(self, land: Any) -> None:
         import shapely
@@ -105,21 +105,21 @@ class Outline:
         self._tree = shapely.STRtree(shapely.linestrings(self.edges.reshape(-1, 2, 2)))
         shapely.prepare(land)
 
-    def off_land(self, places: Array) -> tuple[Array, int]:
-        """The places, with any on land or on the shore moved to the nearest sea, and how many were inland."""
+    def off_land(self, locations: Array) -> tuple[Array, int]:
+        """The locations, with any on land or the shore moved to the nearest sea, and how many were inland."""
         import shapely
 
-        points = shapely.points(places)
-        on_shore = np.isin(np.arange(len(places)), self._tree.query(points, "dwithin", _ON_THE_SHORE)[0])
-        inland = shapely.contains_xy(self._land, *places.T) & ~on_shore
+        points = shapely.points(locations)
+        on_shore = np.isin(np.arange(len(locations)), self._tree.query(points, "dwithin", _ON_THE_SHORE)[0])
+        inland = shapely.contains_xy(self._land, *locations.T) & ~on_shore
         aground = inland | on_shore
         edges = self.edges[self._tree.nearest(points[aground])]
         start, along = edges[:, :2], edges[:, 2:] - edges[:, :2]
         length = np.hypot(*along.T)
         along /= length[:, None]
         margin = np.minimum(_FROM_AN_END, length / 2)
-        how_far = np.clip(((places[aground] - start) * along).sum(axis=1), margin, length - margin)
-        moved = places.copy()
+        how_far = np.clip(((locations[aground] - start) * along).sum(axis=1), margin, length - margin)
+        moved = locations.copy()
         moved[aground] = start + how_far[:, None] * along + _OFF_THE_SHORE * along[:, ::-1] * (1, -1)
         return moved, int(inland.sum())
 

@@ -212,12 +212,14 @@ class Metapopulation:
     def eggs_by_potential(self, potential: Array, state: SteadySites) -> Array:
         """The derivative of the steady Σ A·φ·u by each site's φ, from one adjoint solve. Raises NotSettled.
 
-        An egg is worth its own count and those of its descendants: w = 1 + C·diag(g·f'·φ)·w.
+        An egg's reproductive value counts itself and its descendants: w = 1 + C·diag(g·f'·φ)·w.
         """
         if not state.recruits.any():
             return np.zeros(len(potential))
         recruits, gains = self._tangent(state.settlers)
         scale = self._scale(potential, recruits)  # far upstream w is huge, so w·scale is solved for
         eggs = potential * self.habitat
-        worth = solve(scale, self.larvae.matrix, self.larvae.retained, gains * eggs / scale, scale)
-        return worth * self.habitat * (recruits / scale)
+        reproductive_value = solve(
+            scale, self.larvae.matrix, self.larvae.retained, gains * eggs / scale, scale
+        )
+        return reproductive_value * self.habitat * (recruits / scale)

@@ -44,7 +44,7 @@ def _log_noise(survey_error: float) -> float:
 
 
 def without_chance(ratios: Array, survey_error: float) -> Surveys:
-    """In closed form. `ratios` is [design, ..., year]."""
+    """The surveys' bands and power in closed form. `ratios` is [design, ..., year]."""
     noise = _log_noise(survey_error)
     factor = math.exp(scipy.special.ndtri(LEVEL) * noise)
     power = scipy.special.ndtr(np.log(ratios[WITH] / (factor * ratios[WITHOUT])) / noise)

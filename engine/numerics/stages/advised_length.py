@@ -14,12 +14,12 @@ from engine.base.results import Estimate
 from engine.numerics import compiled
 from engine.numerics.compiled.records import as_floats
 from engine.numerics.dynamics.advised_size import LONGEST_ADVISED, size_with_density
-from engine.numerics.stages.critical_length import critical_length
+from engine.numerics.stages.growth_rate import critical_length
 from engine.numerics.stages.life_cycle import LifeCycle
 from engine.numerics.stages.long_run import staged_long_run
 from engine.numerics.stages.time_stepping import even_start
-from engine.numerics.tools.effort import FULL, ROUGH, Effort
 from engine.numerics.tools.settling import Run, run_until_settled
+from engine.numerics.tools.solver_budgets import FULL, ROUGH, Effort
 from engine.species.growth import Recruitment
 
 _FIRST_RUN = 128  # years

@@ -12,10 +12,10 @@ from engine.base.results import Estimate
 from engine.numerics.stages.growth_rate import growth_rate
 from engine.numerics.stages.life_cycle import REPLACEMENT, LifeCycle
 from engine.numerics.stages.time_stepping import StageGrid, even_start, stage_cells
-from engine.numerics.tools.effort import FULL, Effort, StageBudget
 from engine.numerics.tools.perron import spectral_radius
 from engine.numerics.tools.richardson import extrapolated
 from engine.numerics.tools.settling import Run, run_until_settled
+from engine.numerics.tools.solver_budgets import FULL, Effort, StageBudget
 from engine.species.growth import Recruitment
 
 _FIRST_RUN = 128  # years

@@ -21,10 +21,9 @@ from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.dispersal.kernel_table import KernelTable, balanced, tabulate
 from engine.numerics.stages.life_cycle import LifeCycle
 from engine.numerics.stages.stage_growth import Elasticities, StageGrowth
-from engine.numerics.tools.arpack import dominant_pair
-from engine.numerics.tools.effort import Effort
-from engine.numerics.tools.perron import perron_vectors, spectral_radius
+from engine.numerics.tools.perron import dominant_pair, perron_vectors, spectral_radius
 from engine.numerics.tools.settling import NotSettled
+from engine.numerics.tools.solver_budgets import Effort
 
 _TOLERANCE = 1e-10  # for Arnoldi's method: well under the mesh's error
 _SHORT_MOVE = 0.3  # of the larvae's distance: shorter moves need finer cells at the edges

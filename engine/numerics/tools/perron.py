@@ -1,9 +1,13 @@
-"""The Perron root and vectors of non-negative square matrices, which may be reducible or cyclic."""
+"""The Perron root and vectors of non-negative matrices, even reducible or cyclic, and of operators."""
+
+from collections.abc import Callable
 
 import numpy as np
 import scipy
 
 from engine.base import Array
+from engine.base.progress import checkpoint
+from engine.numerics.tools.settling import NotSettled
 
 _TIED = 1e-8  # eigenvalues nearer than this, relatively, cannot be told apart
 _SHIFT = 1e-11  # above the root: each step of inverse iteration then gains at least _TIED / _SHIFT
@@ -57,3 +61,28 @@ def is_cyclic(matrix: Array) -> bool:
     as_large = np.abs(values) > root * (1 - _TIED)
     is_another = np.abs(values - root) > 1e-4 * root  # a double root splits by the square root of rounding
     return bool(np.any(as_large & is_another))
+
+
+def dominant_pair(
+    action: Callable[[Array], Array], start: Array, tolerance: float, restarts: int, basis: int | None = None
+) -> tuple[float, Array]:
+    """The eigenvalue with the largest real part, and its eigenvector, by ARPACK's restarted Arnoldi method.
+
+    For a positive operator that is the spectral radius, even if cyclic stages give others the same modulus.
+    `action` takes and gives arrays of the shape of `start`, which the eigenvector has too. Its sign is
+    arbitrary. `basis` is the number of Arnoldi vectors. Raises NotSettled.
+    """
+
+    def flat_action(vector: Array) -> Array:
+        checkpoint()
+        return action(vector.reshape(start.shape)).ravel()
+
+    linalg = scipy.sparse.linalg
+    operator = linalg.LinearOperator((start.size, start.size), flat_action, dtype=float)
+    try:
+        values, vectors = linalg.eigs(
+            operator, 1, which="LR", v0=start.ravel(), ncv=basis, tol=tolerance, maxiter=restarts
+        )
+    except linalg.ArpackError:
+        raise NotSettled from None
+    return float(values[0].real), vectors[:, 0].real.reshape(start.shape)

@@ -102,8 +102,8 @@ def _series(
 
 def _marks(designs: Sequence[Proposal], shown: Proposal, x: Measure, y: Measure) -> list[Series]:
     by_kind = [(name, [one for one in designs if one.kind == kind], role) for kind, name, role in _MARKED]
-    found = [_series(name, these, x, y, role) for name, these, role in by_kind if these]
-    return [*found, _series(shown.name, [shown], x, y, "best")]
+    others = [_series(name, these, x, y, role) for name, these, role in by_kind if these]
+    return [*others, _series(shown.name, [shown], x, y, "best")]
 
 
 def _points(designs: Sequence[Proposal], x: Measure, y: Measure) -> tuple[Point, ...]:
@@ -136,11 +136,11 @@ def budget_plot(plan: Plan, shown: Proposal) -> Plot:
 
 def _unbeaten(designs: Sequence[Proposal]) -> list[Proposal]:
     """Those that no other beats in both biomass and catch, from the least biomass up."""
-    found: list[Proposal] = []
+    unbeaten: list[Proposal] = []
     for one in sorted(designs, key=lambda one: (_biomass(one), _catch(one)), reverse=True):
-        if not found or _catch(one) > _catch(found[-1]):
-            found.append(one)
-    return found[::-1]
+        if not unbeaten or _catch(one) > _catch(unbeaten[-1]):
+            unbeaten.append(one)
+    return unbeaten[::-1]
 
 
 def frontier_plot(plan: Plan, shown: Proposal) -> Plot:

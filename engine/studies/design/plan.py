@@ -59,7 +59,7 @@ class Plan:
         return [one for one in self.of_kind(*kinds) if one.budget == self.design.budget]
 
     def find(self, key: str) -> Proposal:
-        """Or else the best."""
+        """The proposal with this key, or else the best."""
         return next((one for one in self.proposals if one.key == key), self.best)
 
     @property

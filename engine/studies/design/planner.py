@@ -7,15 +7,16 @@ from string import ascii_uppercase
 
 import numpy as np
 
+from engine.base.caching import shared_property
 from engine.base.errors import InputError
 from engine.base.progress import Update
 from engine.base.text import percent
 from engine.models.seascape.geometry.geography import sites_of
 from engine.models.seascape.inputs.design import DESIGN_VIEW
-from engine.models.seascape.solving.memory import MATRICES, once
+from engine.models.seascape.solving.memory import MATRICES
 from engine.numerics.seascape.design import choices
 from engine.numerics.seascape.design.problem import DesignProblem, Trial
-from engine.numerics.seascape.design.search import Found, merit_of, search, stream
+from engine.numerics.seascape.design.search import Solution, merit_of, search, stream
 from engine.numerics.tools.settling import NotSettled
 from engine.settings import Settings
 from engine.studies.design import setting_up
@@ -47,10 +48,10 @@ class _Planner:
         assert settings.seascape.design
         self._settings, self._seascape, self._design = settings, settings.seascape, settings.seascape.design
         self._worlds = setting_up.worlds_of(settings, uncertainty)
-        self._found: list[Found] = []  # the best, and then the alternatives
+        self._solutions: list[Solution] = []  # the best, and then the alternatives
         self._plans: dict[int, Plan] = {}  # after so many steps that follow the search
 
-    @once
+    @shared_property
     def problem(self) -> DesignProblem:
         return setting_up.problem_of(self._seascape, self._design, self._worlds)
 
@@ -73,23 +74,23 @@ class _Planner:
 
     def _searching(self) -> Iterator[Update[Plan]]:
         """The alternatives are part of it, since one of them may turn out the best."""
-        problem, seed = self.problem(), self._design.seed
+        problem, seed = self.problem, self._design.seed
         for update in search(problem, seed):
             best = update.value
             total = update.total + _ALTERNATIVES
             yield Update(self._plan([best.trial], best.starts), update.done, total)
-        found = [best]
-        while len(found) <= _ALTERNATIVES and (other := choices.alternative(problem, found, seed)):
-            found.append(other)
-        exact = [one._replace(trial=problem.exact(one.trial.chosen)) for one in found]
-        self._found = sorted(exact, key=merit_of, reverse=True)
-        plan = self._plan([one.trial for one in self._found], best.starts)
+        solutions = [best]
+        while len(solutions) <= _ALTERNATIVES and (other := choices.alternative(problem, solutions, seed)):
+            solutions.append(other)
+        exact = [one._replace(trial=problem.exact(one.trial.chosen)) for one in solutions]
+        self._solutions = sorted(exact, key=merit_of, reverse=True)
+        plan = self._plan([one.trial for one in self._solutions], best.starts)
         yield Update(replace(plan, is_searched=True, proved_among=best.proved_among), total, total)
 
     def _plan(self, trials: list[Trial], starts: int) -> Plan:
         proposals = tuple(
-            self._proposal("alternative" if place else "best", f"Design {ascii_uppercase[place]}", trial)
-            for place, trial in enumerate(trials)
+            self._proposal("alternative" if index else "best", f"Design {ascii_uppercase[index]}", trial)
+            for index, trial in enumerate(trials)
         )
         names = tuple(self._seascape.stock_names(self._settings.species))
         return Plan(self._seascape, self._design, names, self._worlds_in_words, proposals, starts)
@@ -101,7 +102,7 @@ class _Planner:
     def _proposal(
         self, kind: Kind, name: str, trial: Trial, made_for: DesignProblem | None = None
     ) -> Proposal:
-        problem = made_for or self.problem()
+        problem = made_for or self.problem
         by_case = trial.by_case.reshape(len(self._worlds), -1, problem.stocks, 2)
         return Proposal(
             kind=kind,
@@ -112,7 +113,7 @@ class _Planner:
             cost=problem.cost_of(trial.chosen),
             biomass=trial.biomass,
             catch=trial.catch,
-            score=self.problem().score(trial.biomass, trial.catch),
+            score=self.problem.score(trial.biomass, trial.catch),
             stocks_kept=trial.merit.stocks_kept,
             by_world=by_case.mean(axis=1),
         )
@@ -120,7 +121,7 @@ class _Planner:
     def _judged(
         self, kind: Kind, name: str, chosen: np.ndarray, made_for: DesignProblem | None = None
     ) -> Proposal:
-        return self._proposal(kind, name, (made_for or self.problem()).exact(chosen), made_for)
+        return self._proposal(kind, name, (made_for or self.problem).exact(chosen), made_for)
 
     def _baselines(self, problem: DesignProblem, randoms: int) -> list[Proposal]:
         habitat = sites_of(self._seascape).column("habitat")
@@ -141,7 +142,7 @@ class _Planner:
         ]
 
     def _with_baselines(self, plan: Plan) -> Plan:
-        as_today = self.problem()
+        as_today = self.problem
         if not self._design.keep_reserves:
             keeping = self._design.model_copy(update={"keep_reserves": True})
             as_today = setting_up.problem_of(self._seascape, keeping, self._worlds, any_cost=True)
@@ -151,11 +152,11 @@ class _Planner:
             if one.chosen
         ]
         today = self._judged("today", "Today's reserves", np.zeros(len(as_today.cost), bool), as_today)
-        return _adding(plan, *rivals, today, *self._baselines(self.problem(), _RANDOM_DESIGNS))
+        return _adding(plan, *rivals, today, *self._baselines(self.problem, _RANDOM_DESIGNS))
 
     def _with_stages(self, plan: Plan) -> Plan:
-        order = choices.order_of_adding(self.problem(), self._found[0])
-        stages = choices.stages_of(self.problem(), order)
+        order = choices.order_of_adding(self.problem, self._solutions[0])
+        stages = choices.stages_of(self.problem, order)
         proposals = [
             self._judged("stage", f"Stage {stage}", (stages > 0) & (stages <= stage))
             for stage in range(1, stages.max() + 1)
@@ -163,16 +164,18 @@ class _Planner:
         return replace(_adding(plan, *proposals), order=order, stages=stages)
 
     def _with_frequency(self, plan: Plan) -> Plan:
-        frequency, searches = choices.selection_frequency(self.problem(), self._found[0], self._design.seed)
+        frequency, searches = choices.selection_frequency(self.problem, self._solutions[0], self._design.seed)
         return replace(plan, frequency=frequency, searches=searches)
 
     def _at_budget(self, budget: float) -> Step:
         def step(plan: Plan) -> Plan:
-            problem = replace(self.problem(), budget=budget)
+            problem = replace(self.problem, budget=budget)
             if budget == self._design.budget or problem.room < 0:
                 return plan
-            found = choices.short_search(problem, stream(self._design.seed, 6, round(100 * budget)))
-            ours = self._judged("budget", f"For a budget of {percent(budget)}", found.trial.chosen, problem)
+            solution = choices.short_search(problem, stream(self._design.seed, 6, round(100 * budget)))
+            ours = self._judged(
+                "budget", f"For a budget of {percent(budget)}", solution.trial.chosen, problem
+            )
             return _adding(plan, ours, *self._baselines(problem, 1))
 
         return step
@@ -181,10 +184,10 @@ class _Planner:
         def step(plan: Plan) -> Plan:
             if weight == self._design.catch_weight:
                 return plan
-            problem = replace(self.problem(), catch_weight=weight)
-            found = choices.short_search(problem, stream(self._design.seed, 7, round(100 * weight)))
+            problem = replace(self.problem, catch_weight=weight)
+            solution = choices.short_search(problem, stream(self._design.seed, 7, round(100 * weight)))
             name = f"With {percent(weight)} weight on catch"
-            return _adding(plan, self._judged("frontier", name, found.trial.chosen, problem))
+            return _adding(plan, self._judged("frontier", name, solution.trial.chosen, problem))
 
         return step
 

@@ -17,9 +17,7 @@ from engine.models.seascape.inputs.sites import Zone
 _TOPIC = "Design"
 
 
-class Proposal(NamedTuple):
-    """One reserve of a design."""
-
+class ProposedReserve(NamedTuple):
     outline: Outline  # in the chart's km
     sites: np.ndarray
 
@@ -28,8 +26,8 @@ def keeps_reserves(seascape: Seascape) -> bool:
     return seascape.design is None or seascape.design.keep_reserves
 
 
-def proposals_of(seascape: Seascape, chosen: np.ndarray) -> list[Proposal]:
-    """One for each group of neighbours, from the most habitat down. The last gathers any that do not fit."""
+def proposed_reserves(seascape: Seascape, chosen: np.ndarray) -> list[ProposedReserve]:
+    """A reserve for each group of neighbours, from the most habitat down. The last gathers any left over."""
     chart, chosen = chart_of(seascape), np.asarray(chosen, bool)
     if not chosen.any():
         return []
@@ -37,15 +35,15 @@ def proposals_of(seascape: Seascape, chosen: np.ndarray) -> list[Proposal]:
     pairs = pairs[chosen[pairs].all(axis=1)]
     room = max(MOST_RESERVES - len(seascape.reserves), 1)
     group = np.minimum(_ranked_groups(seascape, chosen, pairs), room - 1)
-    taken = {zone_name(zone, place) for place, zone in enumerate(seascape.reserves)}
+    taken = {zone_name(zone, index) for index, zone in enumerate(seascape.reserves)}
     names = (name for number in count(1) if (name := f"Proposed {number}") not in taken)
     group_of_pair = group[pairs[:, 0]]
-    found = []
-    for place in range(group.max() + 1):
-        sites = np.flatnonzero(group == place)
-        rings = drawing_of(chart, sites, pairs[group_of_pair == place])
-        found.append(Proposal(Outline(next(names), rings, 1.0, True), sites))
-    return found
+    reserves = []
+    for index in range(group.max() + 1):
+        sites = np.flatnonzero(group == index)
+        rings = drawing_of(chart, sites, pairs[group_of_pair == index])
+        reserves.append(ProposedReserve(Outline(next(names), rings, 1.0, True), sites))
+    return reserves
 
 
 def _ranked_groups(seascape: Seascape, chosen: np.ndarray, pairs: np.ndarray) -> np.ndarray:
@@ -57,11 +55,6 @@ def _ranked_groups(seascape: Seascape, chosen: np.ndarray, pairs: np.ndarray) ->
     ranked = np.full(len(chosen), -1)
     ranked[chosen] = np.argsort(np.argsort(-habitat, kind="stable"))[groups]
     return ranked
-
-
-def design_outlines(seascape: Seascape, chosen: np.ndarray) -> tuple[Outline, ...]:
-    """The reserves that `with_design` would add, in the chart's km."""
-    return tuple(one.outline for one in proposals_of(seascape, chosen))
 
 
 def with_design(seascape: Seascape, chosen: np.ndarray, note: str) -> Seascape:
@@ -76,7 +69,7 @@ def with_design(seascape: Seascape, chosen: np.ndarray, note: str) -> Seascape:
         )
     new = [
         Zone.from_dict({"name": outline.name, "shape": from_km(seascape, outline.rings), "sites": sites})
-        for outline, sites in proposals_of(seascape, chosen)
+        for outline, sites in proposed_reserves(seascape, chosen)
     ]
     old, sites = seascape.reserves, sites_of(seascape)
     if not keeps_reserves(seascape):

@@ -43,7 +43,7 @@ class World(NamedTuple):
     def in_words(self, numbers: Mapping[str, Number]) -> str:
         calibration = CALIBRATION.option(self.seascape.calibration).label.lower()
         values = (f"{titled(numbers[key])} at {number(value)}" for key, value in self.draw.items())
-        return listed([f"r0 for {calibration}", *values], _MOST_INPUTS_NAMED)
+        return listed([f"growth applied to {calibration}", *values], _MOST_INPUTS_NAMED)
 
 
 def worlds_of(settings: Settings, uncertainty: Uncertainty) -> list[World]:
@@ -60,19 +60,19 @@ def worlds_of(settings: Settings, uncertainty: Uncertainty) -> list[World]:
 
 
 def _draws(settings: Settings, uncertainty: Uncertainty) -> list[tuple[dict[str, float], Settings]]:
-    """As under Uncertainty, one whose inputs contradict each other is passed over. Raises InputError."""
+    """Inputs drawn from their ranges, passing over any that contradict each other. Raises InputError."""
     if not (ranges := uncertainty.ranges):
         return [({}, settings)]
-    found, why = [], ""
+    draws, why = [], ""
     _, rows = spread_over(ranges, settings.numbers_of("seascape"), _MOST_DRAWS_TRIED, uncertainty.seed)
     for row in rows.tolist():
         draw = {one.key: value for one, value in zip(ranges, row, strict=True)}
         try:
-            found.append((draw, varied(settings, draw)))
+            draws.append((draw, varied(settings, draw)))
         except InputError as error:
             why = error.problem
-        if len(found) == DRAWS:
-            return found
+        if len(draws) == DRAWS:
+            return draws
     raise InputError(f"Too few cases in the ranges under Uncertainty are possible. {why}", RANGES_KEY)
 
 
@@ -85,19 +85,19 @@ def starting_point(seascape: Seascape, design: Design) -> Seascape:
 
 
 def _cases(worlds: list[World], design: Design) -> list[Case]:
-    """By world, then by range (of year 0, and of the horizon), and then by stock."""
-    currents: dict[object, ConnectivityMatrix] = {}  # stocks and worlds often share a matrix
+    """The cases in order: by world, then by range (of year 0, and of the horizon), then by stock."""
+    matrices: dict[object, ConnectivityMatrix] = {}  # stocks and worlds often share a matrix
     moves = any(world.seascape.range_moves for world in worlds)  # so that every world has as many cases
 
     def cases(world: World) -> Iterator[Case]:
         seascape = starting_point(world.seascape, design)
         for year in (0, seascape.years or 0) if moves else (0,):
-            found = Solved.of(world.species, standing_at(seascape, year))
-            for place, (stock, today) in enumerate(zip(found.stocks, found.now, strict=True)):
+            solved = Solved.of(world.species, standing_at(seascape, year))
+            for index, (stock, today) in enumerate(zip(solved.stocks, solved.now, strict=True)):
                 larvae = stock.unfished.sites.larvae
-                if larvae not in currents:
-                    currents[larvae] = compiled_connectivity([larvae.matrix])
-                yield Case(Response(today, stock.living, currents[larvae]), place)
+                if larvae not in matrices:
+                    matrices[larvae] = compiled_connectivity([larvae.matrix])
+                yield Case(Response(today, stock.living, matrices[larvae]), index)
 
     return [case for world in reported("Setting up the search", worlds, len(worlds)) for case in cases(world)]
 
@@ -109,13 +109,13 @@ def protection_by_site(seascape: Seascape) -> Array:
 
 
 def has_habitat(seascape: Seascape) -> np.ndarray:
-    """For each site: of its own, or for any stock."""
+    """Whether each site has habitat, of its own or for any stock."""
     habitats = [sites_of(seascape).habitat, *(stock.habitat for stock in seascape.stocks)]
     return np.any([habitat.array > 0 for habitat in habitats if habitat], axis=0)
 
 
 def cost_shares(seascape: Seascape) -> Array:
-    """Of all. Sites with no habitat are dropped. Raises InputError."""
+    """Each site's share of the whole cost. Sites with no habitat are dropped. Raises InputError."""
     costs = sites_of(seascape).column("cost") * has_habitat(seascape)
     if not costs.any():
         raise InputError(
@@ -127,7 +127,7 @@ def cost_shares(seascape: Seascape) -> Array:
 def problem_of(
     seascape: Seascape, design: Design, worlds: list[World], any_cost: bool = False
 ) -> DesignProblem:
-    """Raises InputError, and that if the budget is already exceeded, unless `any_cost`."""
+    """Raises InputError, as when the budget is already exceeded, unless `any_cost` allows that."""
     sites, lives = sites_of(seascape), has_habitat(seascape)
     costs, protected = cost_shares(seascape), protection_by_site(starting_point(seascape, design))
     locks = np.array(sites.lock or [""] * len(sites))

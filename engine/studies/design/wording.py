@@ -26,7 +26,6 @@ def standing(plan: Plan) -> str:
 
 
 def summary(plan: Plan, shown: Proposal) -> str:
-    """Of one design."""
     name = f"{shown.name}, {standing(plan)}," if shown is plan.best else shown.name
     if shown.kind == "today":
         does = f"{name} take {percent(shown.cost)} of the {budget_unit(plan)}."
@@ -76,7 +75,7 @@ def _warning(plan: Plan, shown: Proposal) -> str:
         under = [
             name for name, kept in zip(plan.stocks, shown.biomass, strict=True) if kept < plan.design.floor
         ]
-        sentences.append(f"Under the floor of {percent(plan.design.floor)}: {', '.join(under)}.")
+        sentences.append(f"Under the minimum of {percent(plan.design.floor)}: {', '.join(under)}.")
     return " ".join(sentences)
 
 
@@ -102,7 +101,7 @@ def how_found(plan: Plan, shown: Proposal | None = None) -> str:
         weight, f"{percent(round(1 - weight, 9))} biomass plus {percent(weight)} catch"
     )
     sentences = [
-        f"The search sought the most species above a floor of {percent(design.floor)}, and then the "
+        f"The search sought the most species above a minimum of {percent(design.floor)}, and then the "
         f"most {aim}, within {percent(shown.budget)} of the {budget_unit(plan)}.",
         "It kept the reserves that there were." if design.keep_reserves else "It started afresh.",
     ]
@@ -187,17 +186,17 @@ def _share(label: str, value: float, note: str = "") -> Result:
 
 def results(plan: Plan) -> dict[str, Result]:
     best = plan.best
-    found = {
+    named = {
         "best_score": _share("Score of the chosen design", best.score, f"It is {standing(plan)}."),
         "best_cost": _share("Its share of the " + budget_unit(plan), best.cost),
         "best_biomass": _share("Its biomass, of unfished", float(best.biomass.mean())),
         "best_catch": _share("Its catch, of the best", float(best.catch.mean())),
-        "best_stocks_kept": Result("Species that it keeps above its floor", best.stocks_kept),
+        "best_stocks_kept": Result("Species that it keeps above the minimum", best.stocks_kept),
         "best_is_proved": Result("Proved to be the best", bool(plan.proved_among)),
     }
     if len(plan.worlds) > 1:
-        found["worst_score"] = _share("Its score in the worst case", plan.worst_world(best)[1])
-    return found
+        named["worst_score"] = _share("Its score in the worst case", plan.worst_world(best)[1])
+    return named
 
 
 def no_results(why: str) -> dict[str, Result]:

@@ -9,7 +9,7 @@ from engine.models.extinction import plots
 from engine.models.extinction.inputs import Extinction
 from engine.models.extinction.problem import ExtinctionProblem
 from engine.models.extinction.sheet import Moments, Years
-from engine.numerics.extinction.individual_simulation import simulate
+from engine.numerics.extinction.simulation import simulate
 
 GOOD, POOR, DOOM = [0.1, 0.3, 0.6], [0.4, 0.3, 0.3], [1]
 

@@ -1,58 +1,14 @@
 """Keeping large results for reuse, within a budget of memory."""
 
-import threading
 import weakref
-from collections.abc import Callable, Collection, Hashable
-from functools import wraps
-from typing import Any, Protocol, TypeVar
+from collections.abc import Callable, Collection
+from typing import Any, Protocol
 
-from engine.base.progress import checkpoint
+from engine.base.caching import Kept
 
-T = TypeVar("T")
-Owner = TypeVar("Owner")
-_POLL = 0.02  # seconds between looks at whether the waiting work has been cancelled
 MOST_BYTES = 2e9  # of the matrices in memory at once
 _USUAL_BYTES = 320e6  # past this, those that are not in use are forgotten: four full matrices of 3,000 sites
 _LINGERING_BYTES = 50e6  # of forgotten matrices, that other caches may go on holding
-
-
-class Kept:
-    """Two threads that want one thing work it out only once."""
-
-    def __init__(self) -> None:
-        self._entries: dict[Hashable, Any] = {}  # the latest to be used comes last
-        self._under_way: dict[Hashable, threading.Event] = {}
-        self._lock = threading.Lock()
-
-    def __contains__(self, key: Hashable) -> bool:
-        return key in self._entries
-
-    def get(self, key: Hashable, make: Callable[[], T]) -> T:
-        while True:
-            with self._lock:
-                if key in self._entries:
-                    value: T = self._entries.pop(key)
-                    self._entries[key] = value
-                    return value
-                other = self._under_way.get(key)
-                if other is None:
-                    done = self._under_way[key] = threading.Event()
-                    break
-            other.wait(_POLL)
-            checkpoint()
-        try:
-            value = make()
-            with self._lock:
-                self._entries[key] = value
-            return value
-        finally:
-            with self._lock:
-                del self._under_way[key]
-            done.set()
-
-    def cache_clear(self) -> None:
-        with self._lock:
-            self._entries.clear()
 
 
 class Sized(Protocol):
@@ -104,14 +60,3 @@ class Matrices(Kept):
 
 
 MATRICES = Matrices(_USUAL_BYTES, MOST_BYTES, _LINGERING_BYTES)
-
-
-def once(method: Callable[[Owner], T]) -> Callable[[Owner], T]:
-    """Like `cached_property`, for a slow method that several threads want: they wait for the first."""
-
-    @wraps(method)
-    def remembered(self: Owner) -> T:
-        kept: Kept = vars(self).setdefault("_kept", Kept())
-        return kept.get(method, lambda: method(self))
-
-    return remembered

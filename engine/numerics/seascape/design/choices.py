@@ -7,7 +7,7 @@ from engine.numerics.seascape.design.problem import DesignProblem
 from engine.numerics.seascape.design.relaxation import Start, per_cost
 from engine.numerics.seascape.design.response import rough
 from engine.numerics.seascape.design.search import (
-    Found,
+    Solution,
     even_start,
     from_start,
     side_by_side,
@@ -24,34 +24,34 @@ _STEPS_IN_A_STAGE = 4
 _RANKING = rough(1e-6)._replace(most_passes=40)
 
 
-def short_search(problem: DesignProblem, random: np.random.Generator) -> Found:
+def short_search(problem: DesignProblem, random: np.random.Generator) -> Solution:
     """One start, with a few swaps."""
     return from_start(problem, even_start(problem), trials_afforded(problem) // _SHORT_SEARCH, random)
 
 
-def _weakest_first(problem: DesignProblem, found: Found) -> np.ndarray:
-    """Its free sites, by what they add for their cost."""
-    trial = problem.trial(found.trial.closed, found.trial, _RANKING)
-    worth = per_cost(
+def _weakest_first(problem: DesignProblem, solution: Solution) -> np.ndarray:
+    """A design's free sites, in order of what they add for their cost."""
+    trial = problem.trial(solution.trial.closed, solution.trial, _RANKING)
+    marginal_value = per_cost(
         problem,
-        problem.gradient(trial, found.lagrange_multiplier, _RANKING) + problem.gain_of_whole_steps(trial),
+        problem.gradient(trial, solution.lagrange_multiplier, _RANKING) + problem.gain_of_whole_steps(trial),
     )
     sites = np.flatnonzero(trial.chosen & problem.free)
-    return sites[np.argsort(worth[sites], kind="stable")]
+    return sites[np.argsort(marginal_value[sites], kind="stable")]
 
 
-def alternative(problem: DesignProblem, earlier: list[Found], seed: int) -> Found | None:
+def alternative(problem: DesignProblem, earlier: list[Solution], seed: int) -> Solution | None:
     """The best that does without the weakest third of each earlier design. None if no other is left."""
     barred = np.zeros(len(problem.cost), bool)
     for one in earlier:
         sites = _weakest_first(problem, one)
         spent = np.cumsum(problem.cost[sites])
         barred[sites[: np.searchsorted(spent, REPLACED * spent[-1:].sum()) + 1]] = True
-    found = short_search(problem.without(barred), stream(seed, 2, len(earlier)))
-    return found if (found.trial.chosen & problem.free).any() else None
+    solution = short_search(problem.without(barred), stream(seed, 2, len(earlier)))
+    return solution if (solution.trial.chosen & problem.free).any() else None
 
 
-def selection_frequency(problem: DesignProblem, best: Found, seed: int) -> tuple[Array, int]:
+def selection_frequency(problem: DesignProblem, best: Solution, seed: int) -> tuple[Array, int]:
     """For each site, the share of short searches that chose it when they could; and how many there were.
 
     The searches take turns to do without a random quarter of the sites, as if those had been refused.
@@ -63,7 +63,9 @@ def selection_frequency(problem: DesignProblem, best: Found, seed: int) -> tuple
     def chosen_in(number: int) -> np.ndarray:
         others = problem.without(turn_of_site[number // turns] == number % turns)
         even = even_start(others)
-        start = Start((best.trial.closed + even.closed) / 2, even.steps // 2, even.rain, near=best.trial)
+        start = Start(
+            (best.trial.closed + even.closed) / 2, even.steps // 2, even.immigration, near=best.trial
+        )
         trials = trials_afforded(problem) // (4 * _SHORT_SEARCH)
         return from_start(others, start, trials, stream(seed, 4, number)).trial.chosen
 
@@ -71,17 +73,17 @@ def selection_frequency(problem: DesignProblem, best: Found, seed: int) -> tuple
     return np.where(problem.free, counts / (rounds * (turns - 1)), problem.locked_in), rounds * turns
 
 
-def order_of_adding(problem: DesignProblem, found: Found) -> np.ndarray:
+def order_of_adding(problem: DesignProblem, solution: Solution) -> np.ndarray:
     """A design's sites, from the first to add. By backward elimination: those that add least come last."""
     backwards: list[int] = []
-    step = float(problem.cost[found.trial.chosen & problem.free].sum()) / (STAGES * _STEPS_IN_A_STAGE)
-    found = found._replace(lagrange_multiplier=0 * found.lagrange_multiplier)
-    while len(sites := _weakest_first(problem, found)):
+    step = float(problem.cost[solution.trial.chosen & problem.free].sum()) / (STAGES * _STEPS_IN_A_STAGE)
+    solution = solution._replace(lagrange_multiplier=0 * solution.lagrange_multiplier)
+    while len(sites := _weakest_first(problem, solution)):
         leaving = sites[: max(int(np.searchsorted(np.cumsum(problem.cost[sites]), step, side="right")), 1)]
         backwards += leaving.tolist()
-        closed = found.trial.closed.copy()
+        closed = solution.trial.closed.copy()
         closed[leaving] = 0
-        found = found._replace(trial=problem.trial(closed, found.trial, _RANKING))
+        solution = solution._replace(trial=problem.trial(closed, solution.trial, _RANKING))
     return np.array([*np.flatnonzero(problem.locked_in), *backwards[::-1]], int)
 
 

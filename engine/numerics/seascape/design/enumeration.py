@@ -48,5 +48,5 @@ def proved_best(problem: DesignProblem) -> tuple[Trial, int] | None:
             trial.merit if all(one.converged for one in trial.steady) else problem.exact(chosen).merit
         )
     leaders = heapq.nlargest(_SOLVED_EXACTLY, range(len(whole)), key=merits.__getitem__)
-    best = max(leaders, key=lambda place: problem.exact(whole[place]).merit)
+    best = max(leaders, key=lambda index: problem.exact(whole[index]).merit)
     return problem.trial(whole[best]), len(whole)

@@ -80,7 +80,7 @@ class DesignProblem:
 
     @cached_property
     def work(self) -> int:
-        """Of one trial, in links passed."""
+        """The work of one trial, in links passed."""
         each = _LINKS_PER_SITE * len(self.cost) + _LINKS_PER_CASE
         return sum(case.response.links + each for case in self.cases)
 
@@ -94,7 +94,11 @@ class DesignProblem:
 
     @cached_property
     def _price_of_edge(self) -> float:
-        """A random design has an edge at 2b(1 - b) of the pairs, and gains about b."""
+        """β in merit = score - β·Σ (p_i - p_j)², over the n pairs of neighbours with protections p.
+
+        Marxan calls it the boundary length modifier. For a budget b, β = compactness²/(2n·max(1 - b, 0.1)),
+        since a random design has an edge at 2b(1 - b) of the pairs, and gains about b.
+        """
         return (
             _PRICE_OF_SCATTER
             * self.compactness**2
@@ -102,7 +106,7 @@ class DesignProblem:
         )
 
     def _steps_in_protection(self, closed: Array) -> Array:
-        """Between each pair of neighbours. The sum of their squares is the length of a design's edge."""
+        """p_i - p_j for each pair of neighbours. The sum of their squares is the length of the edge."""
         protection = self.protected + closed * (1 - self.protected)
         return np.asarray(protection[self.pairs[:, 0]] - protection[self.pairs[:, 1]])
 
@@ -136,22 +140,22 @@ class DesignProblem:
         return self._judged(closed, [(one.biomass, one.catch) for one in steady], steady)
 
     def exact(self, chosen: np.ndarray) -> Trial:
-        """As the rest of the program would solve it. Raises NotSettled."""
+        """A design judged by Newton's method, as the rest of the program would. Raises NotSettled."""
         closed = np.array(chosen, float)
         return self._judged(closed, [case.response.exact(closed) for case in self.cases], ())
 
     def gradient(self, at: Trial, lagrange_multiplier: Array, accuracy: Accuracy) -> Array:
-        """Of the merit's value plus Σ lagrange_multiplier·biomass, which lifts stocks to the floor."""
-        found = np.zeros(len(self.cost))
+        """The gradient of merit + Σ lagrange_multiplier·biomass. The sum lifts stocks to the floor."""
+        by_closure = np.zeros(len(self.cost))
         for case, steady in zip(self.cases, at.steady, strict=True):
             by_biomass = (1 - self.catch_weight) / self.stocks + lagrange_multiplier[case.stock]
             own = case.response.gradient(steady, by_biomass, self.catch_weight / self.stocks, accuracy)
-            case.response.add_to(found, own / self._cases_each[case.stock])
+            case.response.add_to(by_closure, own / self._cases_each[case.stock])
         if self._price_of_edge:
             steps = self._steps_in_protection(at.closed)
-            first, second = (np.bincount(sites, steps, len(found)) for sites in self.pairs.T)
-            found -= 2 * self._price_of_edge * (first - second) * (1 - self.protected)
-        return found
+            first, second = (np.bincount(sites, steps, len(by_closure)) for sites in self.pairs.T)
+            by_closure -= 2 * self._price_of_edge * (first - second) * (1 - self.protected)
+        return by_closure
 
     def gain_of_whole_steps(self, at: Trial) -> Array:
         """What the gradient misses of the edge's price, when a site is opened or closed all at once."""
@@ -159,7 +163,7 @@ class DesignProblem:
         return np.asarray(self._price_of_edge * neighbours * (1 - self.protected) ** 2 * (2 * at.closed - 1))
 
     def filled(self, order: np.ndarray, chosen: np.ndarray | None = None) -> np.ndarray:
-        """With each free site of `order` in turn, if it still fits the budget."""
+        """The design `chosen`, with each free site of `order` added in turn if it still fits the budget."""
         chosen = (self.locked_in if chosen is None else chosen).copy()
         room = self.room - float(self.cost[chosen & self.free].sum())
         order = order[self.free[order] & ~chosen[order]]

@@ -1,6 +1,6 @@
 """The search for the best design: several starts, each relaxed, rounded and then improved by swaps.
 
-The effort is counted in trials, never in seconds, and each start has its own random stream. So a seed gives
+The work is counted in trials, never in seconds, and each start has its own random stream. So a seed gives
 the same design on any number of threads.
 """
 
@@ -30,15 +30,15 @@ _FINALISTS = 2
 _WORTH_THREADS = 100_000  # links in a trial: with fewer, threads only queue for the interpreter
 
 
-class Found(NamedTuple):
+class Solution(NamedTuple):
     trial: Trial
-    lagrange_multiplier: Array  # the floors' multipliers
+    lagrange_multiplier: Array  # of each stock's floor
     starts: int = 1
     proved_among: int = 0  # how many designs were tried, if that was all that could be the best
 
 
-def merit_of(found: Found) -> tuple[int, float]:
-    return found.trial.merit
+def merit_of(solution: Solution) -> tuple[int, float]:
+    return solution.trial.merit
 
 
 def side_by_side(problem: DesignProblem, work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
@@ -56,70 +56,73 @@ def trials_afforded(problem: DesignProblem) -> int:
 def even_start(problem: DesignProblem) -> Start:
     """The same share of every free site is closed."""
     share = problem.room / (float(problem.cost[problem.free].sum()) or 1)
-    return Start(np.full(len(problem.cost), min(share, 1)), _STEPS, rain=1e-2, step=0.6)
+    return Start(np.full(len(problem.cost), min(share, 1)), _STEPS, immigration=1e-2, step=0.6)
 
 
-def from_start(problem: DesignProblem, start: Start, trials: int, random: np.random.Generator) -> Found:
-    found = relaxed(problem, start)
-    first = problem.trial(rounded(problem, found), found.trial)
-    return Found(
-        swapped(problem, first, found.lagrange_multiplier, trials, random), found.lagrange_multiplier
+def from_start(problem: DesignProblem, start: Start, trials: int, random: np.random.Generator) -> Solution:
+    fractional = relaxed(problem, start)
+    first = problem.trial(rounded(problem, fractional), fractional.trial)
+    return Solution(
+        swapped(problem, first, fractional.lagrange_multiplier, trials, random),
+        fractional.lagrange_multiplier,
     )
 
 
-def heuristic_search(problem: DesignProblem, seed: int) -> Iterator[Update[Found]]:
+def heuristic_search(problem: DesignProblem, seed: int) -> Iterator[Update[Solution]]:
     """The best so far. Half of the starts are fresh, and the others go part of the way back from the best."""
     trials = trials_afforded(problem)
     starts = int(np.clip(trials // (2 * _TRIALS_PER_START), _FEWEST_STARTS, _MOST_STARTS))
-    found: list[Found] = []
+    solutions: list[Solution] = []
 
-    def run(best: Found | None, number: int) -> Found:
+    def run(best: Solution | None, number: int) -> Solution:
         random = stream(seed, 0, number)
         start = _varied_start(problem, best, number, random) if number else even_start(problem)
         return from_start(problem, start, trials // (2 * starts) if number else 0, random)
 
-    def polish(numbered: tuple[int, Found]) -> Found:
+    def polish(numbered: tuple[int, Solution]) -> Solution:
         number, (trial, lagrange_multiplier, *_) = numbered
         again = problem.trial(trial.closed, trial)  # its own copy, for this thread to work on
-        return Found(
+        return Solution(
             swapped(problem, again, lagrange_multiplier, trials // (2 * _FINALISTS), stream(seed, 1, number)),
             lagrange_multiplier,
         )
 
-    def so_far() -> Update[Found]:
-        best = max(found, key=merit_of)
-        return Update(best._replace(starts=min(len(found), starts)), len(found), starts + _FINALISTS)
+    def so_far() -> Update[Solution]:
+        best = max(solutions, key=merit_of)
+        return Update(best._replace(starts=min(len(solutions), starts)), len(solutions), starts + _FINALISTS)
 
     for numbers in (range(1), range(1, starts // 2), range(starts // 2, starts)):
-        best = max(found, key=merit_of) if numbers.start > 1 else None
+        best = max(solutions, key=merit_of) if numbers.start > 1 else None
         for one in side_by_side(problem, partial(run, best), numbers):
-            found.append(one)
+            solutions.append(one)
             yield so_far()
-    distinct = {one.trial.chosen.tobytes(): one for one in found}
+    distinct = {one.trial.chosen.tobytes(): one for one in solutions}
     finalists = sorted(distinct.values(), key=merit_of, reverse=True)
     for one in side_by_side(problem, polish, [(n, finalists[n % len(finalists)]) for n in range(_FINALISTS)]):
-        found.append(one)
+        solutions.append(one)
         yield so_far()
 
 
 def _varied_start(
-    problem: DesignProblem, best: Found | None, number: int, random: np.random.Generator
+    problem: DesignProblem, best: Solution | None, number: int, random: np.random.Generator
 ) -> Start:
     even = even_start(problem).closed
-    rain, step = 10 ** random.uniform(-3.5, -1), random.uniform(0.3, 1)
+    immigration, step = 10 ** random.uniform(-3.5, -1), random.uniform(0.3, 1)
     if number == 1:  # the start that cannot have collapsed
         return Start(np.ones(len(even)), 2 * _STEPS, 1e-3, 0.5)
     noisy = np.minimum(even * random.lognormal(-0.5, 1, len(even)), 1)
     if number % 3 == 2:  # far from the others, and only briefly relaxed so that it stays so
         whole_sites = problem.filled(_outwards_from_a_few(problem, random))
-        return Start(1.0 * whole_sites, _STEPS // 3, rain, step / 2, sharpness=1.0)
+        return Start(1.0 * whole_sites, _STEPS // 3, immigration, step / 2, sharpness=1.0)
     if best is None:
-        return Start(noisy, _STEPS, rain, step, sharpness=random.random())
+        return Start(noisy, _STEPS, immigration, step, sharpness=random.random())
     # If not all can be kept above the floor, trying for all may keep none.
     is_short = best.trial.merit.stocks_kept < problem.stocks
     to_keep = random.random(problem.stocks) < random.uniform(0.3, 1) if is_short else None
     kept = random.uniform(0, 0.7)
-    return Start(kept * best.trial.closed + (1 - kept) * noisy, _STEPS, rain, step, to_keep, best.trial)
+    return Start(
+        kept * best.trial.closed + (1 - kept) * noisy, _STEPS, immigration, step, to_keep, best.trial
+    )
 
 
 def _outwards_from_a_few(problem: DesignProblem, random: np.random.Generator) -> np.ndarray:
@@ -133,8 +136,8 @@ def _outwards_from_a_few(problem: DesignProblem, random: np.random.Generator) ->
     return order[np.argsort(steps[order], kind="stable")]
 
 
-def search(problem: DesignProblem, seed: int) -> Iterator[Update[Found]]:
-    """And then, if there are few enough designs, the proof."""
+def search(problem: DesignProblem, seed: int) -> Iterator[Update[Solution]]:
+    """The heuristic search and then, if there are few enough designs, the proof by trying them all."""
     for update in heuristic_search(problem, seed):
         yield Update(update.value, update.done, update.total + 1)
     best = update.value

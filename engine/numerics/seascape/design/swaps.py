@@ -61,7 +61,7 @@ def swapped(
 
 
 class _Moves:
-    """From one design."""
+    """The random exchanges that can be made from one design."""
 
     def __init__(
         self, problem: DesignProblem, at: Trial, lagrange_multiplier: Array, random: np.random.Generator
@@ -69,8 +69,8 @@ class _Moves:
         self._problem, self._random = problem, random
         self._chosen = at.chosen
         self._values = problem.gradient(at, lagrange_multiplier, _GRADIENT) + problem.gain_of_whole_steps(at)
-        self._worth = per_cost(problem, self._values)
-        order = np.argsort(self._worth)
+        self._marginal_value = per_cost(problem, self._values)
+        order = np.argsort(self._marginal_value)
         order = order[problem.free[order]]
         self._inside, self._outside = order[self._chosen[order]], order[~self._chosen[order]][::-1]
         self._room = problem.room - float(problem.cost[self._inside].sum())
@@ -100,8 +100,8 @@ class _Moves:
         for site in entering[:adds]:
             chosen[site] = True
             room -= cost[site]
-        for place, site in enumerate(leaving):
-            if place >= drops and room >= 0:
+        for dropped, site in enumerate(leaving):
+            if dropped >= drops and room >= 0:
                 break
             chosen[site] = False
             room += cost[site]
@@ -109,7 +109,7 @@ class _Moves:
             return self._chosen
         fills = self._problem.more_is_never_worse or self._random.random() < 0.5
         for site in entering[adds:] if fills else ():
-            if cost[site] <= room and self._worth[site] > 0:
+            if cost[site] <= room and self._marginal_value[site] > 0:
                 chosen[site] = True
                 room -= cost[site]
         return chosen

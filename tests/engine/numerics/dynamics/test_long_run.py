@@ -5,7 +5,7 @@ import pytest
 from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.dynamics.long_run import long_run, space_free
 from engine.numerics.dynamics.time_stepping import EvenCells
-from engine.numerics.tools.effort import ROUGH
+from engine.numerics.tools.solver_budgets import ROUGH
 from engine.species.growth import GROWTH_MODELS
 from engine.species.kernels import Gamma, Gaussian, Laplace
 

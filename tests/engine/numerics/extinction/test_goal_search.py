@@ -1,8 +1,8 @@
 import pytest
 
-from engine.numerics.extinction.branching_risk import branching_risks
 from engine.numerics.extinction.colony import Colony
 from engine.numerics.extinction.goal_search import goal_founders
+from engine.numerics.extinction.risk_curve import branching_risks
 from engine.species.kernels import Laplace
 
 

@@ -2,9 +2,9 @@ import math
 
 import pytest
 
-from engine.numerics.extinction.branching_risk import branching_risks
 from engine.numerics.extinction.colony import Colony
-from engine.numerics.tools.effort import FULL
+from engine.numerics.extinction.risk_curve import branching_risks
+from engine.numerics.tools.solver_budgets import FULL
 from engine.species.kernels import Laplace
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize
 
 from engine.numerics.persistence.critical_spacing import critical_period, critical_width, periodic_eigenvalue
-from engine.numerics.tools.effort import FULL
+from engine.numerics.tools.solver_budgets import FULL
 from engine.species.kernels import Gaussian, Laplace
 
 

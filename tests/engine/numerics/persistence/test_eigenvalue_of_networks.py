@@ -10,7 +10,7 @@ from engine.numerics.dispersal.kernel_table import balanced
 from engine.numerics.dynamics.time_stepping import EvenCells
 from engine.numerics.persistence.eigenvalue import habitat_eigenvalue, reserve_eigenvalue
 from engine.numerics.persistence.large_coast import large_coast_eigenvalue
-from engine.numerics.tools.effort import CLOSE, FULL
+from engine.numerics.tools.solver_budgets import CLOSE, FULL
 from engine.species.kernels import KERNELS, Cauchy, Gamma, Gaussian, Laplace, LogNormal, Weibull
 
 USUAL = [kind(kind.shapes.default if kind.shapes else 0) for kind in KERNELS.values()]

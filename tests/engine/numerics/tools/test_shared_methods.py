@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from engine.numerics.tools.arpack import dominant_pair
+from engine.numerics.tools.perron import dominant_pair
 from engine.numerics.tools.richardson import extrapolated
 from engine.numerics.tools.settling import run_until_settled, smooth_mean
 

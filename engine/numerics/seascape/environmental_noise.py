@@ -1,7 +1,7 @@
 """The random years of a seascape: common random numbers, so that two designs differ by design alone.
 
-Runs come in blocks, and each kind of luck in each block has a stream of its own. So a run's years do not
-depend on the reserves, the threads, the number of runs or years, or on which other kinds of luck there are.
+Runs come in blocks, and each kind of noise in each block has a stream of its own. So a run's years do not
+depend on the reserves, the threads, the number of runs or years, or on which other kinds of noise there are.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from engine.base import Array
 from engine.numerics.compiled.year_records import NO_CATASTROPHE, EnvironmentalNoise
 
 BLOCK = 64  # runs
-_OCEAN, _STRIKES, _PLACES, _RECRUITMENT = range(4)
+_OCEAN, _STRIKES, _LOCATIONS, _RECRUITMENT = range(4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +31,8 @@ class Hazards:
         sums = np.cumsum(self.habitat)
         return np.asarray(sums / sums[-1])
 
-    def luck(self, block: int, stock: int, years: int, ocean_years: int) -> EnvironmentalNoise:
-        """For years 0 to `years`.
+    def noise(self, block: int, stock: int, years: int, ocean_years: int) -> EnvironmentalNoise:
+        """One block's recruitment factors, ocean years and catastrophes, for years 0 to `years`.
 
         All stocks share the ocean and the catastrophes, but not their recruitment.
         """
@@ -41,16 +41,16 @@ class Hazards:
         def stream(*kind: int) -> np.random.Generator:
             return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(block, *kind)))
 
-        luck = no_noise(years, BLOCK)._replace(centres=self.centres, reach=self.reach, kill=self.kill)
+        noise = no_noise(years, BLOCK)._replace(centres=self.centres, reach=self.reach, kill=self.kill)
         if sd := self.recruitment_sd:
-            luck.recruitment[:] = np.exp(sd * stream(_RECRUITMENT, stock).standard_normal(shape) - sd**2 / 2)
+            noise.recruitment[:] = np.exp(sd * stream(_RECRUITMENT, stock).standard_normal(shape) - sd**2 / 2)
         if ocean_years > 1:
-            luck.ocean_year[:] = ocean_years * stream(_OCEAN).random(shape)
+            noise.ocean_year[:] = ocean_years * stream(_OCEAN).random(shape)
         if self.probability:
             strikes = stream(_STRIKES).random(shape) < self.probability
-            places = stream(_PLACES).random(shape)[strikes]
-            luck.struck[strikes] = np.searchsorted(self._shares_up_to, places, side="right")
-        return luck
+            draws = stream(_LOCATIONS).random(shape)[strikes]
+            noise.struck[strikes] = np.searchsorted(self._shares_up_to, draws, side="right")
+        return noise
 
 
 def no_noise(years: int, runs: int = 1) -> EnvironmentalNoise:
@@ -66,9 +66,9 @@ def no_noise(years: int, runs: int = 1) -> EnvironmentalNoise:
     )
 
 
-def of_runs(luck: EnvironmentalNoise, runs: slice) -> EnvironmentalNoise:
-    return luck._replace(
-        recruitment=luck.recruitment[:, runs],
-        ocean_year=luck.ocean_year[:, runs],
-        struck=luck.struck[:, runs],
+def of_runs(noise: EnvironmentalNoise, runs: slice) -> EnvironmentalNoise:
+    return noise._replace(
+        recruitment=noise.recruitment[:, runs],
+        ocean_year=noise.ocean_year[:, runs],
+        struck=noise.struck[:, runs],
     )

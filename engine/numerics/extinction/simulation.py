@@ -1,7 +1,7 @@
-"""A small population simulated individual by individual (Reimer 2013, sections 3.3.1 and 3.4.1).
+"""A small population simulated individual by individual, or as one number, its total.
 
-Each is replaced by its offspring, whose displacements are drawn by inverting the kernel's distribution
-function. Those that land outside the reserve die.
+Each individual is replaced by its offspring, whose displacements are drawn by inverting the kernel's
+distribution function. Those that land outside the reserve die (Reimer 2013, sections 3.3.1 and 3.4.1).
 """
 
 import math
@@ -29,6 +29,8 @@ _EARLY_REPORTS = 30  # chunks that are each reported. Later ones change the tall
 _MOST_FOLLOWED = 1000  # in a trajectory: so many grow almost without chance
 _STEPS_PER_PANEL = 64  # of the kernel's table, so that the distribution is nearly straight on each
 _GUIDE_STEPS = 8192  # more than the distribution has, so that a look-up seldom needs a second step
+_TOTALS_CHUNK = 20_000  # runs side by side, which share one generator
+_LARGEST = 1e250  # short of overflow
 
 
 class Trajectory(NamedTuple):
@@ -93,3 +95,33 @@ def trajectory(colony: Colony, index: int, shown: int = 0) -> Trajectory:
     sampler = _sampler(colony.kernel, colony.length)
     compiled.chance.one_run(rng, _demography(colony), sampler, _MOST_FOLLOWED, sizes, places)
     return Trajectory(sizes, places)
+
+
+@lru_cache(maxsize=16)
+def simulate_totals(
+    colony: Colony, retention: float, replicates: int, extinct_below: float, demographic: bool = True
+) -> Tally:
+    """N' = max(r, 0) · max(A, 0) · N (Reimer 2013, equations 3.3.1 and 3.4.1).
+
+    r is normal, with the year's mean offspring ξ and the variance σ²/N. A is normal about the retention S,
+    with the binomial variance S(1 - S)/(ξN), since equations 3.3.2 and 3.3.3 depend on the unit of length.
+    Without `demographic` chance, r and A are their means.
+    """
+    extinct = np.zeros(colony.generations + 1)
+    deviations = np.sqrt(colony.variances)
+    for index, first in enumerate(range(0, replicates, _TOTALS_CHUNK)):
+        rng = colony.random(Stream.TOTALS, index)
+        sizes = np.full(min(_TOTALS_CHUNK, replicates - first), float(colony.founders))
+        for generation in range(1, colony.generations + 1):
+            checkpoint()
+            year = colony.draw_years(rng, sizes.shape) if colony.varies else 0
+            offspring = np.full_like(sizes, colony.means[year])
+            settled = np.full_like(sizes, retention)
+            if demographic:
+                larvae = np.maximum(offspring * sizes, 1e-300)
+                settled += rng.standard_normal(len(sizes)) * np.sqrt(retention * (1 - retention) / larvae)
+                offspring += rng.standard_normal(len(sizes)) * deviations[year] / np.sqrt(sizes)
+            sizes = np.minimum(np.maximum(offspring, 0) * np.maximum(settled, 0) * sizes, _LARGEST)
+            extinct[generation] += np.count_nonzero(sizes < extinct_below)
+            sizes = sizes[sizes >= extinct_below]
+    return Tally(replicates, np.cumsum(extinct))

@@ -3,7 +3,7 @@ import pytest
 
 from engine import Session
 from engine.models.extinction.problem import ExtinctionProblem
-from engine.numerics.extinction import individual_simulation
+from engine.numerics.extinction import simulation
 from engine.numerics.extinction.exact_risk import exact_risks
 from engine.species.kernels import KERNELS
 
@@ -19,7 +19,7 @@ def colony(kernel="laplace", **inputs):
 
 
 def simulated(one, runs, threads=None):
-    return list(individual_simulation.simulate(one, runs, threads))[-1]
+    return list(simulation.simulate(one, runs, threads))[-1]
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
@@ -35,6 +35,6 @@ def test_the_simulation_agrees_with_the_exact_recursion_at_every_horizon(kernel,
 def test_a_seed_gives_the_same_runs_on_any_number_of_threads():
     tallies = []
     for seed, threads in ((1, 1), (1, 7), (2, 1)):
-        individual_simulation._chunk.cache_clear()
+        simulation._chunk.cache_clear()
         tallies.append(list(simulated(colony(seed=seed), 1234, threads).extinct))
     assert tallies[0] == tallies[1] != tallies[2]
