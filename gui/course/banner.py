@@ -5,15 +5,14 @@ from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from gui.widgets import theme
 from gui.widgets.labels import Text
+from gui.widgets.layouts import hbox, vbox
 
 
-class Offer(NamedTuple):
-    """A button on the banner."""
-
+class BannerButton(NamedTuple):
     label: str
     action: Callable[[], object] | QMenu  # what it does or opens
 
@@ -30,17 +29,11 @@ class Banner(QWidget):
         self.dismiss = QPushButton("Close")
         self.dismiss.setAccessibleName("Close this note")
         self.dismiss.clicked.connect(self.hide)
-        words = QVBoxLayout()
-        self._layout = QHBoxLayout(self)
-        words.setSpacing(0)
-        words.addWidget(self.title)
-        words.addWidget(self.text)
-        self._layout.setContentsMargins(10, 4, 8, 4)
-        self._layout.addLayout(words, 1)
-        self._layout.addWidget(self.dismiss)
+        words = vbox(self.title, self.text, spacing=0)
+        self._layout = hbox((words, 1), self.dismiss, on=self, margins=(10, 4, 8, 4))
         self.hide()
 
-    def say(self, title: str, text: str, offers: Sequence[Offer] = (), about: object = None) -> None:
+    def say(self, title: str, text: str, offers: Sequence[BannerButton] = (), about: object = None) -> None:
         self.about = about
         self.title.setText(title)
         self.text.setText(text)

@@ -14,7 +14,7 @@ from engine.course.lesson import SUFFIX, Lesson, course, course_files, course_ti
 from engine.library.built_in import built_in
 from engine.session import Session
 from engine.settings import SECTIONS
-from gui.course.banner import Offer
+from gui.course.banner import BannerButton
 from gui.course.handouts import HandoutWriter
 from gui.course.host import Host
 from gui.course.lesson_pane import LessonPane
@@ -71,8 +71,8 @@ class Guide(QObject):
 
     def course_entries(self) -> list[MenuEntry]:
         lessons = [
-            Action(f"&{place + 1}. {title}", partial(self._begin_built_in, place))
-            for place, title in enumerate(course_titles())
+            Action(f"&{index + 1}. {title}", partial(self._begin_built_in, index))
+            for index, title in enumerate(course_titles())
         ]
         return [
             *lessons,
@@ -104,10 +104,10 @@ class Guide(QObject):
             "Welcome to Holdfast",
             "Below is a worked example, with illustrative values. Change any input, and the answer follows.",
             [
-                Offer("Answer a question", questions),
-                Offer("Work on a map", show_the_map),
-                Offer("Start the course", lambda: self.begin(self._course[0])),
-                Offer("Open a file", self._host.files.choose_and_open),
+                BannerButton("Answer a question", questions),
+                BannerButton("Work on a map", show_the_map),
+                BannerButton("Start the course", lambda: self.begin(self._course[0])),
+                BannerButton("Open a file", self._host.files.choose_and_open),
             ],
         )
         banner.buttons[0].setFocus()
@@ -132,8 +132,8 @@ class Guide(QObject):
                 else f"{example.title}, with your changes. The note below is about the original."
             )
 
-    def _begin_built_in(self, place: int) -> None:
-        self.begin(self._course[place])
+    def _begin_built_in(self, index: int) -> None:
+        self.begin(self._course[index])
 
     def begin(self, lesson: Lesson) -> None:
         """Unsaved work stays as it is in this window, and the lesson gets another."""
@@ -196,7 +196,7 @@ class Guide(QObject):
             self._loaded = self._document.session
             self._tried = ()
         later = [] if self._trainers_lesson else self._course[self._course.index(self.pane.lesson) + 1 :]
-        offers = [Offer(f"Next: {lesson.title}", partial(self.begin, lesson)) for lesson in later[:1]]
+        offers = [BannerButton(f"Next: {lesson.title}", partial(self.begin, lesson)) for lesson in later[:1]]
         self._host.banner.say(
             "That is the end of this lesson.", "Try the same steps on a species of your own.", offers
         )

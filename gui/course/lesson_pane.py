@@ -7,15 +7,7 @@ from functools import partial
 
 from PySide6.QtCore import QLocale, Qt, QTimer, Signal
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import (
-    QButtonGroup,
-    QHBoxLayout,
-    QLineEdit,
-    QPushButton,
-    QRadioButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QButtonGroup, QLineEdit, QPushButton, QRadioButton, QWidget
 
 from engine.base.errors import InputError
 from engine.base.text import parse_number
@@ -24,6 +16,7 @@ from engine.course.marking import PREDICTIONS, Mark, mark
 from engine.session import Session
 from gui.jobs.runner import Runner, Task
 from gui.widgets.labels import Text
+from gui.widgets.layouts import hbox, vbox
 from gui.widgets.scrolling import ScrollingArea
 
 _UNIT = re.compile(r"(?<=\d)\s*(%|[^\W\d]{2}.*)$")  # which learners add after the number
@@ -89,41 +82,23 @@ class LessonPane(QWidget):
         self.leave.clicked.connect(self._leave)
 
     def _lay_out(self) -> None:
-        page = QVBoxLayout()
-        trying = QVBoxLayout(self._trying)
-        replies = QHBoxLayout()
-        moves = QHBoxLayout()
-        for part in (
-            self.place,
-            self.title,
-            self.text,
-            self.load,
-            Text("1. Predict", bold=True),
-            self.question,
-        ):
-            page.addWidget(part)
+        page = vbox(
+            self.place, self.title, self.text, self.load, Text("1. Predict", bold=True), self.question
+        )
         for index, label in enumerate(PREDICTIONS):
             self.choices.addButton(choice := QRadioButton(label), index)
             page.addWidget(choice)
-        for reply in (self.answer, self.check, self.hint):
-            replies.addWidget(reply, 1)
-        trying.setContentsMargins(0, 0, 0, 0)
-        trying.addWidget(Text("2. Try", bold=True))
-        trying.addWidget(self.task_text)
-        trying.addLayout(replies)
+        replies = hbox((self.answer, 1), (self.check, 1), (self.hint, 1))
+        vbox(Text("2. Try", bold=True), self.task_text, replies, on=self._trying, margins=0)
         page.setSpacing(4)
         page.addWidget(self._trying)
         page.addWidget(self.feedback)
         page.addStretch()
         self._page = ScrollingArea(page)
-        layout = QVBoxLayout(self)
         self._page.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._page.setBackgroundRole(QPalette.ColorRole.Base)
-        for button in (self.back, self.next, self.leave):
-            moves.addWidget(button)
-        layout.setContentsMargins(2, 0, 4, 4)
-        layout.addWidget(self._page, 1)
-        layout.addLayout(moves)
+        moves = hbox(self.back, self.next, self.leave)
+        vbox((self._page, 1), moves, on=self, margins=(2, 0, 4, 4))
 
     @property
     def step(self) -> Step:
@@ -186,9 +161,9 @@ class LessonPane(QWidget):
         self._say("Checking…")
         self.task.start(partial(mark, self.lesson, self.step, settings, progress.predicted, typed))
 
-    def _take(self, found: Mark | None) -> None:
-        self._steps[self.index].mark = found
-        self._say(found.words if found else "", "good" if found and found.right else "bad")
+    def _take(self, mark: Mark | None) -> None:
+        self._steps[self.index].mark = mark
+        self._say(mark.words if mark else "", "good" if mark and mark.right else "bad")
 
     def _ended(self) -> None:
         if self.task.problem:

@@ -6,16 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import (
-    QApplication,
-    QDialog,
-    QDialogButtonBox,
-    QHBoxLayout,
-    QLabel,
-    QPushButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QLabel, QPushButton, QWidget
 
 from engine.base.errors import InputError
 from engine.base.text import quoted
@@ -33,6 +24,7 @@ from gui.session.document import Document
 from gui.widgets import file_dialogs
 from gui.widgets.fields import Chooser
 from gui.widgets.labels import Text, localised
+from gui.widgets.layouts import hbox, vbox
 from gui.widgets.scrolling import ScrollingArea
 
 _OPTIONS_DIGITS = 40  # the options' width, in digits
@@ -95,27 +87,13 @@ class ImportDialog(QDialog):
 
     def _lay_out(self, buttons: QDialogButtonBox) -> None:
         self._holds = QLabel("It holds")
-        top = QHBoxLayout()
-        top.addWidget(self.open_file)
-        top.addWidget(self.paste)
-        top.addWidget(self.name, 1)
-        top.addWidget(self._holds)
-        top.addWidget(self.kind)
-        options = QVBoxLayout()
-        options.setContentsMargins(0, 0, 0, 0)
-        options.addWidget(self.options)
+        top = hbox(self.open_file, self.paste, (self.name, 1), self._holds, self.kind)
+        options = vbox(self.options, margins=0)
         self._options_area = ScrollingArea(options)
         self._options_area.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * _OPTIONS_DIGITS)
-        middle = QHBoxLayout()
-        middle.addWidget(self.welcome, 1)
-        middle.addWidget(self._options_area)
-        middle.addWidget(self.preview_pane, 1)
-        middle.setContentsMargins(0, 0, 0, 0)
-        layout = QVBoxLayout(self)
-        layout.addLayout(top)
-        layout.addWidget(ScrollingArea(middle), 1)
-        notes = QVBoxLayout()
-        notes.setContentsMargins(0, 0, 0, 0)
+        middle = hbox((self.welcome, 1), self._options_area, (self.preview_pane, 1), margins=0)
+        layout = vbox(top, (ScrollingArea(middle), 1), on=self)
+        notes = vbox(margins=0)
         notes.addWidget(self.notes, alignment=Qt.AlignmentFlag.AlignTop)
         self._notes_area = ScrollingArea(notes)
         for part in (self.summary, self._notes_area, buttons):

@@ -2,13 +2,14 @@
 
 from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHeaderView, QWidget
 
 from engine.imports.preview import Preview
 from gui.importing.grid_model import GridModel
 from gui.views.plot import PlotView
 from gui.views.table import TableView
 from gui.widgets.editable_table import EditableTable
+from gui.widgets.layouts import hbox, vbox
 
 _ROWS_MEASURED = 30  # to fit the columns, however long the table is
 _WIDEST_COLUMN = 16  # lines of text
@@ -32,13 +33,8 @@ class PreviewPane(QWidget):
         header.setMaximumSectionSize(_WIDEST_COLUMN * self.fontMetrics().height())
         self.plot = PlotView(least_lines=8)
         self.ranking = TableView()
-        self._fits = QHBoxLayout()
-        self._fits.addWidget(self.plot, 6)
-        self._fits.addWidget(self.ranking, 5)
-        self._layout = QVBoxLayout(self)
-        self._layout.setContentsMargins(0, 0, 0, 0)
-        self._layout.addWidget(self.table, 1)
-        self._layout.addLayout(self._fits, _FITS_SHARE)
+        self._fits = hbox((self.plot, 6), (self.ranking, 5))
+        self._layout = vbox((self.table, 1), (self._fits, _FITS_SHARE), on=self, margins=0)
 
     def clear(self) -> None:
         self.model.show(None)

@@ -164,7 +164,7 @@ class Runner(QObject):
 
 
 def runner_of(widget: QObject) -> Runner:
-    """That of the window which holds it."""
+    """The runner of the window that holds this widget."""
     holder: QObject | None = widget
     while holder is not None:
         if runner := holder.findChild(Runner):

@@ -1,6 +1,6 @@
 """The line under the drift field that says when other tabs have another current."""
 
-from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from engine.base.text import exact, number
 from engine.settings import SECTIONS
@@ -8,6 +8,7 @@ from engine.studies.currents import drift_to_share, drifts, with_drift_everywher
 from gui.session.document import Document, example
 from gui.widgets.form import Row
 from gui.widgets.labels import Text, localised, tooltip
+from gui.widgets.layouts import hbox
 
 
 class DriftNote(QWidget):
@@ -19,10 +20,7 @@ class DriftNote(QWidget):
         self._section = section
         self.label = Text(tone="guide")
         self.button = QToolButton()
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 2, 0, 0)
-        layout.addWidget(self.label, 1)
-        layout.addWidget(self.button)
+        hbox((self.label, 1), self.button, on=self, margins=(0, 2, 0, 0))
         row.grid.addWidget(self, row.grid.rowCount(), 0, 1, row.grid.columnCount())
         self.hide()
         self.button.clicked.connect(self._use_everywhere)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from engine.models.model import View
 from engine.session import Session
@@ -15,6 +15,7 @@ from gui.jobs.runner import Runner
 from gui.views.facets import FacetView
 from gui.views.plot import PlotView
 from gui.views.table import TableView
+from gui.widgets.layouts import vbox
 from gui.widgets.pane import Pane
 from gui.widgets.pane_pair import PanePair
 from gui.widgets.result_view import ResultView
@@ -64,9 +65,7 @@ class ModelViews(QWidget):
             if isinstance(page, PlotView | FacetView):
                 page.edited.connect(self.edited)
         self.pair = PanePair(self.left, self.right)
-        self._layout = QVBoxLayout(self)
-        self._layout.setContentsMargins(0, 0, 0, 0)
-        self._layout.addWidget(self.pair, 1)
+        self._layout = vbox((self.pair, 1), on=self, margins=0)
 
     def _offers(self, view: View, inputs: object) -> bool:
         return view.is_offered(inputs, self.shortcuts)

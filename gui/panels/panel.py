@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.base.errors import InputError
 from engine.base.progress import workers_paused
@@ -25,6 +25,7 @@ from gui.views.answer import AnswerView, NumbersView
 from gui.views.facets import FacetView
 from gui.views.plot import PlotView
 from gui.widgets.form import Form, Wanted
+from gui.widgets.layouts import hbox, vbox
 from gui.widgets.scrolling import ScrollingArea
 
 
@@ -78,24 +79,14 @@ class Panel(QWidget):
         return form
 
     def _lay_out(self) -> None:
-        self._results = QVBoxLayout()
-        self._results.setContentsMargins(0, 8, 8, 0)
-        self._results.setSpacing(8)
-        self._results.addWidget(self.answer)
-        self._results.addWidget(self.views, 1)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.sidebar)
-        layout.addWidget(ScrollingArea(self._results), 1)
+        self._results = vbox(self.answer, (self.views, 1), margins=(0, 8, 8, 0), spacing=8)
+        hbox(self.sidebar, (ScrollingArea(self._results), 1), on=self, margins=0)
 
     def add_form_under(self, name: str, beside: str, *more: QWidget) -> None:
         """Put the inputs that are declared for one view, and any buttons, beneath a view."""
         page = self.views.pages[name]
-        row = QHBoxLayout()
         assert isinstance(page, PlotView | FacetView)
-        row.addWidget(self.add_form(self.section, beside), 1)
-        for widget in more:
-            row.addWidget(widget)
+        row = hbox((self.add_form(self.section, beside), 1), *more)
         page.add_controls(row)
 
     def put_first(self, widget: QWidget) -> None:
@@ -175,7 +166,7 @@ class Panel(QWidget):
         ]
 
     def retire(self) -> None:
-        """Before it is deleted."""
+        """Stop its work, before the panel is deleted."""
         self.hide()
         self.document.changed.disconnect(self._follow_if_seen)
         for live in self._lives():
@@ -186,7 +177,7 @@ class Panel(QWidget):
             plot.reset_view()
 
     def start_afresh(self, display: Display) -> None:
-        """For a session that has just been opened."""
+        """Reset the tab for a session that has just been opened."""
         self.follow(afresh=True)
         shown = names_under(self.section, display.shown)
         self.views.restore(shown)

@@ -14,7 +14,6 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QPlainTextEdit,
     QProgressBar,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -27,6 +26,7 @@ from gui.jobs.runner import Runner, Task
 from gui.report.pages import report_file
 from gui.widgets import file_dialogs, other_programs
 from gui.widgets.labels import Text
+from gui.widgets.layouts import vbox
 
 _LONGEST_NOTE = 20_000  # characters
 
@@ -76,9 +76,7 @@ class ReportDialog(QDialog):
         self.save = buttons.addButton("&Save Report…", QDialogButtonBox.ButtonRole.ActionRole)
         self.view = buttons.addButton("&Open It", QDialogButtonBox.ButtonRole.ActionRole)
         self.leave = buttons.addButton("Close", QDialogButtonBox.ButtonRole.RejectRole)
-        layout = QVBoxLayout(self)
-        for widget in (self._fields, self.message, self.progress, buttons):
-            layout.addWidget(widget)
+        vbox(self._fields, self.message, self.progress, buttons, on=self)
 
         self.task = Task(runner, "Making the report", self)
         self.task.updated.connect(self._take)

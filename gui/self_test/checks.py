@@ -98,8 +98,8 @@ def _exports(window: TestedWindow, folder: Path) -> Generator[None, None, str]:
 def _imports(_window: TestedWindow, _folder: Path) -> Generator[None, None, str]:
     for content in (as_xlsx([["start", "end"], [2, 7.5]], ""), "имя;start;end\nбухта;2;7,5".encode("cp1251")):
         yield
-        found = KINDS["reserves"].read(Source("", content).grids()[0], Choices()).applied_to(Session())
-        _expect(found.network.reserves == ((2, 7.5),), "the numbers came back changed")
+        updates = KINDS["reserves"].read(Source("", content).grids()[0], Choices()).applied_to(Session())
+        _expect(updates.network.reserves == ((2, 7.5),), "the numbers came back changed")
     return "xlsx, csv"
 
 
@@ -120,8 +120,8 @@ def _maps(_window: TestedWindow, folder: Path) -> Generator[None, None, str]:
         pyogrio.raw.write(
             path, on_the_equator, [], [], crs="EPSG:32611", geometry_type="Point", driver=driver
         )
-        place = shapely.get_coordinates(read_layers(path)[0].geometries)
-        _expect(np.allclose(place, [[-117, 0]]), f"a point in {name} came back somewhere else")
+        location = shapely.get_coordinates(read_layers(path)[0].geometries)
+        _expect(np.allclose(location, [[-117, 0]]), f"a point in {name} came back somewhere else")
     yield
     path = folder / "récif.tif"
     placed = {"crs": "EPSG:32611", "transform": rasterio.Affine(100, 0, 500_000, 0, -100, 0)}
@@ -157,12 +157,12 @@ def _seascape_run(window: TestedWindow, **more: object) -> Generator[None, None,
     seascape = {"sites": sites, "connectivity": np.eye(3), "harvest": 0.25} | more
     session = Session.from_dict({"species": {"growth": {"r0": 4}}, "seascape": seascape})
     task = Task(window.runner, "Running a seascape", window.runner)
-    found: list[Answer] = []
-    task.updated.connect(lambda answer: found.append(answer))
+    updates: list[Answer] = []
+    task.updated.connect(lambda answer: updates.append(answer))
     task.start(lambda: iter([Update(run(session)["seascape"])]))
     yield from _idle(window)
-    _expect(found, "there is no answer")
-    return found[-1]
+    _expect(updates, "there is no answer")
+    return updates[-1]
 
 
 def _design(window: TestedWindow, _folder: Path) -> Generator[None, None, str]:
@@ -198,11 +198,11 @@ def _uncertainty(window: TestedWindow, _folder: Path) -> Generator[None, None, s
 
 def _report(window: TestedWindow, _folder: Path) -> Generator[None, None, str]:
     task = Task(window.runner, "Making the report", window.runner)
-    found: list[Report] = []
-    task.updated.connect(lambda whole: found.append(whole))
+    updates: list[Report] = []
+    task.updated.connect(lambda whole: updates.append(whole))
     task.start(partial(report, window.workspace.snapshot(), Request(("single",))))
     yield from _idle(window)
-    content = report_file(found[-1], ".pdf")
+    content = report_file(updates[-1], ".pdf")
     _expect(content.startswith(b"%PDF") and b"/Font" in content, "the PDF has no text")
     return f"{len(content) // 1000} kB"
 

@@ -1,11 +1,12 @@
 """The self-test as the Help menu offers it."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QPlainTextEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QPlainTextEdit, QWidget
 
 from gui.self_test.run import SelfTest
 from gui.self_test.tested_window import MakeWindow
 from gui.widgets.labels import Text
+from gui.widgets.layouts import close_button, vbox
 
 
 class SelfTestDialog(QDialog):
@@ -21,16 +22,13 @@ class SelfTestDialog(QDialog):
         )
         self.lines = QPlainTextEdit(readOnly=True)
         self.lines.setAccessibleName("Results of the self-test")
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons = close_button(self)
         copy = buttons.addButton("&Copy", QDialogButtonBox.ButtonRole.ActionRole)
-        layout = QVBoxLayout(self)
-        for widget in (self.verdict, self.lines, buttons):
-            layout.addWidget(widget)
+        vbox(self.verdict, self.lines, buttons, on=self)
         self.test = SelfTest(make_window, self)
         self.test.said.connect(self.lines.appendPlainText)
         self.test.ended.connect(self._end)
         self.finished.connect(self.test.stop)
-        buttons.rejected.connect(self.reject)
         copy.clicked.connect(lambda: QApplication.clipboard().setText(self.lines.toPlainText()))
 
     def _end(self, passed: bool) -> None:

@@ -104,12 +104,12 @@ class Autosave(QObject):
 
     def offer_recovery(self) -> None:
         """Ask about abandoned copies, newest first, until one is taken up."""
-        found = []
+        saved = []
         with suppress(OSError):
-            found = sorted(
+            saved = sorted(
                 ((path.stat().st_mtime, path) for path in self._folder.glob(f"*{SUFFIX}")), reverse=True
             )
-        for written, path in found:
+        for written, path in saved:
             copy = _Copy(path)
             if path != self._copy.path and copy.claim():
                 taken_up = self._offer(copy, datetime.fromtimestamp(written))

@@ -103,11 +103,11 @@ class Manual(QDialog):
         self.page.find(self.search.text().strip())
 
     def _find(self, words: str) -> None:
-        found = [words.strip().lower() in " ".join(text.lower().split()) for text in self._texts]
-        for row, holds in enumerate(found):
+        matches = [words.strip().lower() in " ".join(text.lower().split()) for text in self._texts]
+        for row, holds in enumerate(matches):
             self.contents.setRowHidden(row, not holds)
-        if any(found) and not found[self.contents.currentRow()]:
-            self.contents.setCurrentRow(found.index(True))
+        if any(matches) and not matches[self.contents.currentRow()]:
+            self.contents.setCurrentRow(matches.index(True))
         self._show_page()
 
 

@@ -8,17 +8,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QApplication,
-    QDialog,
-    QDialogButtonBox,
-    QLabel,
-    QPlainTextEdit,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QLabel, QPlainTextEdit, QWidget
 
 from engine.base.about import VERSION, user_folder
+from gui.widgets.layouts import close_button, vbox
 
 
 def log_path() -> Path:
@@ -50,13 +43,10 @@ class ErrorDialog(QDialog):
         )
         self.details = QPlainTextEdit(readOnly=True)
         self.details.setAccessibleName("Details of the error")
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons = close_button(self)
         self.copy_button = buttons.addButton("&Copy details", QDialogButtonBox.ButtonRole.ActionRole)
         self.copy_button.clicked.connect(self._copy)
-        buttons.rejected.connect(self.reject)
-        layout = QVBoxLayout(self)
-        for widget in (message, self.details, buttons):
-            layout.addWidget(widget)
+        vbox(message, self.details, buttons, on=self)
 
     def report(self, error: BaseException, session: str) -> None:
         details = (

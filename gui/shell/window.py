@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QEvent, QMargins, QMimeData, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QFontMetrics, QStatusTipEvent
-from PySide6.QtWidgets import QApplication, QHBoxLayout, QMainWindow, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QWidget
 
 from engine.base.errors import InputError
 from engine.base.map_parameters import Shelf
@@ -31,6 +31,7 @@ from gui.studies.modes import PLOTS
 from gui.studies.pin import ask_to_pin
 from gui.widgets import theme
 from gui.widgets.labels import Text
+from gui.widgets.layouts import hbox, vbox
 from gui.widgets.menus import MenuEntry
 from gui.widgets.user_settings import user_settings
 from gui.widgets.wheel import keep_wheel_for_scrolling
@@ -86,15 +87,10 @@ class Window(QMainWindow):
 
     def _lay_out(self) -> None:
         self._side_pane: QWidget | None = None
-        self._beside = QHBoxLayout()
-        self._beside.addWidget(self.workspace, 1)
+        self._beside = hbox((self.workspace, 1))
         middle = QWidget()
         self.setCentralWidget(middle)
-        layout = QVBoxLayout(middle)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(2)
-        layout.addWidget(self.banner)
-        layout.addLayout(self._beside, 1)
+        vbox(self.banner, (self._beside, 1), on=middle, margins=0, spacing=2)
         self.status.addPermanentWidget(self.workspace.shortcuts)
         self.setStatusBar(self.status)
 

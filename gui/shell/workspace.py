@@ -3,18 +3,33 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, QObject, Signal
-from PySide6.QtWidgets import QTabWidget
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QCheckBox, QTabWidget, QWidget
 
-from engine.session import Display, Session
+from engine.session import SHORTCUTS, Display, Session
 from engine.settings import SECTIONS
 from gui.jobs.runner import Runner
 from gui.panels.panel import Panel
 from gui.session.document import Document
-from gui.shell.shortcuts_tick import ShortcutsTick
 from gui.shell.tab import Tab
 from gui.studies.modes import MODES, PLOTS, ModeBar
 from gui.tabs import TABS, panel_class
 from gui.widgets import messages
+from gui.widgets.labels import tooltip
+
+
+class ShortcutsTick(QCheckBox):
+    """A box for beneath the plots, and an action for the View menu that keeps in step with it."""
+
+    switched = Signal()  # by the user, in either place
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(SHORTCUTS.label, parent)
+        self.setToolTip(tooltip(SHORTCUTS.help))
+        self.action = QAction("Show the S&hortcuts", self, checkable=True)
+        self.action.triggered.connect(self.click)
+        self.toggled.connect(self.action.setChecked)
+        self.clicked.connect(self.switched)
 
 
 class Workspace(QTabWidget):
@@ -47,7 +62,7 @@ class Workspace(QTabWidget):
 
     @property
     def panel(self) -> Panel:
-        """The one in front."""
+        """The panel of the tab in front."""
         return self._tabs[self.currentIndex()].panel
 
     def show_section(self, section: str) -> None:

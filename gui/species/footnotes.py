@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QHBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from engine.base.parameters import Number
 from engine.species.estimates import ESTIMATORS
@@ -14,6 +14,7 @@ from gui.species.sources_dialog import SourcesDialog
 from gui.species.work_out import WorkOutDialog, ways_to_know
 from gui.widgets.form import Form, Row
 from gui.widgets.labels import localised, tooltip
+from gui.widgets.layouts import STRETCH, hbox
 from gui.widgets.link import Link
 
 _SMALL = 0.9  # of the usual font
@@ -28,11 +29,7 @@ class Footnote(QWidget):
         self.helper = Link("I don't know this")
         self.source.setAccessibleName(f"Source of {about}")
         self.helper.setAccessibleName(f"Work out {about}")
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.source, 1)
-        layout.addStretch()
-        layout.addWidget(self.helper)
+        hbox((self.source, 1), STRETCH, self.helper, on=self, margins=0)
         for link in (self.source, self.helper):
             link.setFont(font)
         self.helper.setVisible(offers_help)

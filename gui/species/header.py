@@ -1,13 +1,14 @@
 """The top of the sidebar: the species' name, on a button that opens the library."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
 from engine.base.errors import InputError
 from engine.species.inputs import Species
 from gui.session.document import Document
 from gui.widgets import messages
 from gui.widgets.labels import Text, tooltip
+from gui.widgets.layouts import hbox
 
 _NO_NAME = "Choose a species…"
 
@@ -25,11 +26,7 @@ class SpeciesHeader(QWidget):
         self.edit.setFixedWidth(self.fontMetrics().horizontalAdvance("Life…") + self.fontMetrics().height())
         heading = Text("Species", scale=1.1, bold=True)
         heading.setWordWrap(False)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(heading)
-        layout.addWidget(self.choose, 1)
-        layout.addWidget(self.edit)
+        hbox(heading, (self.choose, 1), self.edit, on=self, margins=0)
         self.choose.clicked.connect(self.open_library)
         self.edit.clicked.connect(self.open_life_history)
 

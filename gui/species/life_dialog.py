@@ -1,7 +1,7 @@
 """The species' name and life history."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
 
 from engine.base.errors import InputError
 from engine.session import Session
@@ -12,6 +12,7 @@ from gui.session.document import Document
 from gui.species.footnotes import Footnotes
 from gui.widgets.form import Form
 from gui.widgets.labels import Text
+from gui.widgets.layouts import STRETCH, ok_and_cancel, vbox
 from gui.widgets.scrolling import ScrollingArea
 
 _PLACEHOLDER = {"mortality": 0.25, "maturity": 4, "first_capture": 3, "max_age": 25, "growth_k": 0.15}
@@ -47,27 +48,17 @@ class LifeDialog(QDialog):
         self.form = Form("species", self._draft.edit, beside=LIFE_FORM)
         self.footnotes = Footnotes(self.form, self._draft)
         self.message = Text(tone="bad")
-        self.buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
+        self.buttons = ok_and_cancel(self)
 
         names = QFormLayout()
         names.addRow("Name", self.name)
         names.addRow("Scientific name", self.scientific_name)
-        inputs = QVBoxLayout()
-        inputs.addLayout(names)
-        inputs.addWidget(self.form)
-        inputs.addStretch()
-        layout = QVBoxLayout(self)
-        layout.addWidget(ScrollingArea(inputs), 1)
-        layout.addWidget(self.message)
-        layout.addWidget(self.buttons)
+        inputs = vbox(names, self.form, STRETCH)
+        vbox((ScrollingArea(inputs), 1), self.message, self.buttons, on=self)
         width, height = (lines * self.fontMetrics().height() for lines in _SIZE_IN_LINES)
         self.resize(width, min(height, parent.window().height()))
 
         self._draft.changed.connect(self._follow)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
         self._follow()
 
     def _follow(self) -> None:

@@ -6,7 +6,6 @@ from PySide6.QtWidgets import (
     QApplication,
     QDialog,
     QDialogButtonBox,
-    QHBoxLayout,
     QInputDialog,
     QLineEdit,
     QListWidget,
@@ -24,6 +23,7 @@ from engine.session import Session
 from gui.species.sources_dialog import SourcesView
 from gui.widgets import file_dialogs, messages
 from gui.widgets.labels import Text
+from gui.widgets.layouts import hbox, vbox
 
 _CHECK_IT = (
     "These values are a starting point, from the places named. Check them against what you know of "
@@ -78,17 +78,9 @@ class SpeciesPicker(QDialog):
         for widget in (self.search, self.list):
             widget.setFixedWidth(_LIST_WIDTH_IN_LINES * self.fontMetrics().height())
             left.addWidget(widget)
-        middle = QHBoxLayout()
-        middle.addLayout(left)
-        middle.addWidget(self.details, 1)
-        bottom = QHBoxLayout()
-        for button in (self.save, self.bring_in, self.export, self.delete):
-            bottom.addWidget(button)
-        bottom.addWidget(buttons, 1)
-        layout = QVBoxLayout(self)
-        layout.addLayout(middle, 1)
-        layout.addWidget(self.message)
-        layout.addLayout(bottom)
+        middle = hbox(left, (self.details, 1))
+        bottom = hbox(self.save, self.bring_in, self.export, self.delete, (buttons, 1))
+        vbox((middle, 1), self.message, bottom, on=self)
 
     @property
     def chosen(self) -> Entry | None:

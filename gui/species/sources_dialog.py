@@ -4,7 +4,7 @@ import html
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
 from engine.session import Session
 from engine.species.inputs import Species
@@ -12,6 +12,7 @@ from engine.studies.describe import references, sources_table
 from engine.studies.inputs import Range
 from gui.widgets import theme
 from gui.widgets.labels import localised
+from gui.widgets.layouts import close_button, vbox
 
 
 class SourcesView(QTextBrowser):
@@ -47,9 +48,6 @@ class SourcesDialog(QDialog):
         self.setWindowTitle("Where the species' values come from")
         self.view = SourcesView()
         self.view.show_species(session.species, session.uncertainty.ranges)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        buttons.rejected.connect(self.reject)
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.view)
-        layout.addWidget(buttons)
+        buttons = close_button(self)
+        vbox(self.view, buttons, on=self)
         self.resize(parent.window().size() * 0.75)

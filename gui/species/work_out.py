@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
 
 from engine.base.errors import InputError
 from engine.base.parameters import Number
@@ -16,6 +16,7 @@ from gui.session.document import Document
 from gui.widgets.fields import Chooser
 from gui.widgets.form import Row
 from gui.widgets.labels import Text, localised
+from gui.widgets.layouts import STRETCH, vbox
 
 _WIDTH_IN_LINES = 27
 
@@ -57,12 +58,7 @@ class WorkOutDialog(QDialog):
         choice = QFormLayout()
         choice.addRow("I know its", self.known)
         choice.setRowVisible(self.known, len(ways) > 1)
-        layout = QVBoxLayout(self)
-        layout.addLayout(choice)
-        for widget in (*self.rows, self.meaning, self.outcome, self.explanation):
-            layout.addWidget(widget)
-        layout.addStretch()
-        layout.addWidget(buttons)
+        vbox(choice, *self.rows, self.meaning, self.outcome, self.explanation, STRETCH, buttons, on=self)
         self.setFixedWidth(_WIDTH_IN_LINES * self.fontMetrics().height())
 
         for row in self.rows:

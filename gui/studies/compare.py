@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtGui import QIcon, QPainter, QPixmap
-from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushButton
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QPushButton
 
 from engine.base.plots import PINNED
 from engine.seascape_edits import with_scenario_restored
@@ -16,6 +16,7 @@ from gui.studies.pin import PinDialog, ask_to_pin
 from gui.views.table import TableView
 from gui.widgets import theme
 from gui.widgets.labels import Text, tooltip
+from gui.widgets.layouts import hbox
 
 _HINT = "Pin the present settings, then change them. Each ticked scenario that differs is drawn on the plots."
 
@@ -38,9 +39,7 @@ class ComparePage(Study):
         self.restore.setToolTip(
             tooltip("Puts its inputs back on every tab. Undo returns to the present ones.")
         )
-        buttons = QHBoxLayout()
-        for button in (self.restore, self.rename, self.delete):
-            buttons.addWidget(button)
+        buttons = hbox(self.restore, self.rename, self.delete)
         for widget in (
             Text("Scenarios", scale=1.1, bold=True),
             Text(_HINT, tone="guide"),
@@ -74,10 +73,10 @@ class ComparePage(Study):
         self.list.blockSignals(True)
         while self.list.count() > len(scenarios):
             self.list.takeItem(self.list.count() - 1)
-        for place, one in enumerate(scenarios):
-            item = self.list.item(place) or QListWidgetItem(self.list)
+        for index, one in enumerate(scenarios):
+            item = self.list.item(index) or QListWidgetItem(self.list)
             item.setText(one.name)
-            item.setIcon(QIcon(_sample(place)))
+            item.setIcon(QIcon(_sample(index)))
             item.setCheckState(Qt.CheckState.Checked if one.on_plots else Qt.CheckState.Unchecked)
         if grew:
             self.list.setCurrentRow(len(scenarios) - 1)
@@ -117,12 +116,12 @@ class ComparePage(Study):
         PinDialog(self, "Edit the scenario", scenario.name, scenario.note, store).open()
 
 
-def _sample(place: int) -> QPixmap:
+def _sample(index: int) -> QPixmap:
     """A short line in the style that this scenario has on the plots."""
     picture = QPixmap(QSize(36, 12) * theme.in_dots(1))
     picture.setDevicePixelRatio(theme.in_dots(1))
     picture.fill(Qt.GlobalColor.transparent)
     with QPainter(picture) as painter:
-        painter.setPen(theme.pen(PINNED[place]))
+        painter.setPen(theme.pen(PINNED[index]))
         painter.drawLine(QPointF(0, 6), QPointF(36, 6))
     return picture

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from gui.jobs.runner import Runner
 from gui.session.document import Document
@@ -14,6 +14,7 @@ from gui.studies.page import Study
 from gui.studies.sweep import SweepPage
 from gui.studies.uncertainty import UncertaintyPage
 from gui.widgets.labels import tooltip
+from gui.widgets.layouts import hbox
 from gui.widgets.toggle import Toggle
 
 
@@ -47,9 +48,7 @@ class ModeBar(QWidget):
         super().__init__()
         self.group = QActionGroup(self)
         self.buttons = dict[str, QToolButton]()
-        self._layout = QHBoxLayout(self)
-        self._layout.setContentsMargins(0, 0, 8, 2)
-        self._layout.setSpacing(_SPACING)
+        self._layout = hbox(on=self, margins=(0, 0, 8, 2), spacing=_SPACING)
         for index, (name, mode) in enumerate(MODES.items(), 1):
             action = self.group.addAction(f"&{mode.label}")
             action.setCheckable(True)

@@ -2,12 +2,13 @@
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from engine.base.results import Answer
 from engine.session import Session
 from gui.jobs.live import Live
 from gui.session.document import Document
+from gui.widgets.layouts import hbox, vbox
 from gui.widgets.scrolling import ScrollingArea
 
 _CONTROLS_DIGITS = 43  # the controls' width, in digits
@@ -31,16 +32,12 @@ class Study(QWidget):
         super().__init__()
         self.document = document
         self.section = section
-        self.controls = QVBoxLayout()
-        self.controls.setContentsMargins(2, 0, 8, 6)
+        self.controls = vbox(margins=(2, 0, 8, 6))
 
     def lay_out(self, results: QWidget) -> None:
         self._controls = ScrollingArea(self.controls)
         self._results = results
-        self._layout = QHBoxLayout(self)
-        self._layout.setContentsMargins(0, 0, 0, 4)
-        self._layout.addWidget(self._controls)
-        self._layout.addWidget(results, 1)
+        self._layout = hbox(self._controls, (results, 1), on=self, margins=(0, 0, 0, 4))
         self.setMinimumWidth(1)
 
     def resizeEvent(self, event: QResizeEvent) -> None:

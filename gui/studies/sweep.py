@@ -51,10 +51,10 @@ class SweepPage(Study):
     def chosen(self) -> Sweep:
         session = self.document.session
         known = (*session.sweeps, self._offered) if self._offered else session.sweeps
-        found = sweep.chosen(session, self.section, known)
-        if found not in session.sweeps:
-            self._offered = found
-        return found
+        chosen = sweep.chosen(session, self.section, known)
+        if chosen not in session.sweeps:
+            self._offered = chosen
+        return chosen
 
     def take_answer(self, answer: Answer, whole: bool) -> None:
         """The results on offer are those of the tab's answer."""

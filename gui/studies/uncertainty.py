@@ -22,6 +22,7 @@ from gui.views.table import TableView
 from gui.widgets.fields import Chooser
 from gui.widgets.form import Form
 from gui.widgets.labels import Text
+from gui.widgets.layouts import vbox
 from gui.widgets.pane import Pane
 from gui.widgets.result_view import ResultView
 
@@ -47,10 +48,7 @@ class FindingsView(ResultView):
         for name, label in DRAWINGS.items():
             self.pane.add_page(name, label, self.pages[name])
         self.pane.currentChanged.connect(self._show_page)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.answer)
-        layout.addWidget(self.pane, 1)
+        vbox(self.answer, (self.pane, 1), on=self, margins=0)
 
     def redraw(self) -> None:
         self.answer.show_result(self.result.answer)

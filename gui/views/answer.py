@@ -5,13 +5,14 @@ import re
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout
+from PySide6.QtWidgets import QApplication
 
 from engine.base.plots import Table
 from engine.base.results import ERRORS_NOTE, Answer, Result
 from gui.views.table import TableView
 from gui.widgets import theme
 from gui.widgets.labels import Text, localised
+from gui.widgets.layouts import hbox, vbox
 from gui.widgets.link import Link
 from gui.widgets.result_view import ResultView
 
@@ -48,19 +49,10 @@ class AnswerView(ResultView):
         self.detail.keep_two_lines()
         self.ranges.hide()
         self.cautions.hide()
-        top = QHBoxLayout()
-        top.addWidget(self.headline, 1)
-        top.addWidget(self.note)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(56, 10, 12, 6)
-        layout.setSpacing(3)
-        layout.addLayout(top)
-        layout.addWidget(self.ranges)
-        layout.addWidget(self.detail)
-        cautions = QHBoxLayout()
-        cautions.addWidget(self.cautions, 1)
+        top = hbox((self.headline, 1), self.note)
+        cautions = hbox((self.cautions, 1))
         cautions.addWidget(self.more, 0, Qt.AlignmentFlag.AlignTop)
-        layout.addLayout(cautions)
+        vbox(top, self.ranges, self.detail, cautions, on=self, margins=(56, 10, 12, 6), spacing=3)
 
     def copy(self) -> None:
         parts = (

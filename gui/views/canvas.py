@@ -180,7 +180,7 @@ class Canvas(pg.PlotWidget):
         return self._pointer is not None and self._pointer.x() < self.box.viewRect().center().x()
 
     def as_zoomed(self, plot: Plot) -> Plot:
-        """With the axes cut to what is in view."""
+        """The plot, with its axes cut to what is in view."""
         if not self.box.zoomed or plot.y.categories or plot.second_y:
             return plot
         x, y = (

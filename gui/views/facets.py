@@ -1,8 +1,7 @@
 """Several small maps side by side, on shared axes and one colour scale."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QGridLayout, QLayout, QVBoxLayout
+from PySide6.QtWidgets import QGridLayout, QLayout
 
 from engine.base.plots import Facets
 from engine.base.read_out import read_out
@@ -11,6 +10,7 @@ from gui.views.export.button import ExportButton
 from gui.views.legend import Legend, entries_of
 from gui.views.plot_items import FACETS_ACROSS, without_axis_titles
 from gui.widgets.labels import Text, localised
+from gui.widgets.layouts import fill_as_page, vbox
 from gui.widgets.result_view import ResultView
 
 
@@ -28,18 +28,14 @@ class FacetView(ResultView):
         self.reading = Text()
         self.reading.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._grid = QGridLayout()
-        self._layout = QVBoxLayout(self)
         self._grid.setSpacing(0)
-        self._layout.setContentsMargins(8, 4, 8, 6)
-        self._layout.addLayout(self._grid, 1)
-        self._layout.addWidget(self.legend)
+        self._layout = vbox((self._grid, 1), self.legend, on=self, margins=(8, 4, 8, 6))
         self.export = ExportButton(self)
         self._layout.addLayout(self.export.beside(self.caption))
         self._grid.addWidget(self.reading, 3, FACETS_ACROSS - 1)
         for column in range(FACETS_ACROSS):
             self._grid.setColumnStretch(column, 1)
-        self.setBackgroundRole(QPalette.ColorRole.Base)
-        self.setAutoFillBackground(True)
+        fill_as_page(self)
 
     def add_controls(self, controls: QLayout) -> None:
         self._layout.insertLayout(self._layout.count() - 1, controls)

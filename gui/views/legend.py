@@ -34,7 +34,7 @@ class Placed(NamedTuple):
 
 
 def entries_of(field: Field | None, series: Iterable[Series], markers: Iterable[Marker] = ()) -> list[Entry]:
-    """In the order that a legend lists them."""
+    """A plot's entries, in the order that its legend lists them."""
     return [field, *series, *markers] if field else [*series, *markers]
 
 
@@ -65,8 +65,8 @@ class Legend(QWidget):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setOpacity(1 if self.isEnabled() else 0.4)
-            for name, entry, place in self._places():
-                draw_entry(painter, name, entry, place)
+            for name, entry, rect in self._places():
+                draw_entry(painter, name, entry, rect)
 
 
 def named(entries: list[Entry]) -> dict[str, Entry]:
@@ -112,9 +112,9 @@ def places(entries: dict[str, Entry], metrics: QFontMetricsF, room: float) -> It
         x += width + _GAP
 
 
-def draw_entry(painter: QPainter, name: str, entry: Entry, place: QRectF, on_paper: bool = False) -> None:
+def draw_entry(painter: QPainter, name: str, entry: Entry, rect: QRectF, on_paper: bool = False) -> None:
     width = _sample_width(entry, QFontMetricsF(painter.font()))
-    box = QRectF(place.x(), place.y() + 2, width, place.height() - 4)
+    box = QRectF(rect.x(), rect.y() + 2, width, rect.height() - 4)
     if not isinstance(entry, Field):
         _draw_sample(painter, entry, box, on_paper)
     elif entry.name:
@@ -122,7 +122,7 @@ def draw_entry(painter: QPainter, name: str, entry: Entry, place: QRectF, on_pap
     else:
         painter.fillRect(box, theme.colour("faded", 0.5))
     painter.setPen(theme.colour("present"))
-    painter.drawText(place.adjusted(width + _BESIDE, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, name)
+    painter.drawText(rect.adjusted(width + _BESIDE, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, name)
 
 
 def _draw_colour_bar(painter: QPainter, field: Field, box: QRectF) -> None:

@@ -2,11 +2,12 @@
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent, QIcon, QPainter, QPixmap, QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QSlider, QWidget
+from PySide6.QtWidgets import QLabel, QPushButton, QSlider, QWidget
 
 from engine.base.film import Film
 from gui.widgets import theme
 from gui.widgets.labels import Text
+from gui.widgets.layouts import hbox
 
 _FRAME_MS = 70
 _SLOW_FRAME_MS = 250  # for a population that swings, which would otherwise flash
@@ -39,10 +40,7 @@ class Player(QWidget):
         self.act.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.act.setMinimumWidth(10 * self.fontMetrics().height())
         self.act.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.button, self.scrubber, self.label):
-            layout.addWidget(widget)
+        hbox(self.button, self.scrubber, self.label, on=self, margins=0)
         self._show_state()
 
     @property

@@ -3,17 +3,7 @@
 from functools import cached_property
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QGridLayout,
-    QHBoxLayout,
-    QLabel,
-    QLayout,
-    QPushButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLayout, QPushButton, QWidget
 
 from engine.base.plots import Plot, Series, caption_on_screen
 from engine.base.read_out import read_out
@@ -21,18 +11,9 @@ from gui.views.canvas import Canvas
 from gui.views.export.button import ExportButton
 from gui.views.legend import Legend, entries_of
 from gui.views.player import Player
-from gui.widgets.labels import Text, localised, tooltip
+from gui.widgets.labels import Text, floating_label, localised, tooltip
+from gui.widgets.layouts import STRETCH, fill_as_page, hbox, vbox
 from gui.widgets.result_view import ResultView
-
-
-def _tag() -> QLabel:
-    """A label that floats over the canvas."""
-    label = QLabel(textFormat=Qt.TextFormat.PlainText, margin=4)
-    label.setAutoFillBackground(True)
-    label.setBackgroundRole(QPalette.ColorRole.Window)
-    label.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-    label.hide()
-    return label
 
 
 class PlotView(ResultView):
@@ -54,8 +35,8 @@ class PlotView(ResultView):
         self.player = Player()
         self.caption = Text(tone="guide")
         self.caption.keep_two_lines()
-        self.note = _tag()
-        self.reading = _tag()
+        self.note = floating_label()
+        self.reading = floating_label()
         self.reading.setParent(self._holder)
         self.full_view = QPushButton("Full view")
         self.full_view.hide()
@@ -66,19 +47,14 @@ class PlotView(ResultView):
         )
         over_canvas.addWidget(self.player.act, 0, 0, Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight)
         over_canvas.setContentsMargins(0, 0, 0, 0)
-        self._boxes = QHBoxLayout()
-        self._boxes.addStretch()
-        layout = self._layout = QVBoxLayout(self)
-        layout.setSpacing(5)
-        layout.addWidget(self._holder, 1)
-        layout.addWidget(self.legend)
-        layout.addWidget(self.player)
-        layout.addLayout(self._boxes)
+        self._boxes = hbox(STRETCH)
+        layout = self._layout = vbox(
+            (self._holder, 1), self.legend, self.player, self._boxes, on=self, spacing=5
+        )
         self.export = ExportButton(self)
         layout.addLayout(self.export.beside(self.caption))
         self.player.hide()
-        self.setBackgroundRole(QPalette.ColorRole.Base)
-        self.setAutoFillBackground(True)
+        fill_as_page(self)
         if small:
             layout.setContentsMargins(0, 0, 0, 0)
             self.legend.hide()

@@ -3,17 +3,17 @@
 import html
 from collections.abc import Iterable, Sequence
 
-from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QTextBrowser, QVBoxLayout
+from PySide6.QtWidgets import QTextBrowser
 
 from engine.base.plots import Table, caption_on_screen
 from gui.views.export.button import ExportButton
 from gui.widgets.labels import Text, localised
+from gui.widgets.layouts import fill_as_page, vbox
 from gui.widgets.result_view import ResultView
 
 
 class TableView(ResultView):
-    """As text that can be selected and copied."""
+    """A table, as text that can be selected and copied."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -21,15 +21,10 @@ class TableView(ResultView):
         self.page.setFrameShape(QTextBrowser.Shape.NoFrame)
         self.note = Text(bold=True)
         self.note.hide()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(6, 6, 6, 6)
-        layout.addWidget(self.note)
-        layout.addWidget(self.page)
         self.caption = Text(tone="guide")
         self.export = ExportButton(self)
-        layout.addLayout(self.export.beside(self.caption))
-        self.setBackgroundRole(QPalette.ColorRole.Base)
-        self.setAutoFillBackground(True)
+        vbox(self.note, self.page, self.export.beside(self.caption), on=self, margins=6)
+        fill_as_page(self)
 
     def redraw(self) -> None:
         table: Table = self.result

@@ -95,7 +95,7 @@ class NumberField(QLineEdit):
         self._before = None
 
     def _step(self, direction: int) -> None:
-        """By one in the second significant digit."""
+        """Step the value by one in its second significant digit."""
         self.commit()
         value = self._value or 0.0
         # Nudged the way that it is going, so that a step down from 10 gives 9.9 and not 9.

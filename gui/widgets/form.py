@@ -10,6 +10,7 @@ from engine.base.errors import InputError
 from engine.base.parameters import Choice, Flag, Inputs, Number, Parameter
 from gui.widgets.fields import ChoiceField, FlagField, LogSlider, NumberField
 from gui.widgets.labels import Text, localised, tooltip
+from gui.widgets.layouts import vbox
 
 # The lines of a Row's grid.
 _HEADINGS = 0
@@ -202,14 +203,9 @@ class Form(QWidget):
         self.advanced.toggled.connect(self._unfold)
         self._plain = QWidget()
         self._folded = QWidget()
-        self._plain_rows = QVBoxLayout(self._plain)
-        self._folded_rows = QVBoxLayout(self._folded)
-        whole = QVBoxLayout(self)
-        for layout in (self._plain_rows, self._folded_rows, whole):
-            layout.setContentsMargins(0, 0, 0, 0)
-            layout.setSpacing(5)
-        for widget in (self._plain, self.advanced, self._folded):
-            whole.addWidget(widget)
+        self._plain_rows = vbox(on=self._plain, margins=0, spacing=5)
+        self._folded_rows = vbox(on=self._folded, margins=0, spacing=5)
+        vbox(self._plain, self.advanced, self._folded, on=self, margins=0, spacing=5)
         self.advanced.hide()
         self._unfold(False)
 

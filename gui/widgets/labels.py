@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from PySide6.QtCore import QEvent, QLocale, Qt
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QApplication, QLabel
+from PySide6.QtWidgets import QApplication, QLabel, QWidget
 
 from engine.base.text import exact, with_decimal_mark
 from gui.widgets import theme
@@ -24,6 +24,16 @@ def localised(text: str, names: Iterable[str] = ()) -> str:
 def as_typed(value: float) -> str:
     """A number with all its digits and the user's decimal mark, for an editor."""
     return exact(value).replace(".", QLocale().decimalPoint())
+
+
+def floating_label(canvas: QWidget | None = None) -> QLabel:
+    """A label to lay over a canvas. It starts hidden, and lets the mouse through."""
+    label = QLabel(canvas, textFormat=Qt.TextFormat.PlainText, margin=4)
+    label.setAutoFillBackground(True)
+    label.setBackgroundRole(QPalette.ColorRole.Window)
+    label.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+    label.hide()
+    return label
 
 
 class Text(QLabel):

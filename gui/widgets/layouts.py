@@ -17,29 +17,32 @@ Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None  # a pair gives 
 Margins = int | tuple[int, int, int, int] | None  # all round, or left, top, right and bottom
 
 
-def hbox(*parts: Part, on: QWidget | None = None, margins: Margins = None, spacing: int = -1) -> QBoxLayout:
+def hbox(*parts: Part, on: QWidget | None = None, margins: Margins = None, spacing: int = -1) -> QHBoxLayout:
     """A row of parts, as the layout of `on` if that is given. The style sets any sizes left out."""
-    return _filled(QHBoxLayout(on) if on else QHBoxLayout(), parts, margins, spacing)
+    layout = QHBoxLayout() if on is None else QHBoxLayout(on)
+    _fill(layout, parts, margins, spacing)
+    return layout
 
 
-def vbox(*parts: Part, on: QWidget | None = None, margins: Margins = None, spacing: int = -1) -> QBoxLayout:
+def vbox(*parts: Part, on: QWidget | None = None, margins: Margins = None, spacing: int = -1) -> QVBoxLayout:
     """A column of parts, with the same options as `hbox`."""
-    return _filled(QVBoxLayout(on) if on else QVBoxLayout(), parts, margins, spacing)
+    layout = QVBoxLayout() if on is None else QVBoxLayout(on)
+    _fill(layout, parts, margins, spacing)
+    return layout
 
 
-def _filled(layout: QBoxLayout, parts: tuple[Part, ...], margins: Margins, spacing: int) -> QBoxLayout:
+def _fill(layout: QBoxLayout, parts: tuple[Part, ...], margins: Margins, spacing: int) -> None:
     if margins is not None:
         layout.setContentsMargins(*((margins,) * 4 if isinstance(margins, int) else margins))
     layout.setSpacing(spacing)
     for part in parts:
         item, share = part if isinstance(part, tuple) else (part, 0)
-        if item is STRETCH:
+        if item is None:
             layout.addStretch()
         elif isinstance(item, QLayout):
             layout.addLayout(item, share)
         else:
             layout.addWidget(item, share)
-    return layout
 
 
 def fill_as_page(widget: QWidget) -> None:

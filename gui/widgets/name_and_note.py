@@ -3,10 +3,11 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from engine.base.errors import InputError
 from gui.widgets.labels import Text
+from gui.widgets.layouts import ok_and_cancel
 
 
 class NameAndNoteDialog(QDialog):
@@ -22,11 +23,7 @@ class NameAndNoteDialog(QDialog):
         self.name = QLineEdit()
         self.note = QPlainTextEdit(tabChangesFocus=True)
         self.message = Text(guide, tone="guide")
-        self.buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
+        self.buttons = ok_and_cancel(self)
         form = QFormLayout(self)
         form.addRow("&Name", self.name)
         form.addRow(note_label, self.note)

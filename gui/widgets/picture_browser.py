@@ -27,7 +27,7 @@ class PictureBrowser(QTextBrowser):
         self._fit_pictures()
 
     def pictures(self) -> Iterator[tuple[QTextCursor, QTextImageFormat]]:
-        """Each one, selected."""
+        """A cursor that selects each picture on the page."""
         cursor = QTextCursor(self.document())
         while not (cursor := self.document().find(_PICTURE, cursor)).isNull():
             yield cursor, cursor.charFormat().toImageFormat()

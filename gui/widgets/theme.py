@@ -81,9 +81,9 @@ def _is_dark() -> bool:
 
 def colour(meaning: str, opacity: float = 1.0) -> QColor:
     shades = _COLOURS[meaning]
-    found = QColor(shades.on_dark if _is_dark() else shades.on_light)
-    found.setAlphaF(opacity)
-    return found
+    shade = QColor(shades.on_dark if _is_dark() else shades.on_light)
+    shade.setAlphaF(opacity)
+    return shade
 
 
 def stage_colour(index: int, count: int) -> QColor:

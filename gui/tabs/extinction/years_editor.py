@@ -3,7 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import QLocale, Qt
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout
+from PySide6.QtWidgets import QHBoxLayout, QPushButton
 
 from engine.base.text import number
 from engine.models.extinction.inputs import MOST_OFFSPRING, WrongSumError
@@ -13,6 +13,7 @@ from gui.session.draft import Cell, DraftEditor, DraftModel
 from gui.widgets.editable_table import EditableTable, Index, Role
 from gui.widgets.form import Form
 from gui.widgets.labels import localised
+from gui.widgets.layouts import vbox
 
 _HINT = (
     "Each generation one year type is drawn for everyone. Its column gives the chance of each number of "
@@ -28,7 +29,7 @@ class _YearsModel(DraftModel):
         return isinstance(self.fault, WrongSumError)
 
     def shape_of(self, sheet: Years) -> tuple[int, int]:
-        """With a spare row, for one more offspring."""
+        """The table's shape, with a spare row for one more offspring."""
         return min(max(map(len, sheet.columns)) + 1, MOST_OFFSPRING + 2), len(sheet.columns)
 
     def cell(self, index: Index) -> Cell:
@@ -83,9 +84,7 @@ class YearsEditor(DraftEditor):
         self.remove = QPushButton("Remove")
         self.rescale = QPushButton("Rescale to 1")
         self.fill = QPushButton()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(8, 6, 8, 6)
-        layout.addWidget(self.table, 1)
+        layout = vbox((self.table, 1), on=self, margins=(8, 6, 8, 6))
         for widgets in (
             (self.add, self.catastrophe, self.remove),
             (self.helper, self.fill),

@@ -2,12 +2,13 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from engine.models.network.inputs import HABITAT_KEY, RESERVES_KEY
 from gui.tabs.network.lanes import Lanes
 from gui.tabs.network.strip import Strip
 from gui.widgets.labels import Text
+from gui.widgets.layouts import hbox, vbox
 
 _HINT = "Drag a block to move it, an end to resize it, or empty space to add one. Scroll to zoom."
 
@@ -26,17 +27,9 @@ class CoastEditor(QWidget):
         self.add_habitat = QPushButton("Add habitat")
         self.delete = QPushButton("Delete")
         self.full_view = QPushButton("Full view")
-        row = QHBoxLayout()
-        for button in (self.add_reserve, self.add_habitat, self.delete):
-            row.addWidget(button)
-        row.addWidget(self.message, 1)
-        row.addWidget(self.full_view)
+        row = hbox(self.add_reserve, self.add_habitat, self.delete, (self.message, 1), self.full_view)
         self.full_view.hide()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        layout.addLayout(row)
-        layout.addWidget(self.strip)
+        vbox(row, self.strip, on=self, margins=0, spacing=4)
         for button, key in ((self.add_reserve, RESERVES_KEY), (self.add_habitat, HABITAT_KEY)):
             button.clicked.connect(partial(self._add, key))
         self.delete.clicked.connect(lanes.delete_selected)

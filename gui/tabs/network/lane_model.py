@@ -182,7 +182,7 @@ class LaneModel(QAbstractTableModel):
         self._lanes.rename(names)
 
     def _move(self, row: int) -> None:
-        """To the ends that were typed. Raises InputError."""
+        """Move a stretch to the ends that were typed. Raises InputError."""
         declared = DECLARED[self._key]
         group = self.groups[row]
         called = mentions(self.groups, declared.item)[row]

@@ -92,7 +92,7 @@ class Lanes(QObject):
             self.select(Selection(key, min(index, left - 1)) if left else None)
 
     def replace(self, key: str, stretches: Iterable[Stretch]) -> None:
-        """With new stretches, which have no names."""
+        """Fill a lane with new stretches, which have no names."""
         self._store(key, map(Entry, stretches))
 
     def _store(self, key: str, entries: Iterable[Entry], gesture: object = None) -> bool:

@@ -1,13 +1,13 @@
-"""The grid of the reserves' table, in which numbers are always whole and the names take what room is left."""
+"""Room for reserves' names: shortening them to fit, and widening their table and its pane."""
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QTimer, Signal
-from PySide6.QtGui import QKeyEvent, QResizeEvent
-from PySide6.QtWidgets import QHeaderView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
+from PySide6.QtGui import QFontMetrics, QKeyEvent, QResizeEvent
+from PySide6.QtWidgets import QHeaderView, QSplitter, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
+from engine.models.network.names import Group
 from gui.tabs.network.lane_model import NAME, LaneModel
-from gui.tabs.network.name_fitting import fitted
 from gui.widgets.editable_table import EditableTable, Index
 
 # Widths of the Name column, in lines of text. Under the least, the table scrolls sideways instead.
@@ -16,6 +16,22 @@ _AMPLE_FOR_NAMES = 14
 # A long table is slow to measure, so that waits for a pause in a drag.
 _MANY_ROWS = 200
 _PAUSE_MS = 250
+_LEAST_LEFT = 0.36  # the share of the width that the plots on the left always keep
+
+
+def fitted(group: Group, metrics: QFontMetrics, room: int) -> str:
+    """All its names if they fit in `room` pixels, and else the first, cut short, and how many more."""
+    if metrics.horizontalAdvance(group.name) <= room or not group.names:
+        return group.name
+    first, *more = group.names
+    if not more:
+        return metrics.elidedText(first, Qt.TextElideMode.ElideRight, room)
+    whole = f"{first} and {len(more)} more"
+    if metrics.horizontalAdvance(whole) <= room:
+        return whole
+    ending = f" +{len(more)}"
+    start = metrics.elidedText(first, Qt.TextElideMode.ElideRight, room - metrics.horizontalAdvance(ending))
+    return start + ending if start else ""
 
 
 class _NameDelegate(QStyledItemDelegate):
@@ -97,3 +113,46 @@ class NamedGrid(EditableTable):
         super().changeEvent(event)
         if event.type() == QEvent.Type.FontChange:
             self._measure_soon()
+
+
+class RoomForNames(QObject):
+    """Moves the splitter for the table, until the user moves it themselves."""
+
+    def __init__(self, splitter: QSplitter, grid: NamedGrid) -> None:
+        """The grid is in the right one of the splitter's two panes."""
+        super().__init__(splitter)
+        self._splitter = splitter
+        self._grid = grid
+        self._before: list[int] | None = None  # the sizes to go back to
+        self._set_by_user = False
+        self._soon = QTimer(self, singleShot=True, interval=0)  # once the layout has settled
+        self._soon.timeout.connect(self._arrange)
+        grid.installEventFilter(self)
+        grid.measured.connect(self._arrange_soon)
+        splitter.splitterMoved.connect(self._leave_to_user)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Show, QEvent.Type.Hide):
+            self._arrange_soon()
+        return False
+
+    def _arrange_soon(self) -> None:
+        self._soon.start()
+
+    def _leave_to_user(self) -> None:
+        self._set_by_user = True
+
+    def _arrange(self) -> None:
+        sizes = self._splitter.sizes()
+        left, right = sizes
+        if self._set_by_user or not (left and right):
+            return
+        if self._grid.isVisible():
+            # It only ever widens, so that the plots do not jump to and fro during edits.
+            more = min(self._grid.shortfall(), left - round(_LEAST_LEFT * (left + right)))
+            if more > 0:
+                self._before = self._before or sizes
+                self._splitter.setSizes([left - more, right + more])
+        elif self._before:
+            self._splitter.setSizes(self._before)
+            self._before = None

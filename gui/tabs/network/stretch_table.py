@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QVBoxLayout
+from PySide6.QtWidgets import QApplication
 
 from engine.base.errors import InputError
 from engine.base.plots import Table
@@ -18,6 +18,7 @@ from gui.views.export.button import ExportButton
 from gui.widgets import keys
 from gui.widgets.editable_table import EditableTable
 from gui.widgets.labels import Text
+from gui.widgets.layouts import vbox
 from gui.widgets.result_view import ResultView
 
 _RESERVES_CAPTION = (
@@ -43,10 +44,7 @@ class StretchTable(ResultView):
         self.grid.setAccessibleName(f"{DECLARED[key].label} table")
         self.complaint = Text(tone="bad")
         self.complaint.hide()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(6, 4, 6, 6)
-        layout.addWidget(self.grid, 1)
-        layout.addWidget(self.complaint)
+        layout = vbox((self.grid, 1), self.complaint, on=self, margins=(6, 4, 6, 6))
         if key == RESERVES_KEY:
             self.export = ExportButton(self)
             layout.addLayout(self.export.beside(Text(_RESERVES_CAPTION, tone="guide")))

@@ -13,7 +13,7 @@ from engine.models.network.inputs import HABITAT_KEY, RESERVES_KEY
 from engine.models.network.names import Group
 from engine.models.network.stretches import Stretch
 from gui.tabs.network.lanes import DECLARED, Lanes, Selection
-from gui.tabs.network.name_fitting import fitted
+from gui.tabs.network.named_grid import fitted
 from gui.widgets import keys, theme
 from gui.widgets.labels import localised, tooltip
 
@@ -118,7 +118,7 @@ class Strip(QWidget):
         return self._view.start + (x - self.lane(RESERVES_KEY).left()) * self._km_per_pixel
 
     def _snapped(self, km: float) -> float:
-        """To a round number of about a pixel's size."""
+        """The position, rounded to about a pixel's size."""
         return round(km, -round(math.log10(self._km_per_pixel) + 0.2)) + 0.0
 
     def _hit(self, at: QPointF) -> _Hit | None:

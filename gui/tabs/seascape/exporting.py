@@ -50,7 +50,7 @@ class ExportDialog(WritingDialog):
         self.format.offer({suffix: FORMATS[suffix] for suffix in suffixes}, suffixes[0])
         stocks = enumerate(self._seascape.all_stocks)
         self.stock.offer(
-            {str(place): stock_name(one.species or self._species, place) for place, one in stocks}, "0"
+            {str(index): stock_name(one.species or self._species, index) for index, one in stocks}, "0"
         )
         for label, chooser in (("&What", self.what), ("&Format", self.format), ("&Species", self.stock)):
             self.form.addRow(label, chooser)

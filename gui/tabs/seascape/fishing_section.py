@@ -10,27 +10,27 @@ from engine.models.seascape.inputs.seascape import HARVEST, HARVEST_KEY, OWN_HAR
 from engine.seascape_edits import species_names
 from engine.session import Session
 from gui.session.document import Document
-from gui.tabs.seascape.place_section import column_in
-from gui.tabs.seascape.species_list import chosen_place
+from gui.tabs.seascape.place_section import stack_section
+from gui.tabs.seascape.species_list import chosen_index
 from gui.widgets.form import Form, Row
 from gui.widgets.labels import Text, localised, tooltip
 from gui.widgets.result_view import ResultView
 
 
 class Landmarks(ResultView):
-    """Those two shares, for the species at `place` in the list, or else the lowest of all."""
+    """The shares that give the best catch and that end the stock, for one species or the most fragile."""
 
     result: Answer | None
 
     def __init__(self) -> None:
         super().__init__()
-        self._place: int | None = None
+        self._index: int | None = None
         self.label = Text(tone="guide")
         self.label.keep_two_lines()
-        column_in(self).addWidget(self.label)
+        stack_section(self, self.label)
 
-    def show_for(self, place: int | None) -> None:
-        self._place = place
+    def show_for(self, index: int | None) -> None:
+        self._index = index
         self.redraw()
 
     def redraw(self) -> None:
@@ -42,10 +42,10 @@ class Landmarks(ResultView):
         each = [f"{name}: {_both(stock)}" for name, stock in zip(names, stocks, strict=True)]
         if len(stocks) == 1:
             text = f"With no reserves, {_both(stocks[0])}"
-        elif self._place is not None and self._place < len(stocks):
-            text = f"With no reserves, for {each[self._place]}"
+        elif self._index is not None and self._index < len(stocks):
+            text = f"With no reserves, for {each[self._index]}"
         else:
-            first = min(range(len(stocks)), key=lambda place: _fragility(stocks[place]))
+            first = min(range(len(stocks)), key=lambda index: _fragility(stocks[index]))
             text = f"With no reserves, for the most fragile, {each[first]}"
         self.label.setText(localised(text, names))
         self.label.setToolTip(tooltip(*(localised(line, names) for line in each)))
@@ -78,21 +78,19 @@ class FishingSection(QWidget):
         self._forms = harvest, rest
         self.own = Row(HARVEST_KEY, OWN_HARVEST, self._edit_own)
         self.landmarks = Landmarks()
-        column = column_in(self)
-        for widget in (harvest, self.own, self.landmarks, rest):
-            column.addWidget(widget)
+        stack_section(self, harvest, self.own, self.landmarks, rest)
 
     def follow(self, session: Session, afresh: bool) -> None:
-        place = chosen_place(session.seascape)
-        self.landmarks.show_for(place)
-        self.own.setVisible(place is not None)
-        if place is None:
+        index = chosen_index(session.seascape)
+        self.landmarks.show_for(index)
+        self.own.setVisible(index is not None)
+        if index is None:
             self.own.show_value(OWN_HARVEST, None, afresh=True)  # drops any text that was refused
             return
-        label = f"… of {species_names(session)[place]}"
+        label = f"… of {species_names(session)[index]}"
         self.own.label.setText(label)
         self.own.editor.setAccessibleName(f"Share caught {label[2:]}")
-        key = f"{STOCKS_KEY}.{place}.harvest"
+        key = f"{STOCKS_KEY}.{index}.harvest"
         self.own.show_value(
             replace(OWN_HARVEST, label=label), session.value(key), afresh or key != self.own.key
         )

@@ -2,8 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from engine import seascape_edits
 from engine.models.model import View
@@ -14,24 +13,21 @@ from gui.panels.model_views import ModelViews
 from gui.panels.sidebar import AddForm
 from gui.session.document import Document
 from gui.tabs.seascape.future_section import FutureSection
-from gui.tabs.seascape.offer import Offer
+from gui.tabs.seascape.offer import SwitchOnOffer
 from gui.widgets.fields import Chooser
+from gui.widgets.layouts import fill_as_page, hbox, vbox
 from gui.widgets.pane import Pane
 
 
 class _Page(QWidget):
     """A plot, or an offer while it does not apply."""
 
-    def __init__(self, view: View, plot: QWidget, offer: Offer) -> None:
+    def __init__(self, view: View, plot: QWidget, offer: SwitchOnOffer) -> None:
         super().__init__()
         self._view, self._plot, self._offer = view, plot, offer
         self.button = offer.button
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(plot)
-        layout.addWidget(self._offer)
-        self.setBackgroundRole(QPalette.ColorRole.Base)
-        self.setAutoFillBackground(True)
+        vbox(plot, self._offer, on=self, margins=0)
+        fill_as_page(self)
 
     def follow(self, seascape: Seascape) -> None:
         applies = self._view.is_offered(seascape, shortcuts=False)
@@ -71,14 +67,16 @@ class FuturePane(Pane):
         self.offers: dict[str, _Page] = {}
         for view in MODEL.right:
             if view.topic == FUTURE:
-                page = self.offers[view.name] = _Page(view, views.pages[view.name], Offer(*offers[view.name]))
+                page = self.offers[view.name] = _Page(
+                    view, views.pages[view.name], SwitchOnOffer(*offers[view.name])
+                )
                 self.add_page(view.name, view.label, page, view.title)
                 views.plots[view.name].caption.set_tone("")  # it holds the findings
         self.monitored = Chooser("Reserve monitored")
         self.monitored.activated.connect(self._take_monitored)
-        row = QHBoxLayout()
-        row.addWidget(self.monitored, 2)
-        row.addWidget(add_form("seascape", wanted=partial(str.__eq__, SURVEY_ERROR_KEY)), 3)
+        row = hbox(
+            (self.monitored, 2), (add_form("seascape", wanted=partial(str.__eq__, SURVEY_ERROR_KEY)), 3)
+        )
         views.plots["monitoring"].add_controls(row)
 
     def _look_ahead(self) -> None:
@@ -92,9 +90,9 @@ class FuturePane(Pane):
         for page in self.offers.values():
             page.follow(inputs)
         names = {"0": "Main reserve"}
-        for place, zone in enumerate(inputs.reserves):
+        for index, zone in enumerate(inputs.reserves):
             if zone.on and zone.protection:
-                names[str(place + 1)] = zone_name(zone, place)
+                names[str(index + 1)] = zone_name(zone, index)
         if inputs.sites and inputs.sites.column("protection").any():
             names[str(len(inputs.reserves) + 1)] = PROTECTED_SITES
         self.monitored.offer(names, str(inputs.monitored) if str(inputs.monitored) in names else "0")

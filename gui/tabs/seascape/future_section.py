@@ -20,7 +20,7 @@ from engine.models.seascape.inputs.future import (
 from engine.session import Session
 from gui.panels.sidebar import AddForm
 from gui.session.document import Document
-from gui.tabs.seascape.place_section import column_in
+from gui.tabs.seascape.place_section import stack_section
 from gui.widgets.form import Row
 from gui.widgets.labels import Text, localised, tooltip
 
@@ -69,8 +69,8 @@ class FutureSection(QWidget):
         self.speed = Row(_SPEED_KEY, _BY_THE_DECADE, self._edit_speed)
         self.problem = Text(tone="bad")
         self.problem.hide()
-        column = column_in(self)
-        for widget in (
+        stack_section(
+            self,
             self.years,
             self.moves,
             self.speed,
@@ -80,8 +80,7 @@ class FutureSection(QWidget):
             self.catastrophes,
             self._catastrophe,
             self.problem,
-        ):
-            column.addWidget(widget)
+        )
 
     def _tick(self, label: str, tip: str, key: str, switch_on: Callable[[Session], Session]) -> QCheckBox:
         def take(checked: bool) -> None:

@@ -2,16 +2,7 @@
 
 from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import (
-    QButtonGroup,
-    QComboBox,
-    QHBoxLayout,
-    QLabel,
-    QSlider,
-    QToolButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QButtonGroup, QComboBox, QLabel, QSlider, QToolButton, QWidget
 
 from engine.base.charts import Map
 from engine.base.errors import InputError
@@ -32,6 +23,7 @@ from gui.views.map.view import MapView
 from gui.views.map_painting.reserves import bounds_of
 from gui.widgets import theme
 from gui.widgets.labels import Text, tooltip
+from gui.widgets.layouts import STRETCH, hbox, vbox
 from gui.widgets.toggle import Toggle
 
 SELECT, DRAW, PAINT, ERASE = "Select", "Draw", "Paint", "Erase"
@@ -66,7 +58,7 @@ def _plain_map(seascape: Seascape) -> Map | None:
 class MapEditor(QWidget):
     """It edits the document through `view`, whose results come from elsewhere."""
 
-    selected = Signal(int)  # a reserve's place, or -1
+    selected = Signal(int)  # a reserve's index, or -1
     notice = Signal(str)
 
     def __init__(self, document: Document, runner: Runner, view: MapView) -> None:
@@ -130,18 +122,17 @@ class MapEditor(QWidget):
         self.species.activated.connect(self._take_species)
 
     def _lay_out(self) -> None:
-        row = QHBoxLayout()
-        row.setSpacing(3)
-        for button in self.buttons.values():
-            row.addWidget(button)
-        row.addStretch()
-        for widget in (self._brush_label, self.brush, self._colour_label, self.colour, self.species):
-            row.addWidget(widget)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 2, 0, 0)
-        layout.setSpacing(3)
-        layout.addLayout(row)
-        layout.addWidget(self.hint)
+        row = hbox(
+            *self.buttons.values(),
+            STRETCH,
+            self._brush_label,
+            self.brush,
+            self._colour_label,
+            self.colour,
+            self.species,
+            spacing=3,
+        )
+        vbox(row, self.hint, on=self, margins=(0, 2, 0, 0), spacing=3)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """The hint has room for the longest, so that the map never jumps under the pointer."""
@@ -158,18 +149,18 @@ class MapEditor(QWidget):
         return [*self.buttons.values(), self.brush, self.colour, self.species, *self._view.focus_chain()]
 
     def retire(self) -> None:
-        """Before it is deleted."""
+        """Stop its work, before the editor is deleted."""
         self._runner.forget(self._flows.task)
 
     @property
-    def place(self) -> int:
-        """Of the selected reserve, or -1."""
-        return self._edits.place
+    def index(self) -> int:
+        """The index of the selected reserve, or -1."""
+        return self._edits.index
 
-    def select(self, place: int) -> None:
-        """And bring that reserve into view."""
-        if place != self._edits.place:
-            self._edits.select(place)
+    def select(self, index: int) -> None:
+        """Select a reserve, and bring it into view."""
+        if index != self._edits.index:
+            self._edits.select(index)
             if outline := self._edits.outline:
                 self.use(SELECT)
                 self._view.canvas.bring_into_view(bounds_of(outline.rings))
@@ -210,7 +201,7 @@ class MapEditor(QWidget):
         )  # large type leaves it no room
         self.colour.setCurrentIndex(self.colour.findData(seascape.colour))
         names = [
-            stock_name(one.species or session.species, place) for place, one in enumerate(seascape.stocks)
+            stock_name(one.species or session.species, index) for index, one in enumerate(seascape.stocks)
         ]
         if [self.species.itemText(index) for index in range(1, self.species.count())] != names:
             self.species.clear()
@@ -221,7 +212,7 @@ class MapEditor(QWidget):
         whom = names[shown - 1] if shown else "all species" if len(names) > 1 else "the species"
         self.hint.setText(self._hint().format(whom))
         canvas.tool = self._tools[self.tool] if self._plain else Tool()
-        canvas.lifted = self._edits.place
+        canvas.lifted = self._edits.index
         canvas.update()
         self._view.prefer_plain(brushing)
         self._flows.follow(session if self.tool == SELECT and self._plain else None)
@@ -237,10 +228,10 @@ class MapEditor(QWidget):
             return f"Point at a site to follow its larvae. {_NO_PLACES}"
         return _HINTS[self.tool]
 
-    def _show_selection(self, place: int) -> None:
+    def _show_selection(self, index: int) -> None:
         self._tools[SELECT].abandon()
         self._show_state()
-        self.selected.emit(place)
+        self.selected.emit(index)
 
     def _back_to_select(self) -> None:
         self.use(SELECT)

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from gui.widgets.labels import Text
+from gui.widgets.layouts import STRETCH, vbox
 
 
-class Offer(QWidget):
+class SwitchOnOffer(QWidget):
     """The question that the page would answer, and a button that switches it on."""
 
     def __init__(self, question: str, action: str, take: Callable[[], None]) -> None:
@@ -17,8 +18,6 @@ class Offer(QWidget):
         self.button.clicked.connect(take)
         text = Text(question, scale=1.1)
         text.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        layout = QVBoxLayout(self)
-        layout.addStretch()
-        layout.addWidget(text)
+        layout = vbox(STRETCH, text, on=self)
         layout.addWidget(self.button, 0, Qt.AlignmentFlag.AlignCenter)
         layout.addStretch()

@@ -101,7 +101,7 @@ class SeascapePanel(Panel):
         return SeascapeSidebar(self.document, self.arrivals, self.add_form)
 
     def _own_rows(self) -> list[Row]:
-        """Those that are in no form."""
+        """The input rows that are in no form."""
         return [self.sidebar.fishing.own, self.sidebar.future.speed, self.design.controls.budget]
 
     def _bring_its_map(self) -> None:
@@ -158,7 +158,7 @@ class SeascapePanel(Panel):
     def follow(self, afresh: bool = False) -> None:
         self.reserves.follow()  # first, so that it has the row that the map may select
         self.editor.follow()
-        self.reserves.select(self.editor.place)
+        self.reserves.select(self.editor.index)
         self.design.follow(afresh)
         super().follow(afresh)
         if not self._has_its_map:  # it may apply now

@@ -2,13 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import (
-    QHBoxLayout,
-    QMenu,
-    QPushButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QMenu, QPushButton, QVBoxLayout, QWidget
 
 from engine.base.text import exact, grouped, rounded
 from engine.models.seascape.inputs.seascape import MOST_SITES_BY_DISTANCE, Seascape
@@ -16,6 +10,7 @@ from gui.session.document import Document
 from gui.tabs.seascape.arrivals import Arrivals
 from gui.widgets.form import Form
 from gui.widgets.labels import Text, localised, tooltip
+from gui.widgets.layouts import Part, hbox, vbox
 from gui.widgets.link import Link
 from gui.widgets.menus import Action, fill_menu
 from gui.widgets.name_and_note import NameAndNoteDialog
@@ -23,11 +18,9 @@ from gui.widgets.name_and_note import NameAndNoteDialog
 _NOTES_SIZE_IN_LINES = (38, 24)
 
 
-def column_in(widget: QWidget) -> QVBoxLayout:
-    column = QVBoxLayout(widget)
-    column.setContentsMargins(0, 0, 0, 0)
-    column.setSpacing(4)
-    return column
+def stack_section(section: QWidget, *parts: Part) -> QVBoxLayout:
+    """Lay out one section of the sidebar, from the top down."""
+    return vbox(*parts, on=section, margins=0, spacing=4)
 
 
 def narrow_button(text: str, name: str, tip: str) -> QPushButton:
@@ -72,17 +65,10 @@ class PlaceSection(QWidget):
         )
         self.bring_in.setMenu(menu)
 
-        top, facts, buttons = QHBoxLayout(), QHBoxLayout(), QHBoxLayout()
-        top.addWidget(title)
-        top.addWidget(self.name, 1)
-        facts.addWidget(self.extent, 1)
-        facts.addWidget(self.notes)
-        for button in (self.choose, self.bring_in, self.export):
-            buttons.addWidget(button)
-        column = column_in(self)
-        for row in (top, facts, buttons):
-            column.addLayout(row)
-        column.addWidget(self.problem)
+        top = hbox(title, (self.name, 1))
+        facts = hbox((self.extent, 1), self.notes)
+        buttons = hbox(self.choose, self.bring_in, self.export)
+        stack_section(self, top, facts, buttons, self.problem)
 
         for link in (self.name, self.notes):
             link.clicked.connect(lambda: NotesDialog(self, document).open())
@@ -140,9 +126,7 @@ class LarvaeSection(QWidget):
         self.how = Text()
         self.to_model = Link("Use an ocean model…")
         self.to_distance = Link("Go by distance instead")
-        column = column_in(self)
-        for widget in (self.how, drift, self.to_model, self.to_distance):
-            column.addWidget(widget)
+        stack_section(self, self.how, drift, self.to_model, self.to_distance)
         self.to_model.clicked.connect(partial(arrivals.import_files, "ocean_model", ()))
         self.to_distance.clicked.connect(arrivals.go_by_distance)
 

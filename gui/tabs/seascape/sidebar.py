@@ -61,7 +61,7 @@ class SeascapeSidebar(Sidebar):
         self.future.follow(session, afresh)
 
     def show_future(self) -> None:
-        """Once the layout has made room for its inputs."""
+        """Scroll to the future's inputs, once the layout has made room for them."""
         QTimer.singleShot(_LAID_OUT_MS, self, lambda: self.ensureWidgetVisible(self.future, 0, 8))
 
     def show_problem(self, problem: InputError | None) -> None:

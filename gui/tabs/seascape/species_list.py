@@ -4,15 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QHBoxLayout,
-    QHeaderView,
-    QMenu,
-    QSizePolicy,
-    QTreeWidget,
-    QTreeWidgetItem,
-    QWidget,
-)
+from PySide6.QtWidgets import QHeaderView, QMenu, QSizePolicy, QTreeWidget, QTreeWidgetItem, QWidget
 
 from engine import seascape_edits
 from engine.base.errors import InputError
@@ -23,11 +15,12 @@ from engine.session import Session
 from gui.session.document import Document
 from gui.species.footnotes import Footnotes
 from gui.species.header import SpeciesHeader
-from gui.tabs.seascape.place_section import column_in, narrow_button
+from gui.tabs.seascape.place_section import narrow_button, stack_section
 from gui.tabs.seascape.stock_dialog import StockDialog
 from gui.widgets import messages
 from gui.widgets.form import Form
 from gui.widgets.labels import Text, as_typed, tooltip
+from gui.widgets.layouts import hbox
 from gui.widgets.menus import Action, MenuEntry, Submenu, fill_when_opened
 
 _HEADINGS = ("Show on the map", "Caught", "Its own")
@@ -68,13 +61,8 @@ class SpeciesList(QWidget):
         self.add.setMenu(menu)
         self._sharing = Text("Those with no values of their own use the session's:", tone="guide")
 
-        column = column_in(self)
-        for widget in (self.title, self.list, self._sharing, self.header, shared):
-            column.addWidget(widget)
-        buttons = QHBoxLayout()
-        for button in (self.add, self.edit, self.remove):
-            buttons.addWidget(button)
-        column.addLayout(buttons)
+        buttons = hbox(self.add, self.edit, self.remove)
+        column = stack_section(self, self.title, self.list, self._sharing, self.header, shared, buttons)
         column.setContentsMargins(0, 6, 0, 0)
 
         self.list.currentItemChanged.connect(self._choose)
@@ -83,8 +71,8 @@ class SpeciesList(QWidget):
         self.remove.clicked.connect(self._remove)
 
     @property
-    def _place(self) -> int | None:
-        return chosen_place(self._document.session.seascape)
+    def _index(self) -> int | None:
+        return chosen_index(self._document.session.seascape)
 
     def follow(self, session: Session) -> None:
         seascape = session.seascape
@@ -100,7 +88,7 @@ class SpeciesList(QWidget):
         self.add.setText("Add" if stocks else "Add another species")
         self.add.setEnabled(len(stocks) < MOST_STOCKS)
         for button in (self.edit, self.remove):
-            button.setEnabled(self._place is not None)
+            button.setEnabled(self._index is not None)
         rows = [("All, as a mean", "", "")]
         for name, stock in zip(species_names(session), stocks, strict=False):
             rows.append(
@@ -168,17 +156,17 @@ class SpeciesList(QWidget):
             messages.warn(self, "The species could not be added.", error.problem)
 
     def _edit(self) -> None:
-        if self._place is not None:
-            StockDialog(self, self._document, self._place).open()
+        if self._index is not None:
+            StockDialog(self, self._document, self._index).open()
 
     def _remove(self) -> None:
-        if self._place is not None:
+        if self._index is not None:
             self._document.apply(
-                seascape_edits.without_stock(self._document.session, self._place), "Remove a species"
+                seascape_edits.without_stock(self._document.session, self._index), "Remove a species"
             )
 
 
-def chosen_place(seascape: Seascape) -> int | None:
+def chosen_index(seascape: Seascape) -> int | None:
     """That of the species shown, or of the only one in the list."""
     if 0 < seascape.shown <= len(seascape.stocks):
         return seascape.shown - 1

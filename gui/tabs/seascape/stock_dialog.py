@@ -1,17 +1,7 @@
 """Editing one of a seascape's species."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QDialog,
-    QDialogButtonBox,
-    QFormLayout,
-    QHBoxLayout,
-    QLineEdit,
-    QPushButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QLineEdit, QPushButton, QWidget
 
 from engine.base.errors import InputError
 from engine.base.text import quoted
@@ -28,6 +18,7 @@ from gui.species.life_dialog import with_a_life_history
 from gui.species.picker import SpeciesPicker
 from gui.widgets.form import Form, Row
 from gui.widgets.labels import Text
+from gui.widgets.layouts import STRETCH, hbox, ok_and_cancel, vbox
 from gui.widgets.scrolling import ScrollingArea
 
 _SIZE_IN_LINES = (48, 34)
@@ -36,24 +27,24 @@ _SIZE_IN_LINES = (48, 34)
 class StockDialog(QDialog):
     """It edits a draft whose species is this one, so that the usual forms, sources and helpers all serve."""
 
-    def __init__(self, parent: QWidget, document: Document, place: int) -> None:
+    def __init__(self, parent: QWidget, document: Document, index: int) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Edit a species")
         self._document = document
-        self._place = place
+        self._index = index
         session = document.session
-        self._stock = stock = session.seascape.stocks[place]
+        self._stock = stock = session.seascape.stocks[index]
         self._draft = Document(self)
         self._draft.session = self._before = Session.from_dict(
             {
                 "species": stock.species or session.species,
-                "uncertainty": {"ranges": ranges_of_species(session, place)},
+                "uncertainty": {"ranges": ranges_of_species(session, index)},
             }
         )
         self._life_set_aside = self._before.species.life
         self.name = QLineEdit(maxLength=SPECIES_NAME.longest)
-        self.name.setPlaceholderText(species_names(session)[place])
+        self.name.setPlaceholderText(species_names(session)[index])
         self.scientific_name = QLineEdit(maxLength=SPECIES_NAME.longest)
         self.library = QPushButton("Take the Values from the &Library…", autoDefault=False)
         self.own_habitat = _own_part("habitat", stock.habitat is not None)
@@ -65,9 +56,7 @@ class StockDialog(QDialog):
         self._footnotes = [Footnotes(form, self._draft) for form in (self.form, self.life_form)]
         self.harvest = Row("harvest", OWN_HARVEST, self._take_harvest)
         self.message = Text(tone="bad")
-        self.buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
+        self.buttons = ok_and_cancel(self)
         self._lay_out()
         width, height = (lines * self.fontMetrics().height() for lines in _SIZE_IN_LINES)
         self.resize(min(width, parent.window().width()), min(height, parent.window().height()))
@@ -77,8 +66,6 @@ class StockDialog(QDialog):
             box.toggled.connect(self._follow)
         self.has_life.clicked.connect(self._switch_life)
         self.library.clicked.connect(self._open_library)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
         self._show_names()
         self._follow()
 
@@ -86,25 +73,12 @@ class StockDialog(QDialog):
         names = QFormLayout()
         names.addRow("&Name", self.name)
         names.addRow("&Scientific name", self.scientific_name)
-        left, right = QVBoxLayout(), QVBoxLayout()
-        left.addLayout(names)
-        widget: QWidget
-        for widget in (self.library, heading("Growth and dispersal"), self.form):
-            left.addWidget(widget)
-        for widget in (heading("On this map"), self.harvest, self.own_habitat, self.own_matrix, self.shares):
-            left.addWidget(widget)
-        for widget in (heading("Life history"), self.has_life, self.life_form):
-            right.addWidget(widget)
-        columns = QHBoxLayout()
-        columns.setSpacing(self.fontMetrics().height())
-        for column in (left, right):
-            column.setSpacing(5)
-            column.addStretch()
-            columns.addLayout(column, 1)
-        layout = QVBoxLayout(self)
-        layout.addWidget(ScrollingArea(columns), 1)
-        layout.addWidget(self.message)
-        layout.addWidget(self.buttons)
+        species = names, self.library, heading("Growth and dispersal"), self.form
+        on_this_map = heading("On this map"), self.harvest, self.own_habitat, self.own_matrix, self.shares
+        left = vbox(*species, *on_this_map, STRETCH, spacing=5)
+        right = vbox(heading("Life history"), self.has_life, self.life_form, STRETCH, spacing=5)
+        columns = hbox((left, 1), (right, 1), spacing=self.fontMetrics().height())
+        vbox((ScrollingArea(columns), 1), self.message, self.buttons, on=self)
 
     def _applies(self, key: str) -> bool:
         has_matrix = self.own_matrix.isChecked() or self._document.session.seascape.larval_source().matrices
@@ -171,7 +145,7 @@ class StockDialog(QDialog):
         for key, field in (("name", self.name), ("scientific_name", self.scientific_name)):
             draft = draft.changed(f"species.{key}", field.text())
         name = draft.species.name
-        others = [one for place, one in enumerate(species_names(session)) if place != self._place]
+        others = [one for index, one in enumerate(species_names(session)) if index != self._index]
         if name in others and name != self._before.species.name:
             raise InputError(f"Another species is called {quoted(name)}. Choose another name.")
         if stock.species or draft.species != session.species:  # or else it goes on sharing the session's
@@ -179,7 +153,7 @@ class StockDialog(QDialog):
         for key, box in (("habitat", self.own_habitat), ("connectivity", self.own_matrix)):
             if not box.isChecked():
                 stock = stock.changed(key, None)
-        return with_stock(session, self._place, stock, draft.uncertainty.ranges)
+        return with_stock(session, self._index, stock, draft.uncertainty.ranges)
 
 
 def _own_part(name: str, has_it: bool) -> QCheckBox:

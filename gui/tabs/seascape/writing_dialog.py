@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
 
 from engine.base.text import listed
 from gui.jobs.runner import Task, Work, runner_of
 from gui.widgets import messages
 from gui.widgets.labels import Text
+from gui.widgets.layouts import vbox
 
 _WIDTH_IN_DIGITS = 64
 
@@ -25,10 +26,7 @@ class WritingDialog(QDialog):
         self.confirm = buttons.addButton("&Export…", QDialogButtonBox.ButtonRole.AcceptRole)
         self.form = QFormLayout()
         self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        layout = QVBoxLayout(self)
-        layout.addLayout(self.form)
-        for part in (self.about, self.status, buttons):
-            layout.addWidget(part)
+        vbox(self.form, self.about, self.status, buttons, on=self)
         self.confirm.setDefault(True)
         self.setMinimumWidth(_WIDTH_IN_DIGITS * self.fontMetrics().horizontalAdvance("0"))
 

@@ -118,7 +118,7 @@ class Diagram(QWidget):
 
     def _paint_arrow(self, painter: QPainter, arrow: Arrow, label: str) -> None:
         grows_up = arrow.to == arrow.origin + 1 and not arrow.is_offspring
-        path, place = self._straight(arrow) if grows_up else self._curved(arrow)
+        path, label_at = self._straight(arrow) if grows_up else self._curved(arrow)
         colour = theme.colour("fourth" if arrow.is_offspring else "guide")
         painter.strokePath(
             path, QPen(colour, 1.4, Qt.PenStyle.DashLine if arrow.is_offspring else Qt.PenStyle.SolidLine)
@@ -129,7 +129,9 @@ class Diagram(QWidget):
             colour,
         )
         painter.setPen(colour)
-        painter.drawText(QRectF(place.x() - 40, place.y() - 10, 80, 20), Qt.AlignmentFlag.AlignCenter, label)
+        painter.drawText(
+            QRectF(label_at.x() - 40, label_at.y() - 10, 80, 20), Qt.AlignmentFlag.AlignCenter, label
+        )
 
 
 def _paint_head(painter: QPainter, toward: QLineF, colour: QColor) -> None:

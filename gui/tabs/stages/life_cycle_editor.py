@@ -4,14 +4,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPalette
-from PySide6.QtWidgets import (
-    QApplication,
-    QHBoxLayout,
-    QPushButton,
-    QScrollArea,
-    QTabBar,
-    QVBoxLayout,
-)
+from PySide6.QtWidgets import QApplication, QPushButton, QScrollArea, QTabBar
 
 from engine.base.errors import InputError
 from engine.models.stages.sheet import MATRICES
@@ -22,6 +15,7 @@ from gui.tabs.stages.life_cycle_model import SheetModel
 from gui.widgets import keys
 from gui.widgets.editable_table import EditableTable
 from gui.widgets.labels import tooltip
+from gui.widgets.layouts import STRETCH, hbox, vbox
 
 
 class _Page(NamedTuple):
@@ -83,18 +77,10 @@ class LifeCycleEditor(DraftEditor):
         diagram_area.setBackgroundRole(QPalette.ColorRole.Base)
         diagram_area.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         diagram_area.setFixedHeight(self.diagram.minimumHeight() + 16)
-        row = QHBoxLayout()
-        for button in (self.add, self.remove, self.paste):
-            row.addWidget(button)
-        row.addStretch()
-        row.addWidget(self.take_back)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(8, 2, 8, 6)
-        layout.setSpacing(4)
-        for widget in (diagram_area, self.pages, self.table):
-            layout.addWidget(widget)
-        layout.addLayout(row)
-        layout.addWidget(self.message)
+        row = hbox(self.add, self.remove, self.paste, STRETCH, self.take_back)
+        vbox(
+            diagram_area, self.pages, self.table, row, self.message, on=self, margins=(8, 2, 8, 6), spacing=4
+        )
 
         self.pages.currentChanged.connect(self._turn_page)
         self.add.clicked.connect(self._add)

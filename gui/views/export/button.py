@@ -12,6 +12,7 @@ from engine.tables.write import as_text, cells_of
 from gui.views.export.figure import Figure
 from gui.views.export.formats import FORMATS, as_file, picture
 from gui.widgets import file_dialogs, messages
+from gui.widgets.layouts import hbox
 from gui.widgets.result_view import ResultView
 
 
@@ -29,8 +30,7 @@ class ExportButton(QToolButton):
         view.customContextMenuRequested.connect(self._open_in_view)
 
     def beside(self, caption: QWidget) -> QHBoxLayout:
-        row = QHBoxLayout()
-        row.addWidget(caption, 1)
+        row = hbox((caption, 1))
         row.addWidget(self, 0, Qt.AlignmentFlag.AlignBottom)
         return row
 

@@ -154,8 +154,8 @@ class _Plots:
                 box.adjust(0, 14, 0, 0)
             painter.setFont(paper_font())
             _paint_plot(painter, plot, box)
-        for name, entry, place in self._legend:
-            legend.draw_entry(painter, name, entry, place.translated(_EDGE, self._legend_top), on_paper=True)
+        for name, entry, rect in self._legend:
+            legend.draw_entry(painter, name, entry, rect.translated(_EDGE, self._legend_top), on_paper=True)
 
 
 @dataclass(frozen=True)

@@ -19,10 +19,10 @@ from PySide6.QtWidgets import QAbstractButton, QWidget
 
 from engine.base import Array
 from engine.base.charts import Chart, Map, Outline
-from gui.views.map.layer import Layer
+from gui.views.map.layer import CachedLayer
 from gui.views.map.pointing import NOTHING
 from gui.views.map.tool import Tool
-from gui.views.map_painting import ground, marks, names, range_edges, reserves
+from gui.views.map_painting import ground, marks, names, reserves
 from gui.views.map_painting.colours import line, look
 from gui.views.map_painting.viewport import Viewport, site_bounds, whole
 from gui.widgets import keys, theme
@@ -70,7 +70,7 @@ class MapCanvas(QWidget):
         self._moved_to: Viewport | None = None
         self._held_at: QPointF | None = None  # in a pan
         self._panned = False
-        self._land, self._sites, self._reserves = Layer(), Layer(), Layer()
+        self._land, self._sites, self._reserves = CachedLayer(), CachedLayer(), CachedLayer()
         self._names: list[names.Name] = []
         self._names_causes: object = None
         self._moving = QTimer(self, singleShot=True, interval=_REST_MS)
@@ -120,11 +120,11 @@ class MapCanvas(QWidget):
         self._move_to(self.viewport.panned(by))
 
     def look_as(self, other: "MapCanvas") -> None:
-        """At the same part of the chart."""
+        """Look at the same part of the chart as another canvas."""
         self._move_to(other._moved_to)
 
     def bring_into_view(self, bounds: Array) -> None:
-        """If none of it shows."""
+        """Pan to these bounds, if no part of them shows."""
         if not self.viewport.sees(bounds[None])[0]:
             self.pan(self.middle - self.viewport.point((bounds[:2] + bounds[2:]) / 2))
 
@@ -145,14 +145,14 @@ class MapCanvas(QWidget):
             if self.map is None:
                 return
             view, shown = self.viewport, self.map
-            others = tuple(one for place, one in enumerate(shown.reserves) if place != self.lifted)
+            others = tuple(one for index, one in enumerate(shown.reserves) if index != self.lifted)
             self._paint_layers(painter, shown, others)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             font = self.font()
             font.setPointSizeF(_SMALL_TYPE * font.pointSizeF())
             painter.setFont(font)
             if shown.edges:
-                range_edges.paint_range(painter, shown.edges, view)
+                marks.paint_range(painter, shown.edges, view)
             if not self._moving.isActive() or len(others) <= _FEW_RESERVES:
                 names.paint_names(painter, self._names_for(shown, font), self.lifted)
             if self.arrows:

@@ -16,7 +16,7 @@ _QUICK_S = 0.06  # a slower layer is not drawn again until the view comes to res
 Paint = Callable[[QPainter, Viewport, float], None]
 
 
-class Layer:
+class CachedLayer:
     def __init__(self) -> None:
         self._image = QImage()
         self._content: object = None
@@ -30,11 +30,11 @@ class Layer:
             self._content = content, detail
             self._draw(view, paint, detail)
         assert self._covers
-        place = view.place_of(self._covers)
+        rect = view.place_of(self._covers)
         if self._covers.scale == view.scale:
-            painter.drawImage(place.topLeft(), self._image)
+            painter.drawImage(rect.topLeft(), self._image)
         else:
-            painter.drawImage(place, self._image)
+            painter.drawImage(rect, self._image)
 
     def _is_due(self, view: Viewport, moving: bool) -> bool:
         assert self._covers

@@ -49,7 +49,7 @@ def site_at(chart: Chart, view: Viewport, at: QPointF) -> int:
 
 
 def nearest_edge(rings: Rings, km: Array) -> tuple[int, float]:
-    """The corner at which it starts, and its distance."""
+    """The corner at which the nearest edge starts, and the distance to that edge."""
     points = rings.points.array
     steps, offsets = points[next_corners(rings)] - points, km - points
     along = np.clip((steps * offsets).sum(axis=1) / np.maximum((steps**2).sum(axis=1), 1e-300), 0, 1)
@@ -62,10 +62,10 @@ def reserve_at(reserves: Sequence[Outline], view: Viewport, at: QPointF, preferr
     km, slack = view.to_km(at), _NEAR / view.scale
     bounds = np.reshape([bounds_of(one.rings) for one in reserves], (-1, 4))
     sizes = (bounds[:, 2:] - bounds[:, :2]).prod(axis=1)
-    for place in sorted(_holding(bounds, km, slack).tolist(), key=lambda one: (one != preferred, sizes[one])):
-        rings = reserves[place].rings
+    for index in sorted(_holding(bounds, km, slack).tolist(), key=lambda one: (one != preferred, sizes[one])):
+        rings = reserves[index].rings
         if sum(_goes_round(ring, km) for ring in rings) % 2 or nearest_edge(rings, km)[1] <= slack:
-            return int(place)
+            return int(index)
     return NOTHING
 
 

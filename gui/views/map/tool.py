@@ -21,7 +21,7 @@ class Tool:
         pass
 
     def click(self, at: QPointF) -> None:
-        """After a press that it did not take, and that did not pan."""
+        """Called after a press that the tool did not take, and that did not pan."""
 
     def double_click(self, at: QPointF) -> bool:
         return False

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QFontMetricsF, QPainter, QPaintEvent, QPalette, QResizeEvent
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtGui import QFontMetricsF, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 
 from engine.base.charts import Map, RangeEdges
 from engine.base.plots import caption_on_screen
@@ -17,7 +17,8 @@ from gui.views.map.pointing import NOTHING, read_out, reserve_at, site_at
 from gui.views.map_painting.key import Key
 from gui.views.map_painting.marks import Arrows
 from gui.views.player import Player
-from gui.widgets.labels import Text, localised
+from gui.widgets.labels import Text, floating_label, localised
+from gui.widgets.layouts import STRETCH, fill_as_page, hbox, vbox
 from gui.widgets.result_view import ResultView
 
 _LEAST_LINES = 17, 10  # the canvas's width and height, in lines of text
@@ -52,15 +53,6 @@ class MapKey(QWidget):
                 self._key.paint(painter)
 
 
-def _tag(canvas: QWidget) -> QLabel:
-    label = QLabel(canvas, textFormat=Qt.TextFormat.PlainText, margin=4)
-    label.setAutoFillBackground(True)
-    label.setBackgroundRole(QPalette.ColorRole.Window)
-    label.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-    label.hide()
-    return label
-
-
 def _button(text: str, name: str, key: str) -> QToolButton:
     button = QToolButton()
     button.setText(text)
@@ -91,7 +83,7 @@ class MapView(ResultView):
         self.player.hide()
         self.caption = Text(tone="guide")
         self.caption.keep_two_lines()
-        self.note, self.reading = _tag(canvas), _tag(canvas)
+        self.note, self.reading = floating_label(canvas), floating_label(canvas)
         self.zoom_in = _button("+", "Zoom in", "+")
         self.zoom_out = _button("\N{MINUS SIGN}", "Zoom out", "\N{MINUS SIGN}")
         self.full_view = _button("Full view", "Full view", "Home")
@@ -107,25 +99,22 @@ class MapView(ResultView):
 
     def _lay_out(self) -> None:
         self.canvas.setMinimumSize(*(lines * self.fontMetrics().height() for lines in _LEAST_LINES))
-        buttons = QHBoxLayout()
-        buttons.setSpacing(2)
-        buttons.addStretch()
-        for button in (self.full_view, self.zoom_out, self.zoom_in):
-            buttons.addWidget(button)
+        buttons = hbox(STRETCH, self.full_view, self.zoom_out, self.zoom_in, spacing=2)
         over_canvas = QGridLayout(self.canvas)
         over_canvas.setContentsMargins(_INSET, _INSET, _INSET, _INSET)
         over_canvas.addWidget(self.note, 0, 0, Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignHCenter)
         over_canvas.addLayout(buttons, 1, 0)
         over_canvas.setRowStretch(0, 1)
-        layout = self._layout = QVBoxLayout(self)
-        layout.setContentsMargins(8, 4, 8, 6)
-        layout.setSpacing(4)
-        layout.addWidget(self.canvas, 1)
-        layout.addWidget(self.player)
-        layout.addWidget(self.legend)
-        layout.addLayout(self.export.beside(self.caption))
-        self.setBackgroundRole(QPalette.ColorRole.Base)
-        self.setAutoFillBackground(True)
+        self._layout = vbox(
+            (self.canvas, 1),
+            self.player,
+            self.legend,
+            self.export.beside(self.caption),
+            on=self,
+            margins=(8, 4, 8, 6),
+            spacing=4,
+        )
+        fill_as_page(self)
 
     def put_above(self, tools: QWidget) -> None:
         self._layout.insertWidget(0, tools)
@@ -169,13 +158,13 @@ class MapView(ResultView):
 
     @property
     def year(self) -> int:
-        """That a film shows."""
+        """The year on show in a film, or else 0."""
         if not (self.result and self.result.film):
             return 0
         return round(min(self.player.frame, len(self.result.frames) - 1) * self.result.film.step)
 
     def prefer_plain(self, wanted: bool) -> None:
-        """To any result."""
+        """Show the map of the inputs even when there is a result."""
         if wanted != self._plain_wanted:
             self._plain_wanted = wanted
             self.redraw()
@@ -197,7 +186,7 @@ class MapView(ResultView):
             self.player.set_film(result.film, len(result.frames) - 1)
 
     def drawing(self) -> Map:
-        """As far as it is in view."""
+        """The map for an export, cut to what is in view."""
         shown, view = self.canvas.map, self.canvas.viewport
         assert shown
         if not self.canvas.zoomed:

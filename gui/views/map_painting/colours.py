@@ -41,9 +41,9 @@ def look() -> Look:
 
 
 def translucent(colour: str, opacity: float) -> QColor:
-    found = QColor(colour)
-    found.setAlphaF(opacity)
-    return found
+    shade = QColor(colour)
+    shade.setAlphaF(opacity)
+    return shade
 
 
 def line(colour: str | QColor, width: float, dashes: tuple[float, ...] = ()) -> QPen:
@@ -86,7 +86,7 @@ def class_colours(count: int) -> np.ndarray:
 
 
 def site_colours(shown: Map) -> np.ndarray:
-    """As 0xAARRGGBB, and 0 for a site with no value."""
+    """Each site's colour as 0xAARRGGBB, or 0 if it has no value."""
     low, high = ends_of(shown.span)
     known = np.isfinite(shown.values)
     if shown.classes:

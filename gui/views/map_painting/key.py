@@ -40,7 +40,7 @@ def _short(value: float) -> str:
 
 
 class Key:
-    """Laid out in lines no wider than `room`."""
+    """A map's legend, laid out in lines no wider than `room`."""
 
     def __init__(self, shown: Map, metrics: QFontMetricsF, room: float) -> None:
         self._map = shown
@@ -78,8 +78,8 @@ class Key:
         classes = self._map.classes
         if not classes:
             self._paint_scale(painter)
-        for name, place in self.entries.items():
-            middle = QPointF(place.left() + _SAMPLE / 2, place.center().y())
+        for name, rect in self.entries.items():
+            middle = QPointF(rect.left() + _SAMPLE / 2, rect.center().y())
             if name in classes:
                 colour = QColor.fromRgba(int(class_colours(len(classes))[classes.index(name)]))
                 painter.fillRect(QRectF(middle.x() - 6, middle.y() - 6, 12, 12), colour)
@@ -94,10 +94,10 @@ class Key:
                     paint_marks(painter, at, np.array([3.2]), np.array([name == _FULL]), look().ink)
             else:
                 path = QPainterPath()
-                path.addRect(QRectF(place.left() + 1, middle.y() - 4.5, _SAMPLE - 2, 9))
+                path.addRect(QRectF(rect.left() + 1, middle.y() - 4.5, _SAMPLE - 2, 9))
                 reserves.stroke(painter, path, name, width=1.3)
             painter.setPen(theme.colour("present"))
-            painter.drawText(place.adjusted(_SAMPLE + 5, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, name)
+            painter.drawText(rect.adjusted(_SAMPLE + 5, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, name)
 
     def _paint_scale(self, painter: QPainter) -> None:
         bar, shown = self._bar, self._map

@@ -1,14 +1,15 @@
-"""What is drawn over a map: its scale bar, the way north, and arrows between sites."""
+"""What is drawn over a map: the scale bar, arrows, and the edges of a species' range."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+from pyqtgraph.functions import arrayToQPolygonF
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPolygonF
 
 from engine.base import Array
-from engine.base.charts import Chart
+from engine.base.charts import Chart, RangeEdges
 from engine.base.text import exact, grouped
 from gui.views.map_painting.colours import line, look, translucent
 from gui.views.map_painting.names import paint_tag
@@ -21,6 +22,9 @@ _EDGE = 8
 _BEND = 0.16  # of an arrow's length, to its left, so that the way there and the way back do not meet
 _SHORTEST_ARROW = 5  # pixels
 _SLENDER = 14  # an arrow is at least so many times as long as it is wide
+_RANGE_POINTS = 33
+_BEYOND = 20  # pixels outside the view, where a far edge is drawn unseen
+_VEIL = 0.22
 
 
 class Arrows(NamedTuple):
@@ -39,7 +43,7 @@ def round_step(most: float) -> float:
 
 
 def scale_bar(view: Viewport) -> tuple[float, str]:
-    """Its length in pixels, and its label."""
+    """The scale bar's length in pixels, and its label."""
     km = round_step(_LONGEST_BAR / view.scale)
     text = f"{grouped(exact(km))} km" if km >= 1 else f"{exact(round(1000 * km, 6))} m"
     return km * view.scale, localised(text)
@@ -53,20 +57,20 @@ def scale_place(chart: Chart, view: Viewport, metrics: QFontMetricsF) -> QRectF:
 
 
 def paint_scale(painter: QPainter, chart: Chart, view: Viewport) -> None:
-    place = scale_place(chart, view, QFontMetricsF(painter.font()))
-    paint_tag(painter, "" if chart.placed else NOT_PLACED, place)
+    rect = scale_place(chart, view, QFontMetricsF(painter.font()))
+    paint_tag(painter, "" if chart.placed else NOT_PLACED, rect)
     if not chart.placed:
         return
     length, text = scale_bar(view)
-    left, middle = place.left() + 6, place.center().y()
+    left, middle = rect.left() + 6, rect.center().y()
     corners = ((left, -3), (left, 3), (left + length, 3), (left + length, -3))
     painter.setPen(line(look().ink, 1.4))
     painter.drawPolyline([QPointF(x, middle + down) for x, down in corners])
-    painter.drawText(place.adjusted(length + 11, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, text)
+    painter.drawText(rect.adjusted(length + 11, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, text)
     painter.drawText(
-        place.adjusted(0, 0, -5, 0), Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight, "N"
+        rect.adjusted(0, 0, -5, 0), Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight, "N"
     )
-    north = place.right() - 11 - QFontMetricsF(painter.font()).horizontalAdvance("N")
+    north = rect.right() - 11 - QFontMetricsF(painter.font()).horizontalAdvance("N")
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor(look().ink))
     painter.drawPolygon([QPointF(north + x, middle + y) for x, y in ((0, -6), (4, 5), (0, 2), (-4, 5))])
@@ -103,3 +107,30 @@ def _paint_arrow(painter: QPainter, start: QPointF, end: QPointF, width: float, 
     painter.strokePath(head, line(halo, rim))
     painter.strokePath(shaft, line(ink, width, (2.5, 1.5) if dashed else ()))
     painter.fillPath(head, QColor(ink))
+
+
+def heights_of(edge: Array, view: Viewport, across: Array) -> Array:
+    """An edge's pixels from the top, at these pixels from the left."""
+    x, y = view.to_pixels(edge).T
+    return np.asarray(np.interp(across, x, y))
+
+
+def paint_range(painter: QPainter, edges: RangeEdges, view: Viewport) -> None:
+    across = np.linspace(0, view.width, _RANGE_POINTS)
+    metrics = QFontMetricsF(painter.font())
+    for text, edge, outside in (
+        ("South edge of the range", edges.south, view.height + _BEYOND),
+        ("North edge of the range", edges.north, -_BEYOND),
+    ):
+        heights = heights_of(edge, view, across).clip(-_BEYOND, view.height + _BEYOND)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(translucent(look().faint, _VEIL))
+        painter.drawPolygon(arrayToQPolygonF(np.r_[across, view.width, 0], np.r_[heights, outside, outside]))
+        for pen in (line(look().halo, 3.5), line(look().chosen, 1.8, (5, 2.5))):
+            painter.setPen(pen)
+            painter.drawPolyline(arrayToQPolygonF(across, heights))
+        tag = QRectF(6, heights[0] + 4, metrics.horizontalAdvance(text) + 8, metrics.height() + 1)
+        if outside < 0:
+            tag.moveBottom(heights[0] - 4)
+        if view.rect.contains(tag):
+            paint_tag(painter, text, tag, look().chosen)

@@ -62,7 +62,7 @@ def names_of(
             place.intersects(box) and not box.contains(place) for index, box in boxes.items() if index != own
         )
 
-    found: list[Name] = []
+    names: list[Name] = []
     busy = list(taken)
     for index in order[: 4 * most]:
         reserve, box = shown.reserves[index], boxes[index]
@@ -74,11 +74,11 @@ def names_of(
         if choice := clear or (free if index == first else []):
             place = min(choice, key=sites_under)
             start = _nearest_in(place, box.center())
-            found.append(Name(index, text, place, QLineF(start, _nearest_in(box, start))))
+            names.append(Name(index, text, place, QLineF(start, _nearest_in(box, start))))
             busy.append(place.adjusted(-4, -3, 4, 3))
-        if len(found) == most:
+        if len(names) == most:
             break
-    return found
+    return names
 
 
 def paint_tag(painter: QPainter, text: str, place: QRectF, ink: str = "") -> None:

@@ -5,7 +5,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
 from engine.base.charts import Map
-from gui.views.map_painting import ground, marks, names, range_edges, reserves
+from gui.views.map_painting import ground, marks, names, reserves
 from gui.views.map_painting.colours import look
 from gui.views.map_painting.key import Key
 from gui.views.map_painting.viewport import Viewport, site_bounds, whole
@@ -40,7 +40,7 @@ class Sheet:
             ground.paint_land(painter, shown.chart, view, _DETAIL)
         reserves.paint_reserves(painter, shown.reserves, view, _DETAIL)
         if shown.edges:
-            range_edges.paint_range(painter, shown.edges, view)
+            marks.paint_range(painter, shown.edges, view)
         metrics = QFontMetricsF(painter.font())
         scale = marks.scale_place(shown.chart, view, metrics)
         names.paint_names(painter, names.names_of(shown, view, metrics, [scale]))

@@ -44,7 +44,7 @@ class Viewport:
         return QRectF(0, 0, self.width, self.height)
 
     def to_pixels(self, km: ArrayLike) -> Array:
-        """For one point, or a row for each."""
+        """Km to pixels, for one point or a row for each."""
         offsets = np.asarray(km, float) - (self.x, self.y)
         return offsets * (self.scale, -self.scale) + (self.width / 2, self.height / 2)
 
@@ -56,7 +56,7 @@ class Viewport:
         return np.array([self.x + right / self.scale, self.y - down / self.scale])
 
     def panned(self, by: QPointF) -> "Viewport":
-        """With the chart pulled so many pixels."""
+        """The view with the chart pulled so many pixels."""
         return replace(self, x=self.x - by.x() / self.scale, y=self.y + by.y() / self.scale)
 
     def zoomed(self, scale: float, fixed: QPointF) -> "Viewport":
@@ -69,7 +69,7 @@ class Viewport:
         return QRectF(*(self.point(other.to_km(corner)) for corner in corners))
 
     def sees(self, bounds: Array) -> np.ndarray:
-        """For each row of west, south, east and north."""
+        """Whether any of each box is in view. A row holds its west, south, east and north."""
         reach = (np.array([self.width, self.height]) / 2 + _BEYOND) / self.scale
         middle = np.array([self.x, self.y])
         return np.asarray(((bounds[:, :2] < middle + reach) & (bounds[:, 2:] > middle - reach)).all(axis=1))
@@ -92,7 +92,7 @@ def next_corners(rings: Rings) -> np.ndarray:
 
 
 def whole(bounds: Array) -> Array:
-    """The bounds around many."""
+    """The one box that holds all of these."""
     return np.r_[bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)]
 
 
@@ -110,7 +110,7 @@ def site_bounds(chart: Chart) -> Array:
 def polygons(
     rings: Rings, view: Viewport, grain: float, wanted: np.ndarray | None = None
 ) -> Iterator[tuple[int, QPolygonF]]:
-    """Each ring in view and its place, without the points that would make no difference.
+    """Each ring in view and its index, without the points that would make no difference.
 
     Those are points within `grain` pixels of the one before, and runs of them beyond one side of the view.
     """
@@ -132,8 +132,8 @@ def polygons(
     kept[starts[:-1]] = kept[starts[1:] - 1] = True
     x, y = x[kept], y[kept]
     ends = np.r_[0, np.cumsum(kept)][starts].tolist()
-    for place, (first, last) in zip(np.flatnonzero(seen).tolist(), pairwise(ends), strict=True):
-        yield place, arrayToQPolygonF(x[first:last], y[first:last])
+    for index, (first, last) in zip(np.flatnonzero(seen).tolist(), pairwise(ends), strict=True):
+        yield index, arrayToQPolygonF(x[first:last], y[first:last])
 
 
 def path_of(rings: Rings, view: Viewport, grain: float) -> QPainterPath:

@@ -1,6 +1,6 @@
 """The map of a design, with the tools for locking sites."""
 
-from PySide6.QtWidgets import QButtonGroup, QComboBox, QHBoxLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QButtonGroup, QComboBox, QToolButton, QWidget
 
 from engine.base.errors import InputError
 from engine.models.seascape.inputs.seascape import Seascape
@@ -11,6 +11,7 @@ from gui.tabs.seascape.design.locking import LockTool
 from gui.views.map.tool import Tool
 from gui.views.map.view import MapView
 from gui.widgets.labels import tooltip
+from gui.widgets.layouts import hbox
 from gui.widgets.toggle import Toggle
 
 DESIGN, HOW_OFTEN, ORDER = "The design", "How often chosen", "Order of adding"
@@ -38,9 +39,7 @@ class DesignMap(MapView):
         self.layers.addItems([DESIGN, HOW_OFTEN, ORDER])
         self.layers.currentIndexChanged.connect(self._show_layer)
         tools = QWidget()
-        row = QHBoxLayout(tools)
-        row.setContentsMargins(0, 2, 0, 0)
-        row.setSpacing(3)
+        row = hbox(on=tools, margins=(0, 2, 0, 0), spacing=3)
         group = QButtonGroup(self)
         for name, button in self.buttons.items():
             button.setText(name)

@@ -1,18 +1,73 @@
 """What the search has found: tables and plots of designs, and one of them in words."""
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QVBoxLayout
+from collections.abc import Sequence
 
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+
+from engine.base.plots import Table
 from engine.studies.design import drawings, wording
 from engine.studies.design.plan import Plan, Proposal
 from gui.tabs.seascape.design.design_map import DESIGN, ORDER, DesignMap
-from gui.tabs.seascape.design.listing import DesignListing
+from gui.views.export.button import ExportButton
 from gui.views.plot import PlotView
-from gui.widgets.labels import Text, localised
+from gui.widgets.labels import Text, localised, tooltip
+from gui.widgets.layouts import fill_as_page, vbox
 from gui.widgets.pane import Pane
 from gui.widgets.result_view import ResultView
 
 _LEAST_PLOT_LINES = 9
+
+
+class DesignListing(ResultView):
+    result: Table | None
+    chosen = Signal(str)  # the design's key
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self._keys: list[str] = []
+        self.rows = QTreeWidget()
+        self.rows.setRootIsDecorated(False)
+        self.rows.setAlternatingRowColors(True)
+        self.rows.setAccessibleName(name)
+        self.rows.header().setStretchLastSection(False)
+        self.rows.setHeaderLabels([""])
+        self.rows.currentItemChanged.connect(self._tell_chosen)
+        self.caption = Text(tone="guide")
+        self.export = ExportButton(self)
+        vbox((self.rows, 1), self.export.beside(self.caption), on=self, margins=6)
+        fill_as_page(self)
+
+    def show_designs(self, table: Table, keys: Sequence[str], current: str) -> None:
+        self.rows.blockSignals(True)
+        self._keys = list(keys)
+        if table != self.result:
+            self.show_result(table)
+        self.rows.setCurrentIndex(
+            self.rows.model().index(self._keys.index(current) if current in keys else -1, 0)
+        )
+        self.rows.blockSignals(False)
+
+    def _tell_chosen(self, item: QTreeWidgetItem | None) -> None:
+        if item:
+            self.chosen.emit(self._keys[self.rows.indexOfTopLevelItem(item)])
+
+    def redraw(self) -> None:
+        assert self.result
+        self.rows.clear()
+        self.rows.setColumnCount(len(self.result.headings))
+        self.rows.setHeaderLabels([heading.replace(" (", "\n(") for heading in self.result.headings])
+        for name, *cells in self.result.rows:
+            item = QTreeWidgetItem(self.rows, [name, *map(localised, cells)])
+            item.setToolTip(0, tooltip(name))
+            for column in range(1, len(cells) + 1):
+                item.setTextAlignment(column, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.rows.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.rows.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.caption.setText(self.result.caption)
+
+    def restyle(self) -> None:
+        self.rows.setEnabled(not self.stale)
 
 
 class Findings(ResultView):
@@ -35,11 +90,7 @@ class Findings(ResultView):
         self.pane.add_page("budget", "Budget", self.budget, "Biomass and catch against the budget")
         self.pane.add_page("frontier", "Frontier", self.frontier, "What more catch costs in biomass")
         self.pane.add_page("stages", "Stages", self.stages, "An order in which to add the sites")
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(3)
-        layout.addWidget(self.pane, 1)
-        layout.addWidget(self.summary)
+        vbox((self.pane, 1), self.summary, on=self, margins=0, spacing=3)
         self.summary.setContentsMargins(8, 0, 8, 0)
         for listing in (self.designs, self.stages):
             listing.chosen.connect(self.choose)

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from engine import seascape_edits
 from engine.base.errors import InputError
@@ -21,8 +20,9 @@ from gui.tabs.seascape.design.commands import DesignCommands
 from gui.tabs.seascape.design.controls import DesignControls
 from gui.tabs.seascape.design.design_map import DesignMap
 from gui.tabs.seascape.design.findings import Findings
-from gui.tabs.seascape.offer import Offer
+from gui.tabs.seascape.offer import SwitchOnOffer
 from gui.widgets.labels import Text, localised, tooltip
+from gui.widgets.layouts import fill_as_page, hbox, vbox
 from gui.widgets.menus import Submenu, fill_when_opened
 from gui.widgets.result_view import ResultView
 
@@ -47,7 +47,7 @@ class DesignPage(QWidget):
         self._map = on_map
         self._asked: tuple[Settings, Uncertainty] | None = None
         self.commands = DesignCommands(self, document)
-        self.offer = Offer(
+        self.offer = SwitchOnOffer(
             "Where should the reserves go? Give a budget, and Holdfast chooses the sites that do most "
             "for the species.",
             "Find the Best Sites",
@@ -95,30 +95,17 @@ class DesignPage(QWidget):
         return self.findings.shown if self.live.is_current else None
 
     def _lay_out(self) -> None:
-        buttons = QHBoxLayout()
-        buttons.setContentsMargins(8, 0, 8, 6)
-        for button in (self.apply, self.pin, self.export, self.more):
-            buttons.addWidget(button)
+        buttons = hbox(self.apply, self.pin, self.export, self.more, margins=(8, 0, 8, 6))
         for short in (self.apply, self.pin, self.more):  # in large type, the longer labels need their room
             short.setMaximumWidth(
                 self.fontMetrics().horizontalAdvance(short.text()) + 2 * self.fontMetrics().height()
             )
         buttons.addStretch()
         buttons.addWidget(self.stop)
-        search = QVBoxLayout(self._search)
-        whole = QVBoxLayout(self)
-        for layout in (search, whole):
-            layout.setContentsMargins(0, 0, 0, 0)
-            layout.setSpacing(3)
-        search.addWidget(self.controls)
-        search.addWidget(self.problem)
-        search.addWidget(self.findings, 1)
-        search.addLayout(buttons)
-        whole.addWidget(self._search)
-        whole.addWidget(self.offer)
+        vbox(self.controls, self.problem, (self.findings, 1), buttons, on=self._search, margins=0, spacing=3)
+        vbox(self._search, self.offer, on=self, margins=0, spacing=3)
         self._search.hide()
-        self.setBackgroundRole(QPalette.ColorRole.Base)
-        self.setAutoFillBackground(True)
+        fill_as_page(self)
 
     def _begin(self) -> None:
         try:

@@ -30,7 +30,7 @@ class Edits(QObject):
         super().__init__(canvas)
         self._document = document
         self.canvas = canvas
-        self.place = NOTHING
+        self.index = NOTHING
         self._zones: tuple[Zone, ...] = self.seascape.reserves
 
     @property
@@ -43,20 +43,20 @@ class Edits(QObject):
 
     @property
     def outline(self) -> Outline | None:
-        """Of the selected reserve."""
-        return self.outlines[self.place] if 0 <= self.place < len(self.outlines) else None
+        """The selected reserve's outline."""
+        return self.outlines[self.index] if 0 <= self.index < len(self.outlines) else None
 
-    def select(self, place: int) -> None:
-        place = place if 0 <= place < len(self.seascape.reserves) else NOTHING
-        if place != self.place:
-            self.place = place
-            self.selected.emit(place)
+    def select(self, index: int) -> None:
+        index = index if 0 <= index < len(self.seascape.reserves) else NOTHING
+        if index != self.index:
+            self.index = index
+            self.selected.emit(index)
 
     def follow(self) -> None:
         """When reserves come or go, the selection stays with its own."""
         old, self._zones = self._zones, self.seascape.reserves
-        if len(old) != len(self._zones) and 0 <= self.place < len(old):
-            zone = old[self.place]
+        if len(old) != len(self._zones) and 0 <= self.index < len(old):
+            zone = old[self.index]
             self.select(self._zones.index(zone) if zone in self._zones else NOTHING)
 
     def apply(self, change: Callable[[Seascape], Seascape], label: str, gesture: object = None) -> bool:
@@ -75,20 +75,20 @@ class Edits(QObject):
             self.added.emit()
 
     def reshape(self, shape: Rings, label: str, gesture: object = None) -> None:
-        self.apply(partial(editing.with_shape, place=self.place, shape=shape), label, gesture)
+        self.apply(lambda old: editing.with_shape(old, self.index, shape), label, gesture)
 
     def delete(self) -> None:
-        self._document.apply(without_reserve(self._document.session, self.place), "Delete a reserve")
+        self._document.apply(without_reserve(self._document.session, self.index), "Delete a reserve")
 
     def change(self, name: str, value: object, label: str, gesture: object = None) -> None:
-        self.apply(lambda old: old.changed(f"reserves.{self.place}.{name}", value), label, gesture)
+        self.apply(lambda old: old.changed(f"reserves.{self.index}.{name}", value), label, gesture)
 
     def switch(self) -> None:
-        on = self.seascape.reserves[self.place].on
+        on = self.seascape.reserves[self.index].on
         self.change("on", not on, "Switch a reserve off" if on else "Switch a reserve on")
 
     def rename(self) -> None:
-        name = zone_name(self.seascape.reserves[self.place], self.place)
+        name = zone_name(self.seascape.reserves[self.index], self.index)
         self._ask("name", "The reserve's name:", name, str.strip, "Rename a reserve")
 
     def protect(self) -> None:
@@ -99,14 +99,14 @@ class Edits(QObject):
         self._ask(
             "protection",
             question,
-            as_typed(self.seascape.reserves[self.place].protection),
+            as_typed(self.seascape.reserves[self.index].protection),
             read,
             "Protection",
         )
 
     def _ask(self, name: str, question: str, text: str, read: Callable[[str], object], label: str) -> None:
-        """Until the reply is sound, or the user backs out."""
-        key = f"seascape.reserves.{self.place}.{name}"
+        """Ask for a value until the reply is sound, or the user backs out."""
+        key = f"seascape.reserves.{self.index}.{name}"
         while True:
             text, accepted = QInputDialog.getText(self.canvas, label, question, text=text)
             try:

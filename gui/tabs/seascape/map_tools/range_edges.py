@@ -9,7 +9,7 @@ from engine.models.seascape.inputs.future import RANGE_KEY
 from gui.session.document import Document
 from gui.views.map.tool import Tool
 from gui.views.map.view import MapView
-from gui.views.map_painting.range_edges import heights_of
+from gui.views.map_painting.marks import heights_of
 
 _GRIP = 7  # pixels
 

@@ -72,7 +72,7 @@ class SelectTool(Tool):
         self._follow.timeout.connect(self._apply_drag)
 
     def _reserve_at(self, at: QPointF) -> int:
-        return reserve_at(self._edits.outlines, self._canvas.viewport, at, self._edits.place)
+        return reserve_at(self._edits.outlines, self._canvas.viewport, at, self._edits.index)
 
     def _has_handles(self, outline: Outline) -> bool:
         box = reserves.box_of(outline.rings, self._canvas.viewport)
@@ -94,11 +94,11 @@ class SelectTool(Tool):
 
     def _grabbed(self, at: QPointF) -> int:
         """A reserve that spans the view must be selected first, or there would be no way to pan."""
-        place, view = self._reserve_at(at), self._canvas.viewport
-        if place in (NOTHING, self._edits.place):
-            return place
+        index, view = self._reserve_at(at), self._canvas.viewport
+        if index in (NOTHING, self._edits.index):
+            return index
         return (
-            NOTHING if reserves.box_of(self._edits.outlines[place].rings, view).contains(view.rect) else place
+            NOTHING if reserves.box_of(self._edits.outlines[index].rings, view).contains(view.rect) else index
         )
 
     def cursor(self, at: QPointF) -> Qt.CursorShape:
@@ -110,11 +110,11 @@ class SelectTool(Tool):
         edits = self._edits
         corner = self._corner_at(at)
         if corner is None:
-            if (place := self._grabbed(at)) == NOTHING:
+            if (index := self._grabbed(at)) == NOTHING:
                 return False
-            edits.select(place)
+            edits.select(index)
         if outline := edits.outline:
-            kept = edits.seascape.reserves[edits.place]
+            kept = edits.seascape.reserves[edits.index]
             self._drag = _Drag(self._canvas.viewport.to_km(at), outline.rings, kept, corner)
         return outline is not None
 
@@ -147,7 +147,7 @@ class SelectTool(Tool):
             self._remove_corner(corner)
         elif (edge := self._edge_at(at)) is not None:
             self._add_corner(edge, self._canvas.viewport.to_km(at))
-        elif self._edits.outline and self._reserve_at(at) == self._edits.place:
+        elif self._edits.outline and self._reserve_at(at) == self._edits.index:
             self._edits.rename()
         else:
             return False
@@ -158,11 +158,11 @@ class SelectTool(Tool):
             self._edits.reshape(editing.with_corner(outline.rings, edge, km), "Add a corner")
 
     def _remove_corner(self, corner: int) -> None:
-        place = self._edits.place
+        index = self._edits.index
 
         def change(old: Seascape) -> Seascape:
             return editing.with_own_shape(
-                old, place, editing.without_corner(old.reserves[place].shape, corner)
+                old, index, editing.without_corner(old.reserves[index].shape, corner)
             )
 
         self._edits.apply(change, "Remove a corner")
@@ -208,13 +208,13 @@ class SelectTool(Tool):
         if drag := self._drag:
             if key == Key.Key_Escape:
                 self._drag = None
-                edits.apply(lambda old: old.changed(f"reserves.{edits.place}", drag.kept), drag.label, drag)
+                edits.apply(lambda old: old.changed(f"reserves.{edits.index}", drag.kept), drag.label, drag)
         elif key == Key.Key_N and self._canvas.map and self._canvas.map.chart.placed:
             add_in_the_middle(edits)
         elif key in (Key.Key_PageDown, Key.Key_PageUp) and edits.outlines:
-            following = edits.place + 1 if key == Key.Key_PageDown else max(edits.place, 0) - 1
+            following = edits.index + 1 if key == Key.Key_PageDown else max(edits.index, 0) - 1
             edits.select(following % len(edits.outlines))
-            self._canvas.bring_into_view(reserves.bounds_of(edits.outlines[edits.place].rings))
+            self._canvas.bring_into_view(reserves.bounds_of(edits.outlines[edits.index].rings))
         elif edits.outline and key in on_the_selected:
             on_the_selected[key]()
         elif edits.outline and (key in keys.ACROSS or key in keys.DOWN):
