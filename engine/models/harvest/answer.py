@@ -11,8 +11,13 @@ from engine.models.harvest.inputs import Harvest, HarvestProblem
 from engine.models.provisional import provisional
 from engine.numerics.moving_habitat.biomass import Biomass, long_run_biomass
 from engine.numerics.moving_habitat.fishery import Fishery
-from engine.numerics.moving_habitat.growth_rate import RUN_ACCURACY, fished_growth, unfished_growth
-from engine.numerics.moving_habitat.limits import critical_harvest, critical_speed
+from engine.numerics.moving_habitat.growth_rate import (
+    RUN_ACCURACY,
+    critical_harvest,
+    critical_speed,
+    fished_growth,
+    unfished_growth,
+)
 from engine.numerics.persistence.eigenvalue import promised_accuracy
 from engine.numerics.tools.solver_budgets import FULL, GLANCE, ROUGH
 from engine.species.inputs import Species

@@ -16,8 +16,7 @@ from engine.models.harvest.inputs import HARVEST_KEY, SPEED_KEY, Harvest, Harves
 from engine.models.sweeps import plotted, round_up, sweep
 from engine.numerics.moving_habitat.biomass import long_run_biomass
 from engine.numerics.moving_habitat.fishery import Fishery
-from engine.numerics.moving_habitat.growth_rate import unfished_growth
-from engine.numerics.moving_habitat.limits import critical_harvest, critical_speed
+from engine.numerics.moving_habitat.growth_rate import critical_harvest, critical_speed, unfished_growth
 from engine.numerics.tools.solver_budgets import CLOSE, ROUGH
 from engine.species.inputs import STRONGEST_DRIFT, Species
 

@@ -20,8 +20,12 @@ from engine.numerics.moving_habitat.biomass import (
     map_is_rough,
 )
 from engine.numerics.moving_habitat.fishery import Fishery, ReserveRow
-from engine.numerics.moving_habitat.growth_rate import fished_growth, unfished_growth
-from engine.numerics.moving_habitat.limits import critical_harvest, critical_speed
+from engine.numerics.moving_habitat.growth_rate import (
+    critical_harvest,
+    critical_speed,
+    fished_growth,
+    unfished_growth,
+)
 from engine.numerics.tools.parallel import in_order
 from engine.numerics.tools.solver_budgets import ROUGH
 from engine.species.inputs import Species

@@ -5,8 +5,7 @@ from engine.models import shared
 from engine.models.harvest import answer, curves, maps, story
 from engine.models.harvest.inputs import HARVEST_KEY, Harvest, HarvestProblem
 from engine.models.model import Model, Outcome, Target, View
-from engine.numerics.moving_habitat.growth_rate import fished_growth
-from engine.numerics.moving_habitat.limits import critical_harvest
+from engine.numerics.moving_habitat.growth_rate import critical_harvest, fished_growth
 from engine.numerics.tools.solver_budgets import ROUGH
 from engine.species.inputs import Species
 

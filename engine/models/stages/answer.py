@@ -16,8 +16,8 @@ from engine.numerics.persistence.dispersal_success import Method
 from engine.numerics.persistence.eigenvalue import promised_accuracy
 from engine.numerics.stages.advised_length import advised_staged_length, full_staged_density
 from engine.numerics.stages.growth_rate import growth_rate, highest_growth, stage_growth
+from engine.numerics.stages.life_cycle import StageGrowth, space_free_growth
 from engine.numerics.stages.long_run import StagedFate, staged_long_run
-from engine.numerics.stages.stage_growth import StageGrowth, space_free_growth
 from engine.numerics.tools.perron import is_cyclic
 from engine.species.inputs import Species
 

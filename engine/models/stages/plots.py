@@ -16,8 +16,8 @@ from engine.models.stages.inputs import FERTILITY, FERTILITY_KEY, LENGTH_KEY, St
 from engine.models.sweeps import HEADROOM, plotted, round_up, sweep
 from engine.models.wording import DRAG_HINT, methods_shown
 from engine.numerics.stages.growth_rate import stage_growth
+from engine.numerics.stages.life_cycle import Elasticities, space_free_growth
 from engine.numerics.stages.long_run import staged_long_run
-from engine.numerics.stages.stage_growth import Elasticities, space_free_growth
 from engine.numerics.stages.time_stepping import StageGrid, even_start, stage_cells
 from engine.numerics.tools.perron import is_cyclic
 from engine.numerics.tools.solver_budgets import ROUGH

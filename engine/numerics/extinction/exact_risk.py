@@ -9,9 +9,8 @@ import numpy as np
 
 from engine.numerics.dynamics.density_mesh import DensityMesh
 from engine.numerics.extinction.colony import Colony
-from engine.numerics.extinction.mesh_refinement import RiskOnMesh, refined
 from engine.numerics.extinction.risk_curve import RiskCurve, risk_curve
-from engine.numerics.extinction.survival_recursion import Recursion
+from engine.numerics.extinction.survival_recursion import Recursion, RiskOnMesh, refined
 from engine.numerics.tools.settling import NotSettled
 from engine.numerics.tools.solver_budgets import FULL, Effort
 

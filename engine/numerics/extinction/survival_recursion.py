@@ -9,9 +9,13 @@ Lines are independent, so the risk of extinction is the product of 1 - p over th
 modified branching process of Reimer 2013 (equations 3.3.18 and 3.3.29), with each individual's own place
 instead of one share of larvae lost. A `survival` array is p as [node, lane], a lane for each sequence of
 years.
+
+Its mesh is refined until a risk computed on it is accurate.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,9 +23,12 @@ from engine.base import Array
 from engine.base.progress import checkpoint
 from engine.numerics import compiled
 from engine.numerics.compiled.records import Probes
-from engine.numerics.dispersal.galerkin import Operator
+from engine.numerics.dispersal.galerkin import Operator, refine
+from engine.numerics.dispersal.habitat import Habitat
+from engine.numerics.dynamics.density_mesh import DensityMesh, mesh_in_current
 from engine.numerics.extinction.colony import Colony
 from engine.numerics.tools import quadrature
+from engine.numerics.tools.solver_budgets import Effort
 
 NO_RISK = 1e-10  # an absolute error that never matters
 RISK_ROUNDING = 1e-13  # risks come from 1 - p, so smaller ones cannot be told apart
@@ -29,6 +36,8 @@ _NEARLY_CERTAIN = 1 - 1e-15  # keeps ln(1 - p) finite
 _FEW_FOUNDERS = 64  # beyond about as many as a mesh has nodes, it is cheaper to read the nodes
 _WORK_BETWEEN_CHECKS = 3e7  # multiplications: some milliseconds, so that a cancel is prompt
 _WORK_PER_NODE = 50  # the logarithm and the rest, in multiplications
+_MOST_CELLS = 90  # the matrix is dense, and is applied in every generation of every lane
+_SLACK = 3  # on the effort's accuracy, which leaves room for a search that a risk does not need
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,3 +91,47 @@ class Recursion:
             part = slice(first, first + chunk)
             compiled.chance.recursion(self.matrix, colony.tails, years[part], survival, probes, risks[part])
         return risks
+
+
+class RiskOnMesh(NamedTuple):
+    risk: float
+    survivals: list[Array]  # each [node]: the profiles that the mesh must resolve
+
+
+@dataclass(frozen=True)
+class _RiskTrial:
+    """A solution as `refine` takes it."""
+
+    values: tuple[float, ...]
+    recursion: Recursion
+    unresolved: Array  # [cell]
+
+    def roughness(self) -> Array:
+        return self.unresolved
+
+
+def refined(
+    colony: Colony, effort: Effort, solve: Callable[[Recursion, DensityMesh], RiskOnMesh]
+) -> tuple[float, Recursion]:
+    """The risk that `solve` gives on the last mesh, and the recursion there. Raises NotSettled.
+
+    The recursion integrates over where larvae land, so its operator is that of the reversed current.
+    """
+    backward = replace(colony.kernel, drift=-colony.kernel.drift)
+    first = mesh_in_current(backward, Habitat.reserve(colony.length), float(colony.means[0]))
+
+    def on_mesh(operator: Operator, _: _RiskTrial | None) -> _RiskTrial:
+        recursion = Recursion(operator.matrix * first.table.mass, operator)
+        solution = solve(recursion, first)
+        # Founders feel the error at a point, but there are few in a narrow cell.
+        root_widths = np.sqrt(operator.mesh.widths)
+        profiles = (operator.profile(one / max(np.abs(one).max(), 1e-300)) for one in solution.survivals)
+        unresolved = np.sum([profile.roughness() / root_widths for profile in profiles], axis=0)
+        return _RiskTrial((solution.risk,), recursion, unresolved)
+
+    def allowed(risk: float) -> float:
+        return _SLACK * effort.accuracy * risk + NO_RISK / 10
+
+    last, error = refine(first.table, first.mesh, on_mesh, allowed, _MOST_CELLS)
+    (risk,) = last.values
+    return risk, replace(last.recursion, error=error)

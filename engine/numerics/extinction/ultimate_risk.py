@@ -18,8 +18,7 @@ from engine.numerics.dynamics.density_mesh import DensityMesh
 from engine.numerics.dynamics.steady_state import Newton
 from engine.numerics.extinction.colony import Colony, Stream
 from engine.numerics.extinction.exact_risk import exact_recursion
-from engine.numerics.extinction.mesh_refinement import RiskOnMesh, refined
-from engine.numerics.extinction.survival_recursion import RISK_ROUNDING, Recursion
+from engine.numerics.extinction.survival_recursion import RISK_ROUNDING, Recursion, RiskOnMesh, refined
 from engine.numerics.extinction.tally import Z_95
 from engine.numerics.persistence.eigenvalue import reserve_eigenvalue
 from engine.numerics.tools.settling import NotSettled, Run, run_until_settled

@@ -33,12 +33,11 @@ class FleetEffort:
 
     def __init__(self, fishing: "Fishing", closed: Array | float = 0.0) -> None:
         self._habitat, self._pressure, self._harvest = fishing.habitat, fishing.pressure, fishing.harvest
-        self._allowed = fishing.pressure * (1 - fishing.protection)
+        self._allowed = fishing.allowed_effort
         self.open_habitat = fishing.habitat * (1 - closed)
         self._remaining = float(self.open_habitat @ self._allowed)
         self._is_displaced = fishing.displaced and self._remaining > 0
-        total = float(fishing.habitat @ fishing.pressure)
-        self.displacement = total / self._remaining if self._is_displaced else 1.0
+        self.displacement = fishing.total_effort / self._remaining if self._is_displaced else 1.0
         self._uncapped = fishing.harvest * self.displacement * self._allowed
         self.local_catch = np.minimum(self._uncapped, 1)
 
@@ -69,6 +68,15 @@ class Fishing:
     harvest: float
     displaced: bool
     roaming: Roaming | None = None
+
+    @shared_property
+    def allowed_effort(self) -> Array:
+        """The effort in each piece before any is displaced."""
+        return self.pressure * (1 - self.protection)
+
+    @shared_property
+    def total_effort(self) -> float:
+        return float(self.habitat @ self.pressure)
 
     @shared_property
     def effort(self) -> FleetEffort:

@@ -12,9 +12,14 @@ from engine.base.results import Estimate
 from engine.numerics.persistence.critical_length import length_with_eigenvalue
 from engine.numerics.persistence.dispersal_success import Method, eigenvalue_by
 from engine.numerics.persistence.eigenvalue import SEARCH_RANGE, reserve_eigenvalue
-from engine.numerics.stages.life_cycle import REPLACEMENT, LifeCycle
+from engine.numerics.stages.life_cycle import (
+    RADIUS_ACCURACY,
+    REPLACEMENT,
+    LifeCycle,
+    StageGrowth,
+    space_free_growth,
+)
 from engine.numerics.stages.moving_stages import growth_with_movers, tilted_tables
-from engine.numerics.stages.stage_growth import RADIUS_ACCURACY, StageGrowth, space_free_growth
 from engine.numerics.tools.perron import spectral_radius
 from engine.numerics.tools.roots import increasing_root, odds_over
 from engine.numerics.tools.settling import NotSettled

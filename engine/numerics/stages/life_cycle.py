@@ -3,21 +3,26 @@
 The model is an integrodifference matrix population model (Reimer 2013, equation 1.8.3). What `fecundity`
 produces disperses by the kernel. What `survival` carries stays put, unless its stage has a movement distance:
 then it moves by the same kind of kernel at that distance, with no drift.
+
+`space_free_growth` gives its growth when rare where space can be left out.
 """
 
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.base import Array
-from engine.numerics.tools.perron import spectral_radius
+from engine.base.results import Estimate
+from engine.numerics.tools.perron import perron_vectors, spectral_radius
 from engine.species.kernels import Kernel
 
 Rows = tuple[tuple[float, ...], ...]
 
 REPLACEMENT = 1e-12  # a growth rate this near to 1 counts as 1
+RADIUS_ACCURACY = 1e-12  # relative
 
 
 @dataclass(frozen=True)
@@ -85,3 +90,39 @@ class LifeCycle:
         # Rounding must not link stages that never lead to each other.
         years_in_stage[years_in_stage <= 1e-15 * years_in_stage.max(axis=0)] = 0
         return spectral_radius(self.fecundity @ years_in_stage)
+
+
+class Elasticities(NamedTuple):
+    """∂ ln λ / ∂ ln of each entry of the two matrices. Together they sum to 1."""
+
+    survival: Array
+    fecundity: Array
+
+
+@dataclass(frozen=True)
+class StageGrowth:
+    """`stable_stages` and `elasticities` are None where they are not unique."""
+
+    rate: Estimate
+    stable_stages: Array | None = None
+    elasticities: Elasticities | None = None
+
+
+def space_free_growth(cycle: LifeCycle, larval_success: float) -> StageGrowth:
+    """λ = ρ(T + success·F).
+
+    With w its stable stages and v its reproductive values, ∂λ/∂a_ij = v_i w_j / v·w.
+    """
+    matrix = cycle.matrix(larval_success)
+    rate = spectral_radius(matrix)
+    estimate = Estimate(rate, RADIUS_ACCURACY * rate)
+    vectors = perron_vectors(matrix)
+    if vectors is None:
+        return StageGrowth(estimate)
+    stable_stages, reproductive_value = vectors
+    per_entry = np.outer(reproductive_value, stable_stages) / (rate * (reproductive_value @ stable_stages))
+    return StageGrowth(
+        estimate,
+        stable_stages,
+        Elasticities(per_entry * cycle.survival, per_entry * larval_success * cycle.fecundity),
+    )

@@ -19,8 +19,7 @@ from engine.numerics.dispersal.galerkin import Operator, refine
 from engine.numerics.dispersal.graded_mesh import CHECK_ORDER, Mesh
 from engine.numerics.dispersal.habitat import Habitat
 from engine.numerics.dispersal.kernel_table import KernelTable, balanced, tabulate
-from engine.numerics.stages.life_cycle import LifeCycle
-from engine.numerics.stages.stage_growth import Elasticities, StageGrowth
+from engine.numerics.stages.life_cycle import Elasticities, LifeCycle, StageGrowth
 from engine.numerics.tools.perron import dominant_pair, perron_vectors, spectral_radius
 from engine.numerics.tools.settling import NotSettled
 from engine.numerics.tools.solver_budgets import Effort
