@@ -6,7 +6,7 @@ Notes go to standard error.
 import argparse
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,20 +15,18 @@ from engine.base.parameters import Number
 from engine.base.text import listed, quoted
 from engine.cli import BAD_INPUT, Parser
 from engine.files import load_session, save_session
-from engine.imports.seascape import from_layers
 from engine.imports.seascape.connectivity.from_links import RELEASED, LinkChoices
 from engine.imports.seascape.connectivity.link_files import Unchosen, naming, read_links
 from engine.imports.seascape.connectivity.matching import Mismatch
-from engine.imports.seascape.ocean_model import OceanImport
+from engine.imports.seascape.layer_steps import LayerStep
+from engine.imports.seascape.ocean_steps import ConnectivityStep, SitesStep
+from engine.imports.seascape.pipeline import Pipeline, Step, account, totals
 from engine.imports.seascape.sites.habitat import CELL
 from engine.imports.seascape.sites.site_choices import METRES, UNITS, SiteChoices, guessed, rival_habitats
 from engine.imports.seascape.sites.site_files import read_sites
 from engine.imports.seascape.sites.site_table import SiteTable
-from engine.imports.seascape.totals import account, totals
 from engine.library.search import by_every_name
 from engine.maps.reading import only_layer
-from engine.models.seascape.inputs.seascape import Seascape
-from engine.seascape_edits import with_seascape
 from engine.session import Session
 
 _ROLES = ("id", "east", "north", "area", "pressure", "cost", "lock", "lock_out")
@@ -136,11 +134,11 @@ def import_seascape_command(arguments: Sequence[str]) -> int:
             base = load_session(options.base) if options.base else Session.from_dict({"seascape": {}})
         if not (options.sites or options.habitat or base.seascape.sites):
             parser.error("give --sites or --habitat")
-        seascape = _imported(base, options, hints)
-        *notes, left_out = account(base.seascape, seascape)
-        summary = f"Totals: {totals(seascape)}"
+        session = Pipeline(base).run(_steps(base, options, hints))
+        *notes, left_out = account(base.seascape, session.seascape)
+        summary = f"Totals: {totals(session.seascape)}"
         with naming(options.out):
-            save_session(with_seascape(base, seascape), options.out)
+            save_session(session, options.out)
     except InputError as error:
         print(f"holdfast: {error}{_CURES.get(type(error), '')}", file=sys.stderr)
         return BAD_INPUT
@@ -148,50 +146,45 @@ def import_seascape_command(arguments: Sequence[str]) -> int:
     return 0
 
 
-def _imported(base: Session, options: argparse.Namespace, hints: list[str]) -> Seascape:
+def _steps(base: Session, options: argparse.Namespace, hints: list[str]) -> Iterator[Step]:
+    """Each file is read only when its turn comes."""
     projection = "" if options.coordinates.lower() in UNITS else options.coordinates
-
     banded = next((role for role in ("habitat", "reserves", "land") if getattr(options, role)), "")
 
-    def layer(role: str) -> Any:
+    def layer_step(role: str, **choices: Any) -> LayerStep:
         band = _BAND.check(options.band) if role == banded else None
-        return only_layer(
-            getattr(options, role), projection or None, int(band) if band else None, role != "habitat"
+        path, polygons = getattr(options, role), role != "habitat"
+        return LayerStep(
+            role, only_layer(path, projection or None, int(band) if band else None, polygons), **choices
         )
 
-    seascape = base.seascape
     if options.habitat:
         cell = CELL.check(options.cell)
-        seascape = from_layers.with_habitat(
-            seascape, layer("habitat"), amount=options.amount, cell=cell, where=options.keep
-        )
+        yield layer_step("habitat", values=options.amount or "", cell=cell, where=tuple(options.keep))
         if not options.land:
             hints.append(f"There is no land, so larvae go straight. For a shoreline, give --land {_WORLD}.")
     table = read_sites(options.sites, projection) if options.sites else None
     links, released_column = _link_choices(options)
-    files = [read_links(options.connectivity, options.matrix or "")] if options.connectivity else []
-    if options.matrix and not any(files[0].choices):
+    files = (read_links(options.connectivity, options.matrix or ""),) if options.connectivity else ()
+    if options.matrix and files and not any(files[0].choices):
         raise InputError(f"{files[0].name} has one matrix, with no name. Leave out --matrix.")
-    seascape = OceanImport(
-        base=seascape,
-        species=base.species,
-        library=by_every_name() if options.connectivity or seascape.stocks else {},
-        table=table,
-        columns=_site_choices(table, options, projection, hints) if table else SiteChoices(),
-        files=files,
-        links=links,
-        released_column=released_column,
-        shoreline=not options.land,
-    ).result()
+    columns = _site_choices(table, options, projection, hints) if table else SiteChoices()
+    yield (sites := SitesStep(table, columns, shoreline=not options.land))
+    library = by_every_name() if files or base.seascape.stocks else {}
+    yield ConnectivityStep(sites, files, links, released_column, library)
     if options.land == _NONE:
-        seascape = seascape.changed("land", None)
+        yield _NoLand()
     elif options.land:
-        seascape = from_layers.with_land(seascape, None if options.land == _WORLD else layer("land"))
+        yield LayerStep("land") if options.land == _WORLD else layer_step("land")
     if options.reserves:
-        seascape = from_layers.with_reserves(
-            seascape, layer("reserves"), where=options.where, kind_column=options.zones
-        )
-    return seascape
+        yield layer_step("reserves", where=tuple(options.where), kind_column=options.zones or "")
+
+
+class _NoLand:
+    role = "land"
+
+    def apply(self, session: Session) -> Session:
+        return session.changed("seascape.land", None)
 
 
 def _site_choices(

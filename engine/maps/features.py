@@ -25,6 +25,8 @@ NO_PROJECTION = (
     "latitude), or save it again from your GIS with one."
 )
 
+MOST_KINDS = 40  # of zone, or of habitat
+
 
 def counted(count: int, thing: str) -> str:
     return f"{count} {thing}{'' if count == 1 else 's'}"
@@ -168,3 +170,39 @@ def numbers_in(layer: Layer, name: str) -> Array:
             "or leave it empty."
         )
     return values
+
+
+def features_of(layer: Layer, notes: list[str], dimensions: Sequence[int] = (2, 0)) -> tuple[np.ndarray, ...]:
+    """Its single polygons, or else its points, with the feature of each. `notes` gains what is left out."""
+    for dimension in dimensions:
+        parts, owners = parts_of(layer.geometries, dimension)
+        if len(parts):
+            if others := len(layer.geometries) - len(np.unique(owners)):
+                kind = "polygons" if dimension else "points"
+                notes.append(LeftOut(f"Only {kind} count, which leaves out {counted(others, 'feature')}."))
+            return parts, owners
+    raise InputError(
+        f"{quoted(layer.name)} has no polygons{' or points' if 0 in dimensions else ''}. Choose another "
+        "layer, or give its shapes a width with your GIS's buffer tool."
+    )
+
+
+def spacing_of(points: np.ndarray) -> float:
+    """The usual distance from a point to the nearest other, or 1 km if there is no other."""
+    import shapely
+
+    distinct = shapely.points(np.unique(shapely.get_coordinates(points), axis=0))
+    some = distinct[:: len(distinct) // 2000 + 1]
+    gaps = shapely.STRtree(distinct).query_nearest(some, return_distance=True, exclusive=True)[1]
+    return float(np.median(gaps)) if len(gaps) else 1.0
+
+
+def kinds_in(layer: Layer, column: str | None) -> dict[str, int]:
+    """How many features there are of each kind, the commonest first. With no column, all are of kind ""."""
+    kinds = Counter(texts_in(layer, column) if column else [""] * len(layer.geometries))
+    if len(kinds) > MOST_KINDS:
+        raise InputError(
+            f"{quoted(column or '')} has {len(kinds)} different values, too many to be kinds of zone. Choose "
+            "another column."
+        )
+    return dict(kinds.most_common())

@@ -18,18 +18,19 @@ from engine.base.progress import finished
 from engine.imports.choices import Choices
 from engine.imports.kinds import KINDS
 from engine.imports.preview import preview
-from engine.imports.seascape import design_plan
 from engine.imports.seascape.connectivity.from_links import LinkChoices
 from engine.imports.seascape.connectivity.link_files import read_links
-from engine.imports.seascape.from_layers import with_habitat
-from engine.imports.seascape.ocean_model import OceanImport
+from engine.imports.seascape.layer_steps import LayerStep, preview_layers
+from engine.imports.seascape.layers.readings import likeliest, readings_of
+from engine.imports.seascape.ocean_steps import ConnectivityStep, SitesStep
+from engine.imports.seascape.pipeline import Pipeline
+from engine.imports.seascape.sites.from_habitat import with_habitat
 from engine.imports.seascape.sites.from_table import with_sites
 from engine.imports.seascape.sites.site_choices import guessed
 from engine.imports.seascape.sites.site_files import read_sites
 from engine.maps.reading import read_map
 from engine.models.seascape.inputs.seascape import Seascape
 from engine.settings import SECTIONS
-from engine.species.inputs import Species
 from engine.tables.read import Source
 from engine.tables.write import as_xlsx
 from gui.session.document import example
@@ -215,10 +216,8 @@ def as_sites(path):
 
 
 def as_links(path):
-    choices = LinkChoices(rows="from")
-    return OceanImport(
-        base=SEA, species=Species(), library={}, files=[read_links(path)], links=choices
-    ).result()
+    step = ConnectivityStep(SitesStep(), (read_links(path),), LinkChoices(rows="from"))
+    return Pipeline(Session(seascape=SEA)).run([step]).seascape
 
 
 def as_habitat(path):
@@ -227,9 +226,9 @@ def as_habitat(path):
 
 def for_a_design(role):
     def read(path):
-        offer = finished(design_plan.offers(SEA, role, path))[0]
-        use = design_plan.Use(offer.source, offer.ids, offer.column)
-        return finished(design_plan.preview(SEA, role, use)).seascape
+        reading = likeliest(readings_of(path, role, base=SEA), role)
+        step = LayerStep(role, reading.source, reading.value_column, reading.id_column)
+        return finished(preview_layers(Pipeline(Session(seascape=SEA)), [step])).session.seascape
 
     return read
 
@@ -244,7 +243,7 @@ MAP_FILES = {
     "matrix.npy": (as_links, as_npy(np.eye(3, dtype=np.float32))),
     "best.csv": (for_a_design("solution"), b"PUID,SOLUTION\n1,1\n2,0\n3,1\n"),
     "locks.csv": (for_a_design("locks"), b"id,lock\n1,in\n2,out\n3,in\n"),
-    "costs.csv": (for_a_design("costs"), b"id,cost\n1,2.5\n2,1\n3,40\n"),
+    "costs.csv": (for_a_design("cost"), b"id,cost\n1,2.5\n2,1\n3,40\n"),
     "shapes.csv": (as_habitat, b'reef,wkt\n1,"POLYGON ((0 0, 0.1 0, 0.1 0.1, 0 0))"\n'),
     "a.geojson": (as_habitat, GEOJSON),
     "a.zip": (as_habitat, packed({"maps/a.geojson": GEOJSON})),

@@ -20,7 +20,7 @@ import shapely
 import engine
 from engine import InputError, Session, archive, files
 from engine.imports.seascape.connectivity.link_files import read_links
-from engine.imports.seascape.from_layers import with_habitat
+from engine.imports.seascape.sites.from_habitat import with_habitat
 from engine.imports.seascape.sites.site_files import read_sites
 from engine.maps import limits, raster_files, reading
 from engine.maps.reading import read_map

@@ -61,6 +61,10 @@ def emptied(base: Seascape) -> Seascape:
     return with_note(empty, "A new place", note) if gone else empty
 
 
+def is_on_earth(seascape: Seascape) -> bool:
+    return plane_of(seascape) is not None and chart_of(seascape).placed
+
+
 def plane_for_layers(seascape: Seascape) -> Plane:
     if seascape.sites is None:
         raise InputError("There are no sites to put it on. Give a layer of habitat too.")

@@ -11,6 +11,7 @@ from engine import seascape_edits
 from engine.base.errors import InputError
 from engine.imports.map_files import MapKind
 from engine.models.seascape.inputs.seascape import Seascape
+from engine.session import Session
 from gui.jobs.runner import Runner, Task
 from gui.session.document import Document
 from gui.widgets import messages
@@ -25,7 +26,7 @@ class Arrivals(QObject):
         super().__init__(parent)
         self._parent = parent
         self._document = document
-        self._waiting: Seascape | None = None  # for its calibration
+        self._waiting: Session | None = None  # for its calibration
         self._why = ""
         self._label = ""
         self._progress: QProgressDialog | None = None
@@ -36,18 +37,20 @@ class Arrivals(QObject):
     def choose_place(self) -> None:
         from gui.tabs.seascape.importing.place import choose_place
 
-        self.take(choose_place(self._parent.window(), self._document.session), "Choose a place")
+        self.take_session(choose_place(self._parent.window(), self._document.session), "Choose a place")
 
     def import_layers(self, paths: Sequence[Path] = ()) -> None:
         from gui.tabs.seascape.importing.layers import import_layers
 
-        self.take(import_layers(self._parent.window(), self._document.session, paths), "Import GIS layers")
+        self.take_session(
+            import_layers(self._parent.window(), self._document.session, paths), "Import GIS layers"
+        )
 
     def import_ocean_model(self, paths: Sequence[Path] = ()) -> None:
-        from gui.tabs.seascape.importing.ocean_model import import_ocean_model
+        from gui.tabs.seascape.importing.ocean_model import OceanModelDialog
 
-        found = import_ocean_model(self._parent.window(), self._document.session, paths)
-        self.take(found, "Import an ocean model")
+        dialog = OceanModelDialog(self._parent.window(), self._document.session, paths)
+        self.take_session(dialog.answer(), "Import an ocean model")
 
     def import_files(self, kind: MapKind, paths: Sequence[Path]) -> None:
         if kind == "layers":
@@ -76,13 +79,15 @@ class Arrivals(QObject):
 
         export_results(self._parent.window(), self._document.session)
 
-    def take(self, seascape: Seascape | None, label: str) -> None:
+    def take(self, seascape: Seascape, label: str) -> None:
+        self.take_session(seascape_edits.with_seascape(self._document.session, seascape), label)
+
+    def take_session(self, session: Session | None, label: str) -> None:
         """`label` names the undo step."""
-        if seascape is None:
+        if session is None:
             return
-        session = self._document.session
-        self._waiting, self._why, self._label = seascape, "", label
-        if not seascape_edits.needs_calibrating(session.seascape, seascape):
+        self._waiting, self._why, self._label = session, "", label
+        if not seascape_edits.needs_calibrating(self._document.session.seascape, session.seascape):
             self._finish()
             return
         # Modal, so that no edit is made meanwhile only to be overwritten.
@@ -93,23 +98,24 @@ class Arrivals(QObject):
         self._progress.setWindowModality(Qt.WindowModality.WindowModal)
         self._progress.canceled.connect(self.task.cancel)
         self._progress.show()
-        self.task.start(partial(seascape_edits.calibrated, session.species, seascape))
+        self.task.start(partial(seascape_edits.calibrated, session.species, session.seascape))
 
-    def _take_calibrated(self, found: tuple[Seascape, str]) -> None:
-        self._waiting, self._why = found
+    def _take_calibrated(self, result: tuple[Seascape, str]) -> None:
+        seascape, self._why = result
+        self._waiting = self._waiting and self._waiting.changed("seascape", seascape)
 
     def _finish(self) -> None:
         """Even if the calibration was skipped: the map itself must not be lost."""
-        seascape, self._waiting = self._waiting, None
+        session, self._waiting = self._waiting, None
         if self._progress:
             self._progress.hide()
             self._progress.deleteLater()
             self._progress = None
         self.task.set_aside()
-        if seascape is None:
+        if session is None:
             return
         try:
-            self._document.apply(seascape_edits.with_seascape(self._document.session, seascape), self._label)
+            self._document.apply(session, self._label)
         except InputError as error:
             messages.warn(self._parent, "The map could not be used.", error.problem)
         else:

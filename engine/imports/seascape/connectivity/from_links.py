@@ -17,13 +17,13 @@ from engine.base.text import listed, number
 from engine.imports.seascape.connectivity.direction import MOST_OF_ALL, Direction, direction_notes
 from engine.imports.seascape.connectivity.link_files import LinkFile, Part
 from engine.imports.seascape.connectivity.link_layouts import TOO_LARGE
-from engine.imports.seascape.connectivity.matching import NO_SITE, Match, matched
+from engine.imports.seascape.connectivity.matching import Match, matched
 from engine.imports.seascape.connectivity.named_stocks import SpeciesBook
 from engine.imports.seascape.places import changed
 from engine.models.seascape.geometry.geography import sites_of
 from engine.models.seascape.inputs.notes import without_topic
 from engine.models.seascape.inputs.seascape import MOST_YEARS, Seascape, Stock, stock_name
-from engine.tables.site_ids import ids_named
+from engine.tables.site_ids import NO_SITE, ids_named
 
 Numbers = Literal["shares", "released", "totals"]
 RELEASED = Number(label="The number released", help="", low=1e-9, high=1e30)

@@ -8,10 +8,9 @@ import numpy as np
 from engine.base.errors import InputError
 from engine.base.text import LeftOut
 from engine.imports.seascape.connectivity.link_files import LinkFile
-from engine.tables.site_ids import id_key, ids_named, whole_number
+from engine.tables.site_ids import differences, ids_named, match_ids, the_ids, whole_numbers
 
 Match = Literal["id", "order", "shared"]
-NO_SITE = -1
 
 
 class Mismatch(InputError):
@@ -22,41 +21,19 @@ def matched(file: LinkFile, ids: Sequence[int | str], match: Match) -> tuple[np.
     """The site of each of the file's rows, or NO_SITE, and notes. Raises InputError."""
     if file.labels is None or match == "order":
         return _in_order(file, ids)
-    places = {id_key(site): place for place, site in enumerate(ids)}
-    sites = np.array([places.get(id_key(label), NO_SITE) for label in file.labels])
-    unknown = [file.labels[row] for row in np.flatnonzero(sites == NO_SITE)]
-    absent = [ids[place] for place in np.setdiff1d(np.arange(len(ids)), sites)]
+    sites, unknown, absent = by_id = match_ids(file.labels, ids)
     # A list may leave out a site with no links, but a matrix has a row for each.
     if len(unknown) == file.size or (match == "id" and (unknown or (absent and not file.is_list))):
-        raise Mismatch(_difference(file, ids, unknown, absent))
+        raise Mismatch(
+            f"The ids in {file.name} do not match the sites'. {differences(by_id, file.labels, ids)} "
+            "Correct the ids, or say how to match them."
+        )
     notes: list[str] = []
     if unknown:
-        notes.append(LeftOut(f"Left out the links of {_the_ids(unknown)}, which no site has."))
+        notes.append(LeftOut(f"Left out the links of {the_ids(unknown)}, which no site has."))
     if absent:
-        notes.append(f"{file.name} lacks {_the_ids(absent)}, so no larvae leave or arrive there.")
+        notes.append(f"{file.name} lacks {the_ids(absent)}, so no larvae leave or arrive there.")
     return sites, notes
-
-
-def _the_ids(ids: Sequence[int | str]) -> str:
-    return f"the {'id' if len(ids) == 1 else 'ids'} {ids_named(ids)}"
-
-
-def _whole_numbers(ids: Sequence[int | str]) -> list[int]:
-    """None at all, unless each is one."""
-    found = [number for one in ids if (number := whole_number(str(one))) is not None]
-    return found if len(found) == len(ids) else []
-
-
-def _difference(file: LinkFile, ids: Sequence[int | str], unknown: list[str], absent: list[int | str]) -> str:
-    sentences = [f"The ids in {file.name} do not match the sites'."]
-    if unknown:
-        sentences.append(f"It has {_the_ids(unknown)}, which no site has.")
-    if absent:
-        sentences.append(f"It lacks {_the_ids(absent)}.")
-    ours, theirs = _whole_numbers(ids), _whole_numbers(file.labels or ())
-    if ours and theirs and min(ours) != min(theirs):
-        sentences.append(f"The sites' ids start at {min(ours)}, and the file's at {min(theirs)}.")
-    return " ".join([*sentences, "Correct the ids, or say how to match them."])
 
 
 def _in_order(file: LinkFile, ids: Sequence[int | str]) -> tuple[np.ndarray, list[str]]:
@@ -73,8 +50,8 @@ def _in_order(file: LinkFile, ids: Sequence[int | str]) -> tuple[np.ndarray, lis
 
 
 def _numbered(file: LinkFile, ids: Sequence[int | str]) -> tuple[np.ndarray, list[str]]:
-    """A list's ids as places among the sites. It must show whether they count from 0 or from 1."""
-    numbers = np.array(_whole_numbers(file.labels or ()))
+    """A list's ids as indices of the sites. It must show whether they count from 0 or from 1."""
+    numbers = np.array(whole_numbers(file.labels or ()))
     if len(numbers) == len(ids):
         return np.argsort(np.argsort(numbers)), [_as_asked(file, str(numbers.min()), ids)]
     starts = [

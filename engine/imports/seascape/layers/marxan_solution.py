@@ -14,7 +14,6 @@ from engine.base.errors import InputError
 from engine.base.text import quoted
 from engine.imports.seascape.connectivity.link_files import naming
 from engine.imports.seascape.places import changed
-from engine.imports.seascape.rows_by_id import sites_of_rows
 from engine.imports.seascape.sites.site_choices import id_column
 from engine.imports.seascape.sites.site_table import SiteTable, table_of_grids
 from engine.maps.features import as_text, counted
@@ -102,7 +101,7 @@ def with_solution(base: Seascape, table: SiteTable, numbered: bool = False) -> S
         ids, column = _columns_of(table)
         choices = _choices(table, column)
         known = range(1, len(sites) + 1) if numbered else sites.ids
-        rows = sites_of_rows(table, ids, known, every=not choices.all())
+        rows = table.sites_of_rows(ids, known, every=not choices.all())
         if not column and len(rows) == len(sites):
             raise InputError(
                 f"It lists every unit, with no column of 1 or 0 to say which are chosen. {_CURE}"

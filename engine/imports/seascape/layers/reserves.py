@@ -6,11 +6,18 @@ import numpy as np
 
 from engine.base.errors import InputError
 from engine.base.text import LeftOut, exact, listed, number, quoted
-from engine.imports.seascape.layers.zone_kinds import MOST_KINDS, guessed_kind_column, plain_protections
+from engine.imports.seascape.layers.zone_kinds import guessed_kind_column, plain_protections
 from engine.imports.seascape.places import apart, changed, plane_for_layers, window_of
-from engine.imports.seascape.sites.habitat import features_of
 from engine.maps.coordinates import box_of, on_plane, touching, turned_to
-from engine.maps.features import column_named, columns_headed, counted, filtered, texts_in
+from engine.maps.features import (
+    MOST_KINDS,
+    column_named,
+    columns_headed,
+    counted,
+    features_of,
+    filtered,
+    texts_in,
+)
 from engine.maps.layer import Layer
 from engine.maps.raster import CLASS, Raster
 from engine.maps.shapes import rings_of

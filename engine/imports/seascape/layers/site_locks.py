@@ -9,12 +9,10 @@ from engine.base.text import LeftOut, listed, quoted
 from engine.imports.seascape.connectivity.link_files import naming
 from engine.imports.seascape.layers.site_values import overlaps_of
 from engine.imports.seascape.places import apart, changed, plane_for_layers, window_of
-from engine.imports.seascape.rows_by_id import sites_of_rows
 from engine.imports.seascape.sites.from_table import locks_in
-from engine.imports.seascape.sites.habitat import features_of
 from engine.imports.seascape.sites.site_table import SiteTable
 from engine.maps.coordinates import box_of, on_plane, touching, turned_to
-from engine.maps.features import counted, filtered
+from engine.maps.features import counted, features_of, filtered
 from engine.maps.layer import Layer
 from engine.maps.raster import Raster
 from engine.maps.shapes import rings_of
@@ -80,7 +78,7 @@ def with_locks_of_table(
 ) -> Seascape:
     """`ids` and `column` name columns. With no `column`, every row gets `lock`. Raises InputError."""
     with naming(table.name):
-        sites = sites_of_rows(table, ids, sites_of(base).ids)
+        sites = table.sites_of_rows(ids, sites_of(base).ids)
         notes = list(table.notes)
         locks = locks_in(table, column, notes) or [lock] * len(sites)
         if not any(locks):

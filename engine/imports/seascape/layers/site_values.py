@@ -5,15 +5,14 @@ import numpy as np
 from engine.base import Array
 from engine.base.errors import InputError
 from engine.base.progress import checkpoint
-from engine.base.text import number, quoted
+from engine.base.text import quoted
 from engine.imports.seascape.connectivity.link_files import naming
 from engine.imports.seascape.places import apart, changed, plane_for_layers, window_of
-from engine.imports.seascape.rows_by_id import sites_of_rows
-from engine.imports.seascape.sites.habitat import features_of, spacing_of
+from engine.imports.seascape.sites.from_table import relative_pressure
 from engine.imports.seascape.sites.site_table import SiteTable
 from engine.maps.coordinates import box_of, on_plane, touching
 from engine.maps.cover import site_shapes
-from engine.maps.features import counted, numbers_in
+from engine.maps.features import counted, features_of, numbers_in, spacing_of
 from engine.maps.layer import Layer
 from engine.maps.raster import Raster
 from engine.models.seascape.geometry.geography import chart_of, sites_of
@@ -40,7 +39,7 @@ def with_cost_of_table(base: Seascape, table: SiteTable, ids: str, column: str) 
     with naming(table.name):
         if not column:
             raise InputError("Choose the column that holds the costs.")
-        costs[sites_of_rows(table, ids, sites.ids)] = table.numbers(column)
+        costs[table.sites_of_rows(ids, sites.ids)] = table.numbers(column)
         if not (costs > 0).any():
             raise InputError(f"No site has a cost over 0 under {quoted(column)}. Choose another column.")
     notes = [f"From {quoted(table.name)}, column {quoted(column)}, matched by {quoted(ids)}.", *table.notes]
@@ -65,23 +64,6 @@ def with_pressure(base: Seascape, source: Layer | Raster, column: str | None = N
     pressures, notes = _on_sites(base, source, column, summed=False)
     pressures = relative_pressure(pressures, sites_of(base).column("habitat"), notes)
     return changed(base, "Fishing pressure", notes, sites=dict(sites_of(base)) | {"pressure": pressures})
-
-
-def relative_pressure(efforts: Array, habitat: Array, notes: list[str]) -> Array:
-    """From effort in any unit, and NaN where it is not known. Raises InputError."""
-    known = ~np.isnan(efforts)
-    if not efforts[known] @ habitat[known] > 0:
-        raise InputError(
-            "The fishing pressure is 0 or missing wherever there is habitat. Choose other values."
-        )
-    mean = np.average(efforts[known], weights=habitat[known])
-    if missing := int((~known).sum()):
-        notes.append(f"Sites with no fishing pressure are given the mean of the rest: {missing}.")
-    notes.append(
-        f"The fishing pressure is divided by {number(mean, 4)}, its mean over the habitat, so the share "
-        "caught is that of an average site."
-    )
-    return np.where(known, efforts / mean, 1.0)
 
 
 def _on_sites(

@@ -5,16 +5,14 @@ The codes are those of the World Database on Protected Areas (NO_TAKE, IUCN_CAT)
 """
 
 import re
-from collections import Counter
 from collections.abc import Collection
 
 from engine.base.errors import InputError
-from engine.base.text import parse_cell, quoted
-from engine.maps.features import columns_headed, texts_in
+from engine.base.text import parse_cell
+from engine.maps.features import MOST_KINDS, columns_headed, texts_in
 from engine.maps.layer import Layer
 from engine.tables.units import words_of
 
-MOST_KINDS = 40
 _KIND_HEADINGS = (
     r"no ?take",
     r"prot lvl|protection( level)?|fish rstr",
@@ -40,17 +38,6 @@ _HIGHEST_CODE = 10  # whole numbers up to this are levels or classes, not percen
 def guessed_kind_column(layer: Layer) -> str | None:
     candidates = ((name, set(texts_in(layer, name))) for name in columns_headed(layer, _KIND_HEADINGS))
     return next((name for name, kinds in candidates if any(kinds) and len(kinds) <= MOST_KINDS), None)
-
-
-def kinds_in(layer: Layer, column: str | None) -> dict[str, int]:
-    """How many features there are of each kind, the commonest first. With no column, all are of kind ""."""
-    kinds = Counter(texts_in(layer, column) if column else [""] * len(layer.geometries))
-    if len(kinds) > MOST_KINDS:
-        raise InputError(
-            f"{quoted(column or '')} has {len(kinds)} different values, too many to be kinds of zone. Choose "
-            "another column."
-        )
-    return dict(kinds.most_common())
 
 
 def plain_protections(kinds: Collection[str], heading: str) -> dict[str, float]:

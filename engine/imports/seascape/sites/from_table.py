@@ -9,9 +9,8 @@ from engine.base.errors import InputError
 from engine.base.text import LeftOut, listed, number, quoted
 from engine.imports.seascape.connectivity.link_files import naming
 from engine.imports.seascape.connectivity.named_stocks import SpeciesBook
-from engine.imports.seascape.from_layers import with_land
-from engine.imports.seascape.layers.site_values import relative_pressure
 from engine.imports.seascape.places import changed, emptied
+from engine.imports.seascape.sites.land import with_land
 from engine.imports.seascape.sites.site_choices import LOCKED_IN, LOCKED_OUT, SiteChoices, square_km_in
 from engine.imports.seascape.sites.site_places import Places, places_of
 from engine.imports.seascape.sites.site_table import SiteTable
@@ -21,7 +20,7 @@ from engine.models.seascape.inputs.sites import LONGEST_ID, Sites
 from engine.tables.columns import folded
 from engine.tables.grid import is_missing
 from engine.tables.numbers import read_amount
-from engine.tables.site_ids import as_id, id_key, ids_named
+from engine.tables.site_ids import as_id, id_key
 from engine.tables.units import words_of
 
 _LOCKS = {  # Marxan's status 1 only says where its search starts
@@ -100,15 +99,10 @@ def with_own_habitats(seascape: Seascape, table: SiteTable, book: SpeciesBook, s
 def _ids(table: SiteTable, name: str) -> list[int | str] | None:
     if not name:
         return None
-    cells = table.texts(name)
-    firsts: dict[str, int] = {}
+    cells = table.ids(name)
     for site, cell in enumerate(cells):
-        if not 0 < len(cell) <= LONGEST_ID:
+        if len(cell) > LONGEST_ID:
             raise table.fault(site, name, f"An id has 1 to {LONGEST_ID} characters. Correct it.")
-        if firsts.setdefault(id_key(cell), site) != site:
-            raise table.fault(
-                site, name, f"An earlier site has the id {ids_named([cell])} too. Give each its own."
-            )
     return list(map(as_id, cells))
 
 
@@ -236,3 +230,20 @@ def _locks(table: SiteTable, name: str, meant: str) -> list[str]:
             raise table.fault(site, name, f"{quoted(cell)} is no lock. {cure}")
         locks.append(lock)
     return locks
+
+
+def relative_pressure(efforts: Array, habitat: Array, notes: list[str]) -> Array:
+    """From effort in any unit, and NaN where it is not known. Raises InputError."""
+    known = ~np.isnan(efforts)
+    if not efforts[known] @ habitat[known] > 0:
+        raise InputError(
+            "The fishing pressure is 0 or missing wherever there is habitat. Choose other values."
+        )
+    mean = np.average(efforts[known], weights=habitat[known])
+    if missing := int((~known).sum()):
+        notes.append(f"Sites with no fishing pressure are given the mean of the rest: {missing}.")
+    notes.append(
+        f"The fishing pressure is divided by {number(mean, 4)}, its mean over the habitat, so the share "
+        "caught is that of an average site."
+    )
+    return np.where(known, efforts / mean, 1.0)

@@ -1,17 +1,21 @@
 """A seascape from no files at all: a box on the world map, with habitat assumed along its shore."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from engine.base.errors import InputError
 from engine.base.parameters import Number
 from engine.base.progress import checkpoint
 from engine.base.text import exact
-from engine.imports.seascape.from_layers import with_grid, with_land
+from engine.imports.seascape.sites.from_habitat import with_grid
 from engine.imports.seascape.sites.habitat import Patches, stretch_notes
+from engine.imports.seascape.sites.land import with_land
 from engine.maps import world
 from engine.maps.coordinates import Box, box_on, on_plane, parts_of
 from engine.maps.projection import Plane
 from engine.models.seascape.inputs.seascape import Seascape
+from engine.session import Session
 
 BAND = Number(
     label="Habitat within",
@@ -72,3 +76,13 @@ def from_world(base: Seascape, box: Box, band: float, cell: float | None = None,
         raise InputError(f"There is no shore in the box ({box}). Choose one that holds some coast.")
     assumed = f"Assumed, not surveyed: all water within {exact(band)} km of the shore, in km², from {box}."
     return with_land(with_grid(base, Patches(parts, None, 0.0, plane, [assumed, *notes]), cell, name))
+
+
+class WorldStep(NamedTuple):
+    box: Box
+    band: float
+    cell: float | None = None
+    role: str = "habitat"
+
+    def apply(self, session: Session) -> Session:
+        return session.changed("seascape", from_world(session.seascape, self.box, self.band, self.cell))

@@ -10,9 +10,18 @@ from engine.base import Array
 from engine.base.errors import InputError
 from engine.base.parameters import Number
 from engine.base.text import LeftOut, exact, listed, number, parse_number, quoted
-from engine.imports.seascape.layers.zone_kinds import MOST_KINDS, kinds_in
-from engine.maps.coordinates import on_plane, parts_of
-from engine.maps.features import columns_headed, counted, filtered, numbers_in, texts_in
+from engine.maps.coordinates import on_plane
+from engine.maps.features import (
+    MOST_KINDS,
+    columns_headed,
+    counted,
+    features_of,
+    filtered,
+    kinds_in,
+    numbers_in,
+    spacing_of,
+    texts_in,
+)
 from engine.maps.gridding import Cells, cell_for, estimated_count, gridded
 from engine.maps.layer import Layer
 from engine.maps.projection import Plane
@@ -153,31 +162,6 @@ def patches_of(source: Layer | Raster, amount: str | None, plane: Plane | None =
     spread = "" if are_points else ", spread evenly over each polygon"
     notes.append(f"The amount is {quoted(amount)}{spread}." if amount else "Each point counts as 1.")
     return Patches(parts, amounts, spacing_of(parts) if are_points else 0.0, plane, notes)
-
-
-def features_of(layer: Layer, notes: list[str], dimensions: Sequence[int] = (2, 0)) -> tuple[np.ndarray, ...]:
-    """Its single polygons, or else its points, with the feature of each. `notes` gains what is left out."""
-    for dimension in dimensions:
-        parts, owners = parts_of(layer.geometries, dimension)
-        if len(parts):
-            if others := len(layer.geometries) - len(np.unique(owners)):
-                kind = "polygons" if dimension else "points"
-                notes.append(LeftOut(f"Only {kind} count, which leaves out {counted(others, 'feature')}."))
-            return parts, owners
-    raise InputError(
-        f"{quoted(layer.name)} has no polygons{' or points' if 0 in dimensions else ''}. Choose another "
-        "layer, or give its shapes a width with your GIS's buffer tool."
-    )
-
-
-def spacing_of(points: np.ndarray) -> float:
-    """The usual distance from a point to the nearest other, or 1 km if there is no other."""
-    import shapely
-
-    distinct = shapely.points(np.unique(shapely.get_coordinates(points), axis=0))
-    some = distinct[:: len(distinct) // 2000 + 1]
-    gaps = shapely.STRtree(distinct).query_nearest(some, return_distance=True, exclusive=True)[1]
-    return float(np.median(gaps)) if len(gaps) else 1.0
 
 
 def _projected(

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.base.errors import InputError
 from engine.imports.seascape.sites.site_table import SiteTable
-from engine.maps.point_tables import read_coordinate
+from engine.maps.point_tables import DEGREE_HEADINGS, SITE_AXIS_HEADINGS
 from engine.tables.units import words_of
 
 DEGREES, KM, METRES, NOWHERE = "degrees", "km", "m", "none"
@@ -20,8 +20,6 @@ _ID = (
     r"(site |reef )?name|label",
     r"(ogc )?fid|gid|feature id|object ?id( \d+)?",
 )
-_DEGREES = r"(.* )?(lon|long|lng|longitude?)( .*)?", r"(.* )?lat(itude?)?( .*)?"
-_AXES = r"(\w+ )?(x|xloc|xcoord|east|easting)( \w+)?", r"(\w+ )?(y|yloc|ycoord|north|northing)( \w+)?"
 _HABITAT = r"habitat|amount", r".*\b(habitat|amount|(reef|coral|kelp|seagrass|mangrove) area)\b.*"
 _AREA = r".*\barea(?!\w).*", r"(size|extent) .*"
 _PROTECTION = r"protection.*", r".*\b(protect\w*|no ?take|closed|reserve|mpa)\b.*"
@@ -74,7 +72,9 @@ def guessed(table: SiteTable, given: Mapping[str, str] | None = None) -> SiteCho
         return found
 
     site = take([name for name in table.names if name != table.key], *_ID[:2]) or take(table.names, *_ID)
-    east, north = (take(table.names, *patterns) for patterns in zip(_DEGREES, _AXES, strict=True))
+    east, north = (
+        take(table.names, *patterns) for patterns in zip(DEGREE_HEADINGS, SITE_AXIS_HEADINGS, strict=True)
+    )
     if not (east and north) or table.shapes is not None:
         east = north = ""
     cost = take(table.numeric, r"cost.*")
@@ -108,7 +108,7 @@ def rival_habitats(table: SiteTable, choices: SiteChoices) -> list[str]:
 
 def _spare_columns(table: SiteTable, taken: set[str]) -> list[str]:
     """Those of numbers that may be the habitat."""
-    patterns = "|".join((*_ID, *_DEGREES, *_AXES, r"depth.*|year|.* id"))
+    patterns = "|".join((*_ID, *DEGREE_HEADINGS, *SITE_AXIS_HEADINGS, r"depth.*|year|.* id"))
     spare = [
         name for name in table.numeric if name not in taken and not re.fullmatch(patterns, words_of(name))
     ]
@@ -127,16 +127,14 @@ def _unit(table: SiteTable, east: str, north: str) -> str:
     if not (east and north):
         return NOWHERE
     words = words_of(east)
-    if re.fullmatch(_DEGREES[0], words):
+    if re.fullmatch(DEGREE_HEADINGS[0], words):
         return DEGREES
     if re.search(r"\bkm\b", words):
         return KM
     if re.search(r"\b(m|metres|meters|utm)\b", words):
         return METRES
     try:
-        return _unit_by_size(
-            np.c_[table.numbers(east, read_coordinate), table.numbers(north, read_coordinate)]
-        )
+        return _unit_by_size(table.coordinates(east, north))
     except InputError:  # the import itself names the cell
         return KM
 

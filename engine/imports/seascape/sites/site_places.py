@@ -12,7 +12,6 @@ from engine.base.text import LeftOut, quoted
 from engine.imports.seascape.sites.site_choices import DEGREES, KM, METRES, NOWHERE, SiteChoices
 from engine.imports.seascape.sites.site_table import SiteTable
 from engine.maps.coordinates import could_be_degrees, in_degrees, mended
-from engine.maps.point_tables import read_coordinate
 from engine.maps.projection import Plane
 from engine.maps.shapes import SiteOutlines
 
@@ -48,7 +47,11 @@ def places_of(table: SiteTable, choices: SiteChoices, notes: list[str]) -> Place
     if choices.unit == NOWHERE or (table.shapes is None and not (choices.east and choices.north)):
         notes.append("The sites have no coordinates, so the map sets them out in rows.")
         return None
-    shapes = shapely.points(_coordinates(table, choices)) if table.shapes is None else table.shapes
+    shapes = (
+        shapely.points(table.coordinates(choices.east, choices.north))
+        if table.shapes is None
+        else table.shapes
+    )
     source = (
         "The shapes'" if table.shapes is not None else f"{quoted(choices.east)} and {quoted(choices.north)}:"
     )
@@ -68,17 +71,6 @@ def places_of(table: SiteTable, choices: SiteChoices, notes: list[str]) -> Place
     if choices.unit == METRES:
         shapes = shapely.transform(shapes, lambda metres: metres / 1000)
     return _of_shapes(shapes, choices.unit == DEGREES, notes)
-
-
-def _coordinates(table: SiteTable, choices: SiteChoices) -> Array:
-    columns = []
-    for name in (choices.east, choices.north):
-        columns.append(table.numbers(name, read_coordinate))
-        if (missing := np.isnan(columns[-1])).any():
-            raise table.fault(
-                int(missing.argmax()), name, "The site has no place. Fill it in, or use no coordinates."
-            )
-    return np.column_stack(columns)
 
 
 def _equal_area(degrees: Array) -> tuple[Callable[[Array], Array], Callable[[Array], Array]]:

@@ -1,7 +1,6 @@
 """A row for each site, whether it came from a table, a GIS layer or a Marxan folder."""
 
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -15,12 +14,13 @@ from engine.base.map_parameters import MOST_SITES
 from engine.base.progress import checkpoint
 from engine.base.text import LeftOut, exact, quoted
 from engine.maps.layer import Layer
+from engine.maps.point_tables import WKT, point_reader, shape_in
 from engine.tables.columns import Columns, folded
 from engine.tables.grid import Grid, Stored, is_missing
 from engine.tables.numbers import decimal_mark, read_amount
 from engine.tables.read import Source
+from engine.tables.site_ids import differences, id_key, match_ids, the_ids
 
-_WKT = re.compile(r"((MULTI)?(POINT|POLYGON)|GEOMETRYCOLLECTION)\s*Z?M?\s*\(", re.IGNORECASE)
 _SPARE_ROWS = 100  # for headings and notes
 _FROM_A_LAYER = "[layer]"  # no workbook allows such a sheet
 
@@ -48,7 +48,7 @@ class SiteTable:
         return [
             self.columns.name(column)
             for column in range(self.columns.grid.width)
-            if (first := next(filter(None, self.columns.cells(column)), "")) and not _WKT.match(first)
+            if (first := next(filter(None, self.columns.cells(column)), "")) and not WKT.match(first)
         ]
 
     @cached_property
@@ -92,6 +92,41 @@ class SiteTable:
                 raise self.fault(site, name, error.problem) from None
         return values
 
+    def coordinates(self, east: str, north: str) -> Array:
+        """[site, east or north], from two columns. Raises InputError."""
+        read = point_reader(self.columns, [self.column(east), self.column(north)])
+        points = [read(row) for row in self.rows]
+        if None in points:
+            site = points.index(None)
+            name = east if is_missing(self.texts(east)[site]) else north
+            raise self.fault(site, name, "The site has no place. Fill it in, or use no coordinates.")
+        return np.array(points)
+
+    def ids(self, name: str) -> list[str]:
+        """The cells of a column in which each row must have an id of its own. Raises InputError."""
+        cells = self.texts(name)
+        firsts: dict[str, int] = {}
+        for row, cell in enumerate(cells):
+            if not cell:
+                raise self.fault(row, name, "There is no id. Fill it in, or remove the row.")
+            if firsts.setdefault(id_key(cell), row) != row:
+                raise self.fault(row, name, f"An earlier row has {the_ids([cell])} too. Give each its own.")
+        return cells
+
+    def sites_of_rows(self, name: str, ids: Sequence[int | str], every: bool = False) -> np.ndarray:
+        """The index among `ids` of each row's id. With `every`, no site may be missing. Raises InputError."""
+        if not name:
+            raise InputError("Choose the column that holds the sites' ids.")
+        match = match_ids(labels := self.ids(name), ids)
+        if not every:
+            match = match._replace(absent=[])
+        if match.unknown or match.absent:
+            raise InputError(
+                f"Its ids do not match the sites'. {differences(match, labels, ids)} Correct the ids, or "
+                "choose a file that was made for these sites."
+            )
+        return match.sites
+
     def fault(self, site: int, name: str, problem: str) -> InputError:
         if self.columns.grid.sheet == _FROM_A_LAYER:
             return InputError(f"Feature {site + 1}, under {quoted(name)}: {problem}")
@@ -125,8 +160,8 @@ def table_of_grids(name: str, grids: list[Grid]) -> SiteTable:
     def site_in(row: int) -> int | None:
         return None if all(map(is_missing, grid.rows[row])) else row
 
-    found, account = columns.records(columns.numeric, site_in, (), skip_bad=False)
-    rows = list(found)
+    records, account = columns.records(columns.numeric, site_in, (), skip_bad=False)
+    rows = list(records)
     check_count(len(rows))
     notes = [*grid.notes, *account.sentences()]
     if len(grids) > 1:
@@ -142,15 +177,15 @@ def chosen(parts: list[T], names: list[str], size: Callable[[T], int]) -> T:
 
 def _shapes(columns: Columns, rows: list[int]) -> np.ndarray | None:
     """From a column of well-known text."""
-    column = next((at for at, cell in enumerate(columns.grid.rows[rows[0]]) if _WKT.match(cell)), None)
+    column = next((at for at, cell in enumerate(columns.grid.rows[rows[0]]) if WKT.match(cell)), None)
     if column is None:
         return None
     import shapely
 
-    shapes = shapely.from_wkt([columns.grid.cell(row, column) for row in rows], on_invalid="ignore")
+    shapes = np.array([shape_in(columns, column, row) for row in rows], object)
     if (faulty := shapely.is_missing(shapes) | shapely.is_empty(shapes)).any():
         raise columns.fault(rows[faulty.argmax()], column, "This is not a whole WKT shape. Correct it.")
-    return np.asarray(shapes)
+    return shapes
 
 
 def table_of_layer(name: str, layer: Layer) -> SiteTable:

@@ -1,6 +1,6 @@
 """What can be done with a design, and what can be brought in for the search. Dialogs load when asked for."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import count
 
@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QWidget
 
 from engine.base.errors import InputError
 from engine.models.seascape.inputs.design import DESIGN_KEY
-from engine.models.seascape.inputs.seascape import Seascape
 from engine.session import SCENARIO_NAME, Session
 from engine.studies.design import wording
 from engine.studies.design.plan import Plan, Proposal
@@ -18,8 +17,6 @@ from engine.studies.design.reserves import with_design
 from gui.session.document import Document
 from gui.widgets import messages
 from gui.widgets.menus import Action, MenuEntry, Separator
-
-Importer = Callable[[QWidget, Session], Seascape | None]
 
 
 class DesignCommands(QObject):
@@ -63,7 +60,7 @@ class DesignCommands(QObject):
             self.notice.emit(f"“{name}” is pinned. Choose Compare to see it beside today's reserves.")
 
     def export(self, plan: Plan, shown: Proposal) -> None:
-        from gui.tabs.seascape.design.files import export_design
+        from gui.tabs.seascape.design.files_export import export_design
 
         columns = {}
         if plan.frequency is not None and shown.budget == plan.design.budget:
@@ -75,15 +72,13 @@ class DesignCommands(QObject):
         export_design(self._parent.window(), self._document.session, shown.name, shown.chosen, columns)
 
     def more(self) -> Iterator[MenuEntry]:
-        from gui.tabs.seascape.design import files
-
         seascape = self._document.session.seascape
-        for text, importer, label in (
-            ("Import &Costs…", files.import_costs, "Import costs"),
-            ("Import &Locks…", files.import_locks, "Import locks"),
-            ("Import a &Marxan Solution…", files.import_solution, "Import a Marxan solution"),
+        for text, role, label in (
+            ("Import &Costs…", "cost", "Import costs"),
+            ("Import &Locks…", "locks", "Import locks"),
+            ("Import a &Marxan Solution…", "solution", "Import a Marxan solution"),
         ):
-            yield Action(text, partial(self._import, importer, label), enabled=seascape.sites is not None)
+            yield Action(text, partial(self._import, role, label), enabled=seascape.sites is not None)
         yield Separator()
         sites, design = seascape.sites, seascape.design
         for text, key, empty, present in (
@@ -95,6 +90,8 @@ class DesignCommands(QObject):
             label = text.replace("&", "").capitalize()
             yield Action(text, partial(self._document.edit, key, empty, label=label), enabled=bool(present))
 
-    def _import(self, importer: Importer, label: str) -> None:
-        if seascape := importer(self._parent.window(), self._document.session):
-            self._document.edit("seascape", seascape, label=label)
+    def _import(self, role: str, label: str) -> None:
+        from gui.tabs.seascape.importing.layers import import_for_design
+
+        if session := import_for_design(self._parent.window(), self._document.session, role):
+            self._document.apply(session, label)

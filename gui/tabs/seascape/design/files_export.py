@@ -5,12 +5,15 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QLocale
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QStatusTipEvent
+from PySide6.QtWidgets import QApplication, QWidget
 
+from engine.base.text import listed
 from engine.exports.design import export_layers, export_planning_units, key_beside
 from engine.exports.seascape import FORMATS, files_beside, formats_for
 from engine.models.seascape.geometry.geography import sites_of
 from engine.models.seascape.inputs.seascape import Seascape
+from engine.session import Session
 from engine.tables.site_ids import marxan_ids
 from gui.jobs.runner import Work
 from gui.tabs.seascape.writing_dialog import WritingDialog
@@ -83,3 +86,14 @@ class DesignExportDialog(WritingDialog):
         return partial(
             export_layers, self._seascape, self._chosen, self._columns, path, QLocale().decimalPoint()
         )
+
+
+def export_design(
+    parent: QWidget, session: Session, name: str, chosen: np.ndarray, columns: Mapping[str, np.ndarray]
+) -> None:
+    """`columns` are further values for each site, with names of at most 10 letters."""
+    dialog = DesignExportDialog(parent, session.seascape, name, chosen, columns)
+    if dialog.exec():
+        names = listed([f"“{path.name}”" for path in dialog.written], 3)
+        QApplication.sendEvent(parent, QStatusTipEvent(f"Saved {names}."))
+    dialog.deleteLater()

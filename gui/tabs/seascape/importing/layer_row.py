@@ -1,87 +1,91 @@
-"""One row of the dialog for GIS layers: a file, and the choices about it that its role needs."""
+"""The row for a layer or a table: a file, and the choices about it that its role needs."""
 
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QCheckBox,
-    QFormLayout,
-    QFrame,
     QHBoxLayout,
-    QLineEdit,
     QPushButton,
-    QSizePolicy,
-    QVBoxLayout,
     QWidget,
 )
 
 from engine.base.errors import InputError
+from engine.base.progress import Update
 from engine.base.text import listed
-from engine.imports.seascape.layer_plan import ROLES, Offer, Use, guessed_layer, offers
+from engine.imports.seascape.layer_steps import LayerStep
+from engine.imports.seascape.layers.readings import ROLES, Reading, likeliest, readings_of
 from engine.imports.seascape.sites.habitat import CELL
 from engine.maps.coordinates import NoProjection
 from engine.maps.reading import SUFFIXES
 from engine.models.seascape.inputs.seascape import Seascape, stock_name
+from engine.tables.site_ids import marxan_ids
 from gui.jobs.runner import Task
+from gui.tabs.seascape.importing.file_row import FileRow, NumberEntry, file_filter, line_edit
 from gui.tabs.seascape.importing.kinds_table import KindsTable
-from gui.tabs.seascape.importing.map_dialog import FiltersEntry, NumberEntry, SumOrMean
 from gui.widgets import file_dialogs
 from gui.widgets.fields import Chooser
-from gui.widgets.labels import Text, tooltip
+from gui.widgets.labels import Text
 
-_IF_NONE = {
-    "habitat": "None: keep the present sites",
-    "reserves": "None",
-    "land": "None: a new place gets the world's shoreline",
-    "cost": "None",
-    "pressure": "None",
-}
-_FILES = f"Maps ({' '.join(f'*{suffix}' for suffix in SUFFIXES)} *.gdbtable gdb)"
+_IF_NONE = {"habitat": "None: keep the present sites", "land": "None: a new place gets the world's shoreline"}
+_VALUES = {"habitat": "Amount", "locks": "Locks"}
+_SUM_OR_MEAN = {"sum": "The sum: values are totals, shared by area", "mean": "The mean value over it"}
+_LOCKS = {"in": "In: always protect these sites", "out": "Out: never choose these sites"}
 _LONGITUDE_AND_LATITUDE = "4326"
 
 
-class LayerRow(QFrame):
-    changed = Signal()
-    typed = Signal()  # more may follow
+def file_for(parent: QWidget, role: str) -> Path | None:
+    kinds = file_filter("Maps and tables", (*SUFFIXES, ".dat", ".gdbtable"), "gdb")
+    if role == "solution":
+        kinds = file_filter("Marxan solutions", (".csv", ".txt", ".dat"))
+    return file_dialogs.file_to_open(parent, f"Choose a file: {ROLES[role]}", kinds)
+
+
+def _read(path: Path, role: str, crs: str, base: Seascape | None) -> Iterator[Update[list[Reading]]]:
+    yield Update(readings_of(path, role, crs, base))
+
+
+class LayerRow(FileRow):
     moved = Signal(str)  # the role that the file is for instead
 
-    def __init__(self, role: str, base: Seascape, task: Task) -> None:
-        super().__init__(frameShape=QFrame.Shape.StyledPanel)
+    def __init__(self, role: str, roles: Sequence[str], base: Seascape, task: Task) -> None:
+        """`roles` are those of all the dialog's rows."""
+        super().__init__(title := ROLES[role], _IF_NONE.get(role, "None"))
         self.role, self.task = role, task
+        self._roles = {one: ROLES[one] for one in roles}
         self._base = base
         self.path: Path | None = None
-        self._offers: list[Offer] = []
-        title = ROLES[role]
-        self.file = Text()
-        self.file.setWordWrap(False)
-        self.file.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.choose = QPushButton("Choose…", autoDefault=False)
-        self.choose.setAccessibleName(f"{title}: choose a file")
-        self.remove = QPushButton("Remove", autoDefault=False)
-        self.remove.setAccessibleName(f"{title}: remove the file")
+        self._readings: list[Reading] = []
+        self._is_new_place = False
+        self.remove = self.add_button("Remove", f"{title}: remove the file")
+        self.choose = self.add_button("Choose…", f"{title}: choose a file")
         self.used_as = Chooser(f"{title}: use the file as")
-        self.layer = Chooser(f"{title}: layer")
-        self.crs = QLineEdit(placeholderText="EPSG code")
-        self.crs.setAccessibleName(f"{title}: EPSG code")
+        self.layer = Chooser(f"{title}: how to read the file")
+        self.crs = line_edit(f"{title}: EPSG code", "EPSG code")
         self.in_degrees = QPushButton("It Is Longitude and Latitude", autoDefault=False)
         self._projection = QHBoxLayout()
+        self.ids = Chooser(f"{title}: the column of the sites' ids")
         self.values = Chooser(f"{title}: values")
-        self.summed = SumOrMean()
+        self.lock = Chooser("Lock in or out")
+        self.lock.offer(_LOCKS, "in")
+        self.summed = Chooser("What a site takes")
+        self.summed.offer(_SUM_OR_MEAN, "sum")
         self.stock = Chooser("The species that the habitat is for")
         self.cell = NumberEntry(CELL)
         self.names = Chooser("The column of names")
         self.kind = Chooser("The column of classes" if role == "habitat" else "The column of kinds of zone")
         self.kinds = KindsTable(of_zones=role != "habitat")
         self._guessed = Text(tone="unsure")
-        self.where = FiltersEntry("Region=South" if role == "habitat" else "Region=South; Status=Designated")
-        self.keep = QCheckBox("Keep the reserves already on the map")
+        self.where = line_edit("Filters", "such as Region=South" + "; Type=SMR" * (role != "habitat"))
+        kept = "the other sites' locks" if role == "locks" else "the reserves already on the map"
+        self.keep = QCheckBox(f"Keep {kept}")
         self.keep.setChecked(True)
-        self._new_place = False
-        self._lay_out(title)
+        self.numbered = QCheckBox("It numbers the sites from 1, as the exported pu.dat does")
 
         stocks = base.stocks if base.sites and base.sites.cell else ()
-        alone = {str(place): f"{stock_name(one.species, place)} alone" for place, one in enumerate(stocks)}
+        alone = {str(index): f"{stock_name(one.species, index)} alone" for index, one in enumerate(stocks)}
         self.stock.offer({"": "All species, as a new place"} | alone)
         self.choose.clicked.connect(self._choose_file)
         self.remove.clicked.connect(lambda: self.load(None))
@@ -90,48 +94,37 @@ class LayerRow(QFrame):
         self.crs.editingFinished.connect(self._crs_typed)
         self.in_degrees.clicked.connect(lambda: self.load(self.path, _LONGITUDE_AND_LATITUDE))
         self.kind.activated.connect(self._take_kinds)
-        for chooser in (self.values, self.summed, self.names, self.stock):
-            chooser.activated.connect(self._changed)
-        self.keep.clicked.connect(self._changed)
-        self.kinds.edited.connect(self._changed)
-        for field in (self.cell, self.where):
-            field.textEdited.connect(self.typed)
-        task.updated.connect(self._take_offers)
-        task.ended.connect(self._changed)
+        self.kinds.edited.connect(self.changed)
+        self.changed.connect(self._show_what_applies)
+        task.updated.connect(self._take_readings)
+        task.ended.connect(self.changed)
+        self._lay_out()
         self.load(None)
 
-    def _lay_out(self, title: str) -> None:
-        heading = Text(title, bold=True)
-        heading.setWordWrap(False)
-        top = QHBoxLayout()
-        top.addWidget(heading)
-        top.addWidget(self.file, 1)
-        top.addWidget(self.remove)
-        top.addWidget(self.choose)
+    def _lay_out(self) -> None:
         self._projection.addWidget(self.crs)
         self._projection.addWidget(self.in_degrees)
-        self._form = form = QFormLayout(verticalSpacing=4)
-        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        form.addRow("Use as", self.used_as)
-        form.addRow("Projection", self._projection)
-        form.addRow("Layer", self.layer)
-        form.addRow("Amount" if self.role == "habitat" else "Values", self.values)
-        form.addRow("A site takes", self.summed)
-        form.addRow("For", self.stock)
-        form.addRow("Cell size (km)", self.cell)
-        form.addRow("Names", self.names)
-        form.addRow("Classes" if self.role == "habitat" else "Kinds", self.kind)
-        form.addRow(self.kinds)
-        form.addRow(self._guessed)
-        form.addRow("Only where", self.where)
-        form.addRow(self.keep)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(8, 5, 8, 5)
-        layout.addLayout(top)
-        layout.addLayout(form)
+        self.form.addRow("Use as", self.used_as)
+        self.form.addRow("Projection", self._projection)
+        self.add_choices(
+            ("Read", self.layer),
+            ("Ids", self.ids),
+            (_VALUES.get(self.role, "Values"), self.values),
+            ("Lock", self.lock),
+            ("A site takes", self.summed),
+            ("For", self.stock),
+            ("Cell size (km)", self.cell),
+            ("Names", self.names),
+            ("Classes" if self.role == "habitat" else "Kinds", self.kind),
+            ("", self.kinds),
+            ("", self._guessed),
+            ("Only where", self.where),
+            ("", self.keep),
+            ("", self.numbered),
+        )
 
     def _choose_file(self) -> None:
-        if path := file_dialogs.file_to_open(self, f"Choose a layer: {ROLES[self.role].lower()}", _FILES):
+        if path := file_for(self, self.role):
             self.load(path)
 
     def _crs_typed(self) -> None:
@@ -141,109 +134,117 @@ class LayerRow(QFrame):
     def load(self, path: Path | None, crs: str = "") -> None:
         if path != self.path:
             self.where.clear()
-        self.path, self._offers = path, []
+        self.path, self._readings = path, []
         self.crs.setText(crs)
-        self.file.say(path.name if path else _IF_NONE[self.role], "" if path else "guide")
-        self.file.setToolTip(tooltip(str(path or "")))
-        self.used_as.offer(ROLES, self.role)
+        self.show_files([path] if path else [])
+        self.used_as.offer(self._roles, self.role)
         if path:
-            self.task.start(partial(offers, path, crs.strip()))
+            has_ids = self._base.sites and not self._is_new_place
+            self.task.start(partial(_read, path, self.role, crs.strip(), self._base if has_ids else None))
         else:
             self.task.set_aside()
-        self._changed()
+        self.changed.emit()
 
     @property
-    def _offer(self) -> Offer | None:
-        return self._offers[self.layer.currentIndex()] if self._offers else None
+    def _reading(self) -> Reading | None:
+        return self._readings[self.layer.currentIndex()] if self._readings else None
 
-    def _take_offers(self, found: list[Offer]) -> None:
-        self._offers = found
-        labels = {str(place): offer.label for place, offer in enumerate(found)}
-        self.layer.offer(labels, str(guessed_layer(found, self.role)))
+    def _take_readings(self, readings: list[Reading]) -> None:
+        self._readings = readings
+        labels = {str(index): reading.label for index, reading in enumerate(readings)}
+        self.layer.offer(labels, str(readings.index(likeliest(readings, self.role))))
         self._take_layer()
 
     def _take_layer(self) -> None:
-        if offer := self._offer:
-            self.values.offer(offer.values(self.role), offer.guessed_values(self.role))
-            self.names.offer({"": "(none)"} | {name: name for name in offer.columns}, offer.name_column)
-            column = offer.class_column if self.role == "habitat" else offer.kind_column
-            self.kind.offer({name: name or "(all alike)" for name in offer.kinds}, column)
+        if reading := self._reading:
+            columns = {name: name for name in reading.columns}
+            self.ids.offer({"": "(Choose a column)"} | columns, reading.id_column)
+            self.values.offer(reading.values, reading.value_column)
+            self.names.offer({"": "(none)"} | columns, reading.name_column)
+            self.kind.offer({name: name or "(all alike)" for name in reading.kinds}, reading.kind_column)
             self._take_kinds()
 
     def _take_kinds(self) -> None:
-        if offer := self._offer:
-            self.kinds.offer(offer.kinds[self.kind.currentData()], self.kind.currentData())
-            self._changed()
-
-    def _changed(self) -> None:
-        self._show_what_applies()
-        self.changed.emit()
+        if (reading := self._reading) and reading.kinds:
+            self.kinds.offer(reading.kinds[self.kind.currentData()], self.kind.currentData())
 
     @property
     def makes_new_place(self) -> bool:
         return self.role == "habitat" and self.path is not None and not self.stock.currentData()
 
     def follow_place(self, is_new: bool) -> None:
-        self._new_place = is_new
+        was_new, self._is_new_place = self._is_new_place, is_new
+        if is_new != was_new and self.role == "cost" and self.path:  # ids belong to the present sites
+            self.load(self.path, self.crs.text())
         self._show_what_applies()
 
     def _show_what_applies(self) -> None:
-        offer = self._offer
-        habitat, reserves = (bool(offer) and self.role == role for role in ("habitat", "reserves"))
-        columns = (reserves or habitat) and bool(offer and offer.columns)
+        reading, sites = self._reading, self._base.sites
+        role = self.role if reading else ""
+        is_table = reading and reading.is_table
+        has_kinds = role in ("habitat", "reserves") and reading and reading.columns
         self._guessed.setText(
             f"Not plainly no-take, so at 0 until you type a protection: {listed(self.kinds.unsettled, 4)}."
             if self.kinds.unsettled
             else "Check the protections: 1 is no-take."
         )
-        shown: dict[QWidget, bool] = {
-            self.used_as: self.path is not None,
-            self.layer: len(self._offers) > 1,
-            self.values: bool(offer) and self.role not in ("reserves", "land") and self.values.count() > 1,
-            self.summed: bool(offer) and self.role == "cost",
-            self.stock: habitat and self.stock.count() > 1,
-            self.cell: habitat and self.makes_new_place,
-            self.names: columns and reserves,
-            self.kind: columns,
-            self.kinds: reserves or (columns and bool(self.kind.currentData())),
-            self._guessed: reserves,
-            self.where: columns,
-            self.keep: reserves and bool(self._base.reserves) and not self._new_place,
-        }
-        for widget, visible in shown.items():
-            self._form.setRowVisible(widget, visible)
+        self.show_choices(
+            {
+                self.used_as: self.path and len(self._roles) > 1,
+                self.layer: len(self._readings) > 1,
+                self.ids: is_table and role != "solution",
+                self.values: reading and self.values.count() > 1,
+                self.lock: role == "locks" and not self.values.currentData(),
+                self.summed: role == "cost" and not is_table,
+                self.stock: role == "habitat" and self.stock.count() > 1,
+                self.cell: reading and self.makes_new_place,
+                self.names: has_kinds and role == "reserves",
+                self.kind: has_kinds,
+                self.kinds: role == "reserves" or (has_kinds and self.kind.currentData()),
+                self._guessed: role == "reserves",
+                self.where: has_kinds or (role == "locks" and not is_table),
+                self.keep: (role == "reserves" and self._base.reserves and not self._is_new_place)
+                or (role == "locks" and sites and any(sites.lock or ())),
+                self.numbered: role == "solution" and sites and not marxan_ids(sites.ids),
+            }
+        )
         asks = self.path is not None and (
             isinstance(self.task.problem, NoProjection) or bool(self.crs.text())
         )
-        self._form.setRowVisible(self._projection, asks)
+        self.form.setRowVisible(self._projection, asks)
         self.remove.setVisible(self.path is not None)
 
-    def _classes_kept(self, offer: Offer) -> list[str]:
+    def _classes_kept(self, reading: Reading) -> list[str]:
         """Filters for the classes of habitat that are ticked, unless all are. Raises InputError."""
         ticked = self.kinds.ticked
-        if self.role != "habitat" or not offer.columns or len(ticked) == self.kinds.rowCount():
+        if self.role != "habitat" or not reading.columns or len(ticked) == self.kinds.rowCount():
             return []
         if not ticked:
             raise InputError("No class is ticked. Tick one.")
         return [f"{self.kind.currentData()}={kind}" for kind in ticked]
 
-    def use(self) -> Use:
+    def step(self) -> LayerStep:
         """For a row whose file has been read. Raises InputError, with the role as its key."""
         try:
-            if (offer := self._offer) is None:
+            if (reading := self._reading) is None:
                 raise self.task.problem or InputError("The file could not be read. Choose it again.")
             stock = self.stock.currentData()
-            return Use(
-                offer.source,
+            filters = filter(None, map(str.strip, self.where.text().split(";")))
+            return LayerStep(
+                self.role,
+                reading.source,
                 values=self.values.currentData() or "",
                 cell=self.cell.value() if self.makes_new_place else None,
                 stock=int(stock) if stock else None,
                 name_column=self.names.currentData(),
                 kind_column=self.kind.currentData(),
                 protections=self.kinds.protections(),
-                where=(*self.where.filters, *self._classes_kept(offer)),
+                where=(*filters, *self._classes_kept(reading)),
                 keep=self.keep.isChecked(),
-                summed=self.summed.is_sum,
+                summed=self.summed.currentData() == "sum",
+                id_column=self.ids.currentData(),
+                lock=self.lock.currentData(),
+                numbered=self.numbered.isChecked(),
             )
         except InputError as error:
             raise InputError(error.problem, self.role) from None

@@ -1,25 +1,32 @@
-"""The dialog for GIS layers: a row each for habitat, reserves, land, cost and fishing pressure."""
+"""The dialog for layers and tables that go onto sites: a row for each of several roles, or for one."""
 
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from engine.base.errors import InputError
 from engine.base.text import listed, quoted
-from engine.imports.seascape.layer_plan import ROLES, Builder, roles_of
-from engine.models.seascape.inputs.seascape import Seascape
+from engine.imports.seascape.layer_steps import preview_layers
+from engine.imports.seascape.layers.readings import MAP_ROLES, ROLES, roles_of
 from engine.session import Session
-from gui.tabs.seascape.importing.layer_row import LayerRow
-from gui.tabs.seascape.importing.map_dialog import PAUSE_MS, MapDialog
-from gui.widgets.fields import Chooser
+from gui.tabs.seascape.importing.dialog import ImportDialog, PreviewWork, Unfinished
+from gui.tabs.seascape.importing.layer_row import LayerRow, file_for
 from gui.widgets.labels import Text
-from gui.widgets.scrolling import ScrollingArea
 
-_ROWS_DIGITS = 62  # the rows' width, in digits
+_TITLES = {"locks": "Import locks", "cost": "Import costs", "solution": "Import a Marxan solution"}
+_ABOUT = {
+    "locks": "A site that is locked in is in every design, and one that is locked out is in none.\n\n"
+    "Polygons lock the sites that they cover over half of, and points the sites where they lie. A table "
+    "needs the sites' ids, and may have a column of in and out, or of Marxan's 2 and 3.",
+    "cost": "The budget is a share of the sum of these costs, in any unit.\n\n"
+    "They can come from polygons, points, a GeoTIFF, or a table with the sites' ids, such as Marxan's "
+    "pu.dat. A site that the file misses gets the mean cost of the rest.",
+    "solution": "Marxan's output_best, or one run such as output_r00001. It is scored beside the designs "
+    "that are found here, and changes no reserve.\n\nIts planning units must have the same ids as the sites.",
+}
 _WELCOME = (
     "Choose a file for any of the rows, or drop files here.\n\n"
     "Habitat makes a new place, as a grid of sites. The other layers go onto that place, or onto the one "
@@ -29,47 +36,39 @@ _WELCOME = (
 )
 
 
-def import_layers(parent: QWidget, session: Session, paths: Sequence[Path] = ()) -> Seascape | None:
-    dialog = LayersDialog(parent, session.seascape)
+def import_layers(parent: QWidget, session: Session, paths: Sequence[Path] = ()) -> Session | None:
+    dialog = LayersDialog(parent, session)
     dialog.take_files([Path(path) for path in paths])
     return dialog.answer()
 
 
-class LayersDialog(MapDialog):
-    def __init__(self, parent: QWidget, base: Seascape) -> None:
-        super().__init__(parent, "Import GIS layers", _WELCOME, "&Import")
-        self._builder = Builder(base)
-        self.rows = {role: LayerRow(role, base, self.new_task("Reading a layer")) for role in ROLES}
+def import_for_design(parent: QWidget, session: Session, role: str) -> Session | None:
+    """Asks for a file of costs, of locks or of a solution, and opens the dialog with that row alone."""
+    if not (path := file_for(parent, role)):
+        return None
+    dialog = LayersDialog(parent, session, role)
+    dialog.rows[role].load(path)
+    return dialog.answer()
+
+
+class LayersDialog(ImportDialog):
+    def __init__(self, parent: QWidget, session: Session, only: str = "") -> None:
+        """It has a row for each of `MAP_ROLES`, or for `only` one role."""
+        title, welcome = (
+            (_TITLES[only], "The result will show here.") if only else ("Import GIS layers", _WELCOME)
+        )
+        super().__init__(parent, session, title, welcome)
+        roles = (only,) if only else MAP_ROLES
+        self.rows = {
+            role: LayerRow(role, roles, session.seascape, self.new_task("Reading a file")) for role in roles
+        }
         self.left_over = Text(tone="unsure")
         self.left_over.hide()
-        self.shown = Chooser("What the preview shows")
-        self.shown.hide()
-        self._pause = QTimer(self, singleShot=True, interval=PAUSE_MS)
-        self._lay_out()
+        self.set_rows(self.left_over, *self.rows.values(), Text(_ABOUT.get(only, ""), tone="guide"))
         self.setAcceptDrops(True)
-        self._pause.timeout.connect(self._make)
-        self.shown.activated.connect(self.draw)
         for row in self.rows.values():
-            row.changed.connect(self._make)
-            row.typed.connect(self._typed)
             row.moved.connect(partial(self._swap, row.role))
-        self.rows["habitat"].choose.setFocus()
-
-    def _lay_out(self) -> None:
-        rows = QVBoxLayout()
-        rows.setContentsMargins(0, 0, 0, 0)
-        for part in (self.left_over, *self.rows.values()):
-            rows.addWidget(part)
-        rows.addStretch()
-        area = ScrollingArea(rows)
-        area.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * _ROWS_DIGITS)
-        self.preview_pane.insertWidget(0, self.shown)
-        sides = QHBoxLayout()
-        sides.addWidget(area)
-        sides.addLayout(self.preview_pane, 1)
-        layout = QVBoxLayout(self)
-        layout.addLayout(sides, 1)
-        layout.addWidget(self.buttons)
+        self.rows[roles[0]].choose.setFocus()
 
     def take_files(self, paths: Sequence[Path]) -> None:
         roles, others = roles_of(paths, [role for role, row in self.rows.items() if row.path is None])
@@ -99,38 +98,15 @@ class LayersDialog(MapDialog):
             for row, file in zip(rows, files, strict=True):
                 row.load(*file)
 
-    def _typed(self) -> None:
-        self.withdraw("Waiting for the typing to end…")
-        self._pause.start()
-
-    def _make(self) -> None:
-        self._pause.stop()
-        self.rows["reserves"].follow_place(self.rows["habitat"].makes_new_place)
+    def work(self) -> PreviewWork | None:
+        is_new_place = any(row.makes_new_place for row in self.rows.values())
+        for row in self.rows.values():
+            row.follow_place(is_new_place)
         filled = [row for row in self.rows.values() if row.path]
-        if not filled:
-            self.withdraw("")
-        elif any(row.task.state == "running" for row in filled):
-            self.withdraw("Reading…", busy=True)
-        else:
-            try:
-                self.make(partial(self._builder.preview, {row.role: row.use() for row in filled}))
-            except InputError as error:
-                self.complain(error)
+        if any(row.task.state == "running" for row in filled):
+            raise Unfinished("Reading…")
+        return partial(preview_layers, self.pipeline, [row.step() for row in filled]) if filled else None
 
     def complain(self, problem: InputError) -> None:
         role = ROLES.get(problem.key)
         super().complain(InputError(f"{role}: {problem.problem}") if role else problem)
-
-    def draw(self) -> None:
-        if self.preview:
-            maps, wanted = self.preview.maps, self.shown.currentData()
-            role = wanted if wanted in maps else "habitat"
-            self.shown.offer({one: f"Show {ROLES[one].lower()}" for one in maps}, role)
-            self.shown.setVisible(len(maps) > 1)
-            self.map.show_result(maps[role])
-
-    def done(self, result: int) -> None:
-        self._pause.stop()
-        for row in self.rows.values():
-            row.blockSignals(True)  # so that stopping its work starts no more
-        super().done(result)

@@ -6,21 +6,20 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QButtonGroup,
     QCheckBox,
-    QFormLayout,
-    QLineEdit,
     QRadioButton,
     QVBoxLayout,
     QWidget,
 )
 
-from engine.base.errors import InputError
 from engine.base.text import number, number_beside, quoted
 from engine.imports.seascape.connectivity.from_links import RELEASED, LinkChoices
 from engine.imports.seascape.connectivity.matching import Mismatch
 from engine.imports.seascape.connectivity.named_stocks import longest_name_in
-from engine.imports.seascape.ocean_preview import Preview, Request
+from engine.imports.seascape.ocean_steps import OceanChoices, OceanPreview
 from engine.imports.seascape.sites.site_choices import DEGREES, KM, METRES, NOWHERE, SiteChoices
 from engine.maps.coordinates import NoProjection
+from gui.tabs.seascape.importing.dialog import Unfinished
+from gui.tabs.seascape.importing.file_row import FileRow, line_edit
 from gui.widgets.fields import Chooser
 from gui.widgets.labels import Text, localised, tooltip
 
@@ -47,53 +46,37 @@ _NUMBERS = {
 _ALL, _NEW, _EACH = "all", "new", "each"
 
 
-def _form_in(widget: QWidget) -> QFormLayout:
-    form = QFormLayout(widget)
-    form.setContentsMargins(0, 0, 0, 0)
-    form.setVerticalSpacing(4)
-    form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-    return form
-
-
-def _line(name: str, example: str) -> QLineEdit:
-    line = QLineEdit(placeholderText=example, maxLength=2000)
-    line.setAccessibleName(name)
-    return line
-
-
-class SiteOptions(QWidget):
-    changed = Signal()
-
-    def __init__(self) -> None:
-        super().__init__()
+class SitesRow(FileRow):
+    def __init__(self, present: int) -> None:
+        super().__init__("1. Sites", f"None: keep the {present} present" if present else "None")
+        self.choose, self.choose_marxan = self.add_button("&Sites…"), self.add_button("Mar&xan Folder…")
         self.columns = {role: Chooser(label) for role, (label, _) in _COLUMNS.items()}
         self.unit = Chooser("The coordinates' unit")
-        self.projection = _line("Projection", "EPSG code, such as 32611")
-        self._form = form = _form_in(self)
+        self.projection = line_edit("Projection", "EPSG code, such as 32611")
         for role, chooser in self.columns.items():
-            form.addRow(_COLUMNS[role][0], chooser)
-            chooser.activated.connect(self.changed)
+            self.add_choices((_COLUMNS[role][0], chooser))
             if role == "north":
-                form.addRow("Coordinates", self.unit)
-                form.addRow("Projection", self.projection)
-        self.unit.activated.connect(self.changed)
-        self.projection.textEdited.connect(self.changed)
-        self._has_columns = False
+                self.add_choices(("Coordinates", self.unit), ("Projection", self.projection))
+        self.forget()
 
-    def applied_to(self, request: Request) -> Request:
+    def applied_to(self, choices: OceanChoices) -> OceanChoices:
         named = {role: chooser.currentData() or "" for role, chooser in self.columns.items()}
         columns = SiteChoices(**named, unit=self.unit.currentData()) if self._has_columns else None
-        return replace(request, columns=columns, projection=self.projection.text().strip())
+        return replace(choices, columns=columns, projection=self.projection.text().strip())
 
     def forget(self) -> None:
         self._has_columns = False
         self.projection.clear()
-        self.hide()
+        self.hide_choices()
 
-    def show_preview(self, found: Preview) -> None:
-        table, choices = found.table, found.request.columns
+    def show_preview(self, preview: OceanPreview) -> None:
+        table, choices = preview.table, preview.choices.columns
         self._has_columns = bool(table and choices)
-        needs_projection = isinstance(found.problem, NoProjection) or bool(found.request.projection)
+        needs_projection = (
+            preview.no_projection
+            or isinstance(preview.problem, NoProjection)
+            or bool(preview.choices.projection)
+        )
         shown: set[QWidget] = {self.projection} if needs_projection else set()
         if table and choices:
             for role, chooser in self.columns.items():
@@ -110,44 +93,34 @@ class SiteOptions(QWidget):
             if table.shapes is None or not table.shapes_in_degrees:
                 shown |= {self.unit, self.projection} if choices.unit == METRES else {self.unit}
         for widget in (*self.columns.values(), self.unit, self.projection):
-            self._form.setRowVisible(widget, widget in shown)
-        self.setVisible(bool(shown))
+            self.form.setRowVisible(widget, widget in shown)
 
 
-class LinkOptions(QWidget):
-    changed = Signal()
-
+class ConnectivityRow(FileRow):
     def __init__(self, stocks: list[str]) -> None:
         """`stocks` are the names of the seascape's species."""
-        super().__init__()
+        super().__init__("2. Connectivity", "None: go by distance")
+        self.choose = self.add_button("&Matrix or Links…")
         self._stocks = stocks
         self.matrix = Chooser("Which of the file's matrices")
         self.species = Chooser("Which species it is for")
-        self.name = _line("The new species' name", "Such as Kelp bass")
+        self.name = line_edit("The new species' name", "Such as Kelp bass")
         self.name.setToolTip(tooltip("A species in the library brings its own growth and life history."))
         self.match = Chooser("How to match the sites")
         self.numbers = Chooser("What the numbers are")
         self.released_column = Chooser("The column of numbers released")
-        self.released = _line("Number released from each site", "From each site")
+        self.released = line_edit("Number released from each site", "From each site")
         self.remove_others = QCheckBox("Remove the species that have no matrix")
-        self._form = form = _form_in(self)
-        rows = {
-            "Matrix": self.matrix,
-            "Match the sites": self.match,
-            "It is for": self.species,
-            "Name": self.name,
-            "Its numbers": self.numbers,
-            "Released": self.released_column,
-            "Number": self.released,
-        }
-        for label, widget in rows.items():
-            form.addRow(label, widget)
-        form.addRow(self.remove_others)
-        self.remove_others.clicked.connect(self.changed)
-        for chooser in (self.matrix, self.match, self.species, self.numbers, self.released_column):
-            chooser.activated.connect(self.changed)
-        for line in (self.name, self.released):
-            line.textEdited.connect(self.changed)
+        self.add_choices(
+            ("Matrix", self.matrix),
+            ("Match the sites", self.match),
+            ("It is for", self.species),
+            ("Name", self.name),
+            ("Its numbers", self.numbers),
+            ("Released", self.released_column),
+            ("Number", self.released),
+            ("", self.remove_others),
+        )
         self.forget()
 
     def forget(self) -> None:
@@ -156,76 +129,75 @@ class LinkOptions(QWidget):
         self.matrix.offer({})
         self.species.offer({})
         self.remove_others.setChecked(False)
-        self.hide()
+        self.hide_choices()
 
-    def applied_to(self, request: Request) -> Request:
+    def applied_to(self, choices: OceanChoices) -> OceanChoices:
         """Raises InputError at what is still to be typed."""
         self._show_dependent_rows()
         kind, numbers = self.species.currentData(), self.numbers.currentData()
         links = LinkChoices(
-            request.links.rows,
+            choices.links.rows,
             self.match.currentData(),
             numbers,
             keep_others=not self.remove_others.isChecked(),
         )
         links = replace(
-            links, each_file_a_species=kind == _EACH or (kind is None and len(request.matrices) > 1)
+            links, each_file_a_species=kind == _EACH or (kind is None and len(choices.matrices) > 1)
         )
         if kind == _NEW:
             if not self.name.text().strip():
-                raise InputError("Type the name of the new species.")
+                raise Unfinished("Type the name of the new species.")
             links = replace(links, stock=" ".join(self.name.text().split()))
         elif kind and kind.isdecimal():
             links = replace(links, stock=int(kind))
         column = self.released_column.currentData() or ""
         if numbers == "released" and not column:
             if not self.released.text().strip():
-                raise InputError("Type the number of larvae that the model released from each site.")
+                raise Unfinished("Type the number of larvae that the model released from each site.")
             links = replace(links, released=RELEASED.check(self.released.text()) or 1.0)
-        return replace(request, links=links, released_column=column, matrix=self.matrix.currentData() or "")
+        return replace(choices, links=links, released_column=column, matrix=self.matrix.currentData() or "")
 
-    def show_preview(self, found: Preview) -> None:
-        if found.choices or found.files:  # a fault in one matrix must not hide the others
-            self.matrix.offer({name: name for name in found.choices}, found.request.matrix)
-        self._form.setRowVisible(self.matrix, self.matrix.count() > 0)
-        self._form.setRowVisible(self.numbers, bool(found.files))
-        several = len(found.files) > 1
+    def show_preview(self, preview: OceanPreview) -> None:
+        if preview.matrix_names or preview.files:  # a fault in one matrix must not hide the others
+            self.matrix.offer({name: name for name in preview.matrix_names}, preview.choices.matrix)
+        several = len(preview.files) > 1
         years = " (the files are years)" if several else ""
         kinds = {_EACH: "A species for each file"} if several else {}
         kinds[_ALL] = f"All species{years}"
         if len(self._stocks) > 1:
-            kinds |= {str(place): f"{name}{years}" for place, name in enumerate(self._stocks)}
+            kinds |= {str(index): f"{name}{years}" for index, name in enumerate(self._stocks)}
         kinds[_NEW] = f"A new species{years}"
-        if found.files:
-            self.species.offer(kinds, self.species.currentData() or self._guess(found, next(iter(kinds))))
-        columns = {name: name for name in found.table.numeric} if found.table else {}
-        chosen = found.request.released_column
+        if preview.files:
+            self.species.offer(kinds, self.species.currentData() or self._guess(preview, next(iter(kinds))))
+        columns = {name: name for name in preview.table.numeric} if preview.table else {}
+        chosen = preview.choices.released_column
         self.released_column.offer(
             {"": "The same at every site"} | columns, chosen if chosen in columns else ""
         )
-        named = all(part.species for file in found.files for part in file.parts)
-        self._form.setRowVisible(self.species, not named)
-        self._form.setRowVisible(
-            self.remove_others, bool(found.by_distance) or self.remove_others.isChecked()
-        )
-        self._form.setRowVisible(
-            self.match, isinstance(found.problem, Mismatch) or found.request.links.match != "id"
+        named = all(part.species for file in preview.files for part in file.parts)
+        self.show_choices(
+            {
+                self.matrix: self.matrix.count(),
+                self.numbers: preview.files,
+                self.species: not named,
+                self.remove_others: preview.by_distance or self.remove_others.isChecked(),
+                self.match: isinstance(preview.problem, Mismatch) or preview.choices.links.match != "id",
+            }
         )
         self._show_dependent_rows()
-        self.setVisible(bool(found.files or self.matrix.count()))
 
-    def _guess(self, found: Preview, usual: str) -> str:
+    def _guess(self, preview: OceanPreview, usual: str) -> str:
         """The species that a lone file is named after."""
-        if len(found.files) != 1 or len(self._stocks) < 2 or found.files[0].parts[0].species:
+        if len(preview.files) != 1 or len(self._stocks) < 2 or preview.files[0].parts[0].species:
             return usual
-        name = longest_name_in(found.files[0].name, self._stocks)
+        name = longest_name_in(preview.files[0].name, self._stocks)
         return str(self._stocks.index(name)) if name else usual
 
     def _show_dependent_rows(self) -> None:
         counts = self.numbers.currentData() == "released"
-        self._form.setRowVisible(self.name, self.species.currentData() == _NEW)
-        self._form.setRowVisible(self.released_column, counts and self.released_column.count() > 1)
-        self._form.setRowVisible(self.released, counts and not self.released_column.currentData())
+        self.form.setRowVisible(self.name, self.species.currentData() == _NEW)
+        self.form.setRowVisible(self.released_column, counts and self.released_column.count() > 1)
+        self.form.setRowVisible(self.released, counts and not self.released_column.currentData())
 
 
 class DirectionQuestion(QWidget):
@@ -253,10 +225,10 @@ class DirectionQuestion(QWidget):
         if chosen:
             self.changed.emit()
 
-    def applied_to(self, request: Request) -> Request:
+    def applied_to(self, choices: OceanChoices) -> OceanChoices:
         if not self._group.checkedButton():
-            return replace(request, links=replace(request.links, rows=None))
-        return replace(request, links=replace(request.links, rows="from" if self.first.isChecked() else "to"))
+            return replace(choices, links=replace(choices.links, rows=None))
+        return replace(choices, links=replace(choices.links, rows="from" if self.first.isChecked() else "to"))
 
     def forget(self) -> None:
         self._group.setExclusive(False)
@@ -265,17 +237,17 @@ class DirectionQuestion(QWidget):
         self._group.setExclusive(True)
         self.hide()
 
-    def show_preview(self, found: Preview) -> None:
-        self.setVisible(found.evidence is not None)
-        if not (evidence := found.evidence):
+    def show_preview(self, preview: OceanPreview) -> None:
+        self.setVisible(preview.evidence is not None)
+        if not (evidence := preview.evidence):
             return
-        file = found.files[0]
+        file = preview.files[0]
         sides = ["The &rows", "The &columns"]
-        if all(one.is_list for one in found.files):
+        if all(one.is_list for one in preview.files):
             sides = ["The &first column of ids", "The s&econd column of ids"]
-        elif any(one.is_list for one in found.files):
+        elif any(one.is_list for one in preview.files):
             sides = ["The &rows, or a list's first column", "The &columns, or a list's second"]
-        if all(one.headings == file.headings for one in found.files):
+        if all(one.headings == file.headings for one in preview.files):
             for end, heading in enumerate(file.headings):
                 sides[end] += f", {quoted(heading)}".replace("&", "&&")
         for button, side, sums in zip(

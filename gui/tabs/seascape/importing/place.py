@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from functools import partial
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
@@ -15,17 +14,18 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from engine.base.errors import InputError
 from engine.base.progress import Update
-from engine.imports.seascape.layer_plan import Preview, preview_of
+from engine.imports.seascape.pipeline import ImportPreview, Pipeline
 from engine.imports.seascape.places import named
-from engine.imports.seascape.sites.from_world import BAND, EDGES, box_from, from_world
+from engine.imports.seascape.sites.from_world import BAND, EDGES, WorldStep, box_from
 from engine.imports.seascape.sites.habitat import CELL
 from engine.maps import world
 from engine.maps.coordinates import Box
-from engine.models.seascape.inputs.seascape import LONGEST_PLACE_NAME, Seascape
+from engine.models.seascape.inputs.seascape import LONGEST_PLACE_NAME
+from engine.models.seascape.results.site_maps import as_map, habitat_layer
 from engine.session import Session
-from gui.tabs.seascape.importing.map_dialog import PAUSE_MS, MapDialog, NumberEntry
+from gui.tabs.seascape.importing.dialog import ImportDialog, PreviewWork, Unfinished
+from gui.tabs.seascape.importing.file_row import NumberEntry
 from gui.tabs.seascape.importing.world_map import ZOOM_STEP, Outlines, WorldMap
 from gui.widgets.labels import Text
 
@@ -37,10 +37,10 @@ _WELCOME = (
 )
 
 
-def choose_place(parent: QWidget, session: Session) -> Seascape | None:
-    dialog = PlaceDialog(parent, session.seascape)
-    found = dialog.answer()
-    return found and named(found, dialog.name.text())
+def choose_place(parent: QWidget, session: Session) -> Session | None:
+    dialog = PlaceDialog(parent, session)
+    chosen = dialog.answer()
+    return chosen and chosen.changed("seascape", named(chosen.seascape, dialog.name.text()))
 
 
 def _shorelines() -> Iterator[Update[tuple[Outlines, Outlines]]]:
@@ -49,14 +49,16 @@ def _shorelines() -> Iterator[Update[tuple[Outlines, Outlines]]]:
     yield Update((coarse, world.outlines(world.FINE)), 2, 2)
 
 
-def _preview(base: Seascape, box: Box, band: float, cell: float | None) -> Iterator[Update[Preview]]:
-    yield Update(preview_of(base, from_world(base, box, band, cell)))
+def _preview(pipeline: Pipeline, step: WorldStep) -> Iterator[Update[ImportPreview]]:
+    session = pipeline.run([step])
+    yield Update(
+        pipeline.preview(session, {"Habitat": as_map(session.seascape, habitat_layer(session.seascape))})
+    )
 
 
-class PlaceDialog(MapDialog):
-    def __init__(self, parent: QWidget, base: Seascape) -> None:
-        super().__init__(parent, "Choose a place", _WELCOME, "&Use This Place")
-        self._base = base
+class PlaceDialog(ImportDialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent, session, "Choose a place", _WELCOME, "&Use This Place")
         self.world = WorldMap()
         self.draws = QRadioButton("&Draw a box")
         self.draws.setChecked(True)
@@ -69,12 +71,10 @@ class PlaceDialog(MapDialog):
         self.cell = NumberEntry(CELL)
         self.name = QLineEdit(maxLength=LONGEST_PLACE_NAME, placeholderText="optional")
         self.name.setAccessibleName("Name")
-        self._pause = QTimer(self, singleShot=True, interval=PAUSE_MS)
         self._lay_out()
 
-        self._pause.timeout.connect(self._make)
         for field in (*self.edges.values(), self.band, self.cell):
-            field.textEdited.connect(self._typed)
+            field.textEdited.connect(self.refresh_after_typing)
         self.world.boxed.connect(self._take)
         self.moves.toggled.connect(self.world.set_moving)
         self.zoom_in.clicked.connect(lambda: self.world.zoom(ZOOM_STEP))
@@ -98,10 +98,10 @@ class PlaceDialog(MapDialog):
             "N&ame": self.name,
         }
         grid = QGridLayout()
-        for place, (text, field) in enumerate(fields.items()):
+        for index, (text, field) in enumerate(fields.items()):
             label = QLabel(text)
             label.setBuddy(field)
-            row, column = divmod(place, 2)
+            row, column = divmod(index, 2)
             grid.addWidget(label, row, 2 * column)
             grid.addWidget(field, row, 2 * column + 1, 1, 3 if field is self.name else 1)
         left = QVBoxLayout()
@@ -111,35 +111,17 @@ class PlaceDialog(MapDialog):
             Text("The wheel zooms, and the right button moves the map. Shoreline: GSHHG.", "guide")
         )
         left.addLayout(grid)
-        sides = QHBoxLayout()
-        sides.addLayout(left, 5)
-        sides.addLayout(self.preview_pane, 4)
-        layout = QVBoxLayout(self)
-        layout.addLayout(sides, 1)
-        layout.addWidget(self.buttons)
+        self.sides.insertLayout(0, left, 5)
 
     def _take(self, box: Box) -> None:
         for name, value in box._asdict().items():
             self.edges[name].set_value(value if abs(value) <= 180 else round((value + 180) % 360 - 180, 6))
-        self._make()
+        self.refresh()
 
-    def _typed(self) -> None:
-        self.withdraw("Waiting for the typing to end…")
-        self._pause.start()
-
-    def _make(self) -> None:
-        self._pause.stop()
+    def work(self) -> PreviewWork:
         if not all(field.text().strip() for field in self.edges.values()):
-            self.withdraw("Give all four edges, or drag a box.")
-            return
-        try:
-            box = box_from(**{name: field.value() for name, field in self.edges.items()})
-            if box != self.world.box:
-                self.world.show_box(box)
-            self.make(partial(_preview, self._base, box, self.band.value(), self.cell.value()))
-        except InputError as error:
-            self.complain(error)
-
-    def done(self, result: int) -> None:
-        self._pause.stop()
-        super().done(result)
+            raise Unfinished("Give all four edges, or drag a box.")
+        box = box_from(**{name: field.value() for name, field in self.edges.items()})
+        if box != self.world.box:
+            self.world.show_box(box)
+        return partial(_preview, self.pipeline, WorldStep(box, self.band.value(), self.cell.value()))

@@ -196,7 +196,7 @@ def test_exported_ranks_and_stages_start_with_the_site_that_adds_most(designing,
     user, page = designing(sites=sites, connectivity=np.eye(6), harvest=0.4, design={"budget": 0.7})
     user.settle()
     monkeypatch.setattr(
-        "gui.tabs.seascape.design.files.export_design",
+        "gui.tabs.seascape.design.files_export.export_design",
         lambda _parent, session, _name, chosen, columns: finished(
             export_layers(session.seascape, chosen, columns, tmp_path / "design.csv")
         ),

@@ -12,10 +12,11 @@ from PySide6.QtGui import Qt as QtGui
 from PySide6.QtWidgets import QAbstractItemView, QGraphicsTextItem, QGraphicsView, QLabel, QTextEdit, QWidget
 
 from engine.base.progress import finished
-from engine.imports.seascape.from_layers import only_layer, with_reserves
+from engine.imports.seascape.layers.reserves import with_reserves
 from engine.imports.seascape.sites.from_table import with_sites
 from engine.imports.seascape.sites.site_choices import guessed
 from engine.imports.seascape.sites.site_files import read_sites
+from engine.maps.reading import only_layer
 from engine.models.seascape.inputs.seascape import Seascape
 from engine.report import markup
 from engine.report.contents import Request, report
@@ -82,7 +83,7 @@ def test_names_from_a_layer_stay_text(user, tmp_path):
     for mode in MODES:
         user.window.workspace.show_mode(mode)
         user.settle()
-    dialog = LayersDialog(user.window, sea)
+    dialog = LayersDialog(user.window, Session(seascape=sea))
 
     dialog.take_files([path])
     dialog.show()

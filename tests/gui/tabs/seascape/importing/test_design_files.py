@@ -6,9 +6,8 @@ from PySide6.QtWidgets import QApplication
 
 from engine.session import Session
 from engine.studies.design.reserves import with_design
-from gui.tabs.seascape.design import files
 from gui.tabs.seascape.design.files_export import DesignExportDialog
-from gui.tabs.seascape.design.files_import import DesignImportDialog
+from gui.tabs.seascape.importing.layers import LayersDialog, import_for_design
 
 SITES = {"longitude": [10, 10.1, 10.2], "latitude": [0, 0, 0], "habitat": [1, 2, 3]}
 SESSION = Session.from_dict({"seascape": {"sites": SITES}})
@@ -26,17 +25,19 @@ def test_locks_come_from_a_filtered_layer_after_a_bad_file(user, tmp_path):
     ]
     (tmp_path / "uses.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     (tmp_path / "locks.csv").write_text("id,lock\n0,in\n1,out\n")
-    dialog = DesignImportDialog(user.window, SESSION.seascape, "locks", tmp_path / "locks.csv")
+    dialog = LayersDialog(user.window, SESSION, "locks")
+    row = dialog.rows["locks"]
+    row.load(tmp_path / "locks.csv")
     dialog.open()
-    assert "It has 0, which no site has" in waited(user, dialog) and not dialog.confirm.isEnabled()
-    user.answering(lambda: user.click(dialog.choose), tmp_path / "uses.geojson")
+    assert "It has the id 0, which no site has" in waited(user, dialog) and not dialog.confirm.isEnabled()
+    user.answering(lambda: user.click(row.choose), tmp_path / "uses.geojson")
     assert "in: 2 sites" in waited(user, dialog)
-    user.select(dialog.lock, "Out: never choose these sites")
-    user.type_in(dialog.where, "use=port", enter=False)
+    user.select(row.lock, "Out: never choose these sites")
+    user.type_in(row.where, "use=port", enter=False)
     waited(user, dialog)
     assert "use=port" in dialog.notes.toPlainText()
     user.click(dialog.confirm)
-    assert dialog.result() and dialog.preview.seascape.sites.lock == ("out", "", "")
+    assert dialog.result() and dialog.preview.session.seascape.sites.lock == ("out", "", "")
 
 
 def test_costs_and_a_solution_are_returned_and_backing_out_gives_none(user, tmp_path):
@@ -45,20 +46,20 @@ def test_costs_and_a_solution_are_returned_and_backing_out_gives_none(user, tmp_
     found, timer = [], QTimer(interval=10)
 
     def confirm():
-        if isinstance(dialog := QApplication.activeModalWidget(), DesignImportDialog):
+        if isinstance(dialog := QApplication.activeModalWidget(), LayersDialog):
             (dialog.reject if "▲" in dialog.summary.text() else dialog.confirm.click)()
 
     timer.timeout.connect(confirm)
     timer.start()
-    for action, reply in (
-        (files.import_costs, tmp_path / "pu.dat"),
-        (files.import_solution, tmp_path / "output_best.csv"),
-        (files.import_locks, "Cancel"),
+    for role, reply in (
+        ("cost", tmp_path / "pu.dat"),
+        ("solution", tmp_path / "output_best.csv"),
+        ("locks", "Cancel"),
     ):
-        user.answering(lambda action=action: found.append(action(user.window, SESSION)), reply)
+        user.answering(lambda role=role: found.append(import_for_design(user.window, SESSION, role)), reply)
     timer.stop()
-    assert list(found[0].sites.cost) == [7, 8, 9]
-    assert list(found[1].design.rivals[0].chosen) == [1, 0, 1] and found[2] is None
+    assert list(found[0].seascape.sites.cost) == [7, 8, 9]
+    assert list(found[1].seascape.design.rivals[0].chosen) == [1, 0, 1] and found[2] is None
 
 
 def test_an_export_for_marxan_says_that_it_numbers_the_sites(user, tmp_path):

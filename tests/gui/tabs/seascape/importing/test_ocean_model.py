@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from engine.session import Session
 from gui.tabs.seascape.exporting import ExportDialog
-from gui.tabs.seascape.importing.ocean_model import OceanModelDialog, import_ocean_model
+from gui.tabs.seascape.importing.ocean_model import OceanModelDialog
 
 SITES = "id,x,y,habitat,rock\n0,0,0,2,7\n1,10,0,1,8\n2,20,0,5,9\n"
 MATRIX = ",1,2,3\n1,0.1,0.8,0\n2,0,0.5,0.1\n3,0,0.3,0.4\n"
@@ -25,7 +25,10 @@ def files(tmp_path):
 
 def waited(user, dialog):
     user.qtbot.waitUntil(lambda: dialog.task.state != "running", timeout=60_000)
-    return dialog.summary.text() if isinstance(dialog, OceanModelDialog) else dialog.status.text()
+    if not isinstance(dialog, OceanModelDialog):
+        return dialog.status.text()
+    user.qtbot.waitUntil(lambda: not dialog.summary.text().endswith("…"), timeout=60_000)
+    return dialog.summary.text()
 
 
 def tick(user, button):
@@ -35,12 +38,12 @@ def tick(user, button):
 def test_ids_and_direction_are_asked_with_evidence(user, files):
     dialog = OceanModelDialog(user.window, Session())
     dialog.open()
-    user.answering(lambda: user.click(dialog.choose_sites), files[0])
+    user.answering(lambda: user.click(dialog.sites.choose), files[0])
     assert "3 sites" in waited(user, dialog)
-    user.select(dialog.site_options.columns["habitat"], "rock")
-    user.answering(lambda: user.click(dialog.choose_matrices), files[1])
+    user.select(dialog.sites.columns["habitat"], "rock")
+    user.answering(lambda: user.click(dialog.links.choose), files[1])
     assert "lacks the id 0" in waited(user, dialog) and not dialog.confirm.isEnabled()
-    user.select(dialog.link_options.match, "In order, whatever the ids")
+    user.select(dialog.links.match, "In order, whatever the ids")
     assert "which way" in waited(user, dialog) and not dialog.confirm.isEnabled()
     question = dialog.direction
     assert (
@@ -56,13 +59,13 @@ def test_ids_and_direction_are_asked_with_evidence(user, files):
         waited(user, dialog)
         origins, destinations, *_ = dialog.map.canvas.arrows
         assert set(zip(origins, destinations, strict=True)) == links
-        assert ("not true shares" in dialog.notes.text()) == (button is question.second)
-    user.select(dialog.link_options.numbers, "Counts, of a known number released")
+        assert ("not true shares" in dialog.notes.toPlainText()) == (button is question.second)
+    user.select(dialog.links.numbers, "Counts, of a known number released")
     assert "Type the number" in waited(user, dialog) and not dialog.confirm.isEnabled()
-    user.type_in(dialog.link_options.released, "4", enter=False)
+    user.type_in(dialog.links.released, "4", enter=False)
     waited(user, dialog)
     user.click(dialog.confirm)
-    seascape = dialog.preview.seascape
+    seascape = dialog.preview.session.seascape
     assert dialog.result() and list(seascape.sites.habitat) == [7, 8, 9]
     assert seascape.connectivity.sparse()[0, 1] == 0.2 and "in order" in seascape.notes[-1]
     assert dialog.task not in user.window.runner.tasks
@@ -79,7 +82,7 @@ def test_dropped_files_are_told_apart_and_each_matrix_is_a_species(user, files):
             waited(user, dialog)
             tick(user, dialog.direction.first)
             waited(user, dialog)
-            tick(user, dialog.link_options.remove_others)
+            tick(user, dialog.links.remove_others)
             waited(user, dialog)
             user.click(dialog.confirm)
         finally:
@@ -88,7 +91,7 @@ def test_dropped_files_are_told_apart_and_each_matrix_is_a_species(user, files):
 
     QTimer.singleShot(0, work)
     session = Session.from_dict({"seascape": {"stocks": [{"species": {"name": "Dab"}}]}})
-    seascape = import_ocean_model(user.window, session, [matrices[0], files[0], matrices[1]])
+    seascape = OceanModelDialog(user.window, session, [matrices[0], files[0], matrices[1]]).answer().seascape
     found = {stock.species.name: stock.connectivity.sparse()[0, 1] for stock in seascape.stocks}
     assert found == {"Kelp bass": 0.1, "Opaleye": 0.2}
 
@@ -99,13 +102,13 @@ def test_one_of_a_files_matrices_is_chosen_and_a_migration_matrix_is_suspected(u
     dialog = OceanModelDialog(user.window, Session(), [path, files[0]])
     dialog.open()
     assert '"signed" and "settlers"' in waited(user, dialog)
-    user.select(dialog.link_options.matrix, "signed")
-    assert "negative" in waited(user, dialog) and dialog.link_options.matrix.isVisible()
-    user.select(dialog.link_options.matrix, "settlers")
+    user.select(dialog.links.matrix, "signed")
+    assert "negative" in waited(user, dialog) and dialog.links.matrix.isVisible()
+    user.select(dialog.links.matrix, "settlers")
     assert "which way" in waited(user, dialog) and "migration matrix" in dialog.direction.verdict.text()
     tick(user, dialog.direction.first)
     waited(user, dialog)
-    assert (dialog.preview.seascape.connectivity.sparse().toarray() == settlers).all()
+    assert (dialog.preview.session.seascape.connectivity.sparse().toarray() == settlers).all()
     dialog.reject()
 
 
@@ -116,10 +119,10 @@ def test_a_projection_is_asked_for_a_marxan_folders_shapes(user, tmp_path):
     pyogrio.raw.write(tmp_path / "pu.shp", boxes, [np.array([1, 2])], ["PUID"], geometry_type="Polygon")
     dialog = OceanModelDialog(user.window, Session(), [tmp_path])
     dialog.open()
-    assert "EPSG" in waited(user, dialog) and dialog.site_options.projection.isVisible()
-    dialog.site_options.projection.insert("32758")
+    assert "EPSG" in waited(user, dialog) and dialog.sites.projection.isVisible()
+    dialog.sites.projection.insert("32758")
     waited(user, dialog)
-    assert list(dialog.preview.seascape.sites.longitude) == pytest.approx([165, 165], abs=0.02)
+    assert list(dialog.preview.session.seascape.sites.longitude) == pytest.approx([165, 165], abs=0.02)
     dialog.reject()
 
 

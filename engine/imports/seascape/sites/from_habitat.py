@@ -1,7 +1,4 @@
-"""From GIS layers to a seascape. Each function gives a new one, with a note of what it did and assumed.
-
-Read a file with `engine.maps.reading`. Habitat comes first, since it makes the sites.
-"""
+"""A grid of sites over a layer of habitat, and one species' own habitat on that grid."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,12 +7,9 @@ import numpy as np
 
 from engine.base.errors import InputError
 from engine.base.map_parameters import MOST_SITES
-from engine.base.text import LeftOut, exact, number, quoted
-from engine.imports.seascape.layers.reserves import with_reserves
-from engine.imports.seascape.layers.site_values import with_cost, with_pressure
+from engine.base.text import LeftOut, exact, number
 from engine.imports.seascape.places import (
     apart,
-    bounds_of,
     changed,
     emptied,
     named,
@@ -24,41 +18,25 @@ from engine.imports.seascape.places import (
 )
 from engine.imports.seascape.sites.habitat import (
     Patches,
-    features_of,
     grid_of,
     of_classes,
     patches_of,
-    spacing_of,
 )
-from engine.maps import world
-from engine.maps.coordinates import box_of, clipped, on_plane, parts_of, touching
+from engine.maps.coordinates import box_of, touching
 from engine.maps.features import counted, subset
 from engine.maps.gridding import cut_by_grid, estimated_count, gridded, keys_of
-from engine.maps.land import filled_rings
 from engine.maps.layer import Layer
 from engine.maps.raster import Raster
 from engine.maps.shapes import SiteOutlines
 from engine.models.seascape.geometry.editing import with_more_cells
-from engine.models.seascape.geometry.geography import chart_of, from_km, sites_of
+from engine.models.seascape.geometry.geography import sites_of
 from engine.models.seascape.inputs.seascape import MOST_SITES_BY_DISTANCE, Seascape, stock_name
 from engine.models.seascape.inputs.sites import Sites
 
-__all__ = [
-    "with_cost",
-    "with_grid",
-    "with_habitat",
-    "with_land",
-    "with_pressure",
-    "with_reserves",
-    "with_stock_habitat",
-]
-
-_LAND_DETAIL = 0.05  # of a cell, or of the usual gap between sites
 _SPLITS = (5, 4, 3, 2)  # of a cell's side
 _MOST_FINE_CELLS = 40_000
 _MOST_FINE_POINTS = 500_000
 _FINE_DETAIL = 0.01  # of a shape's width
-_MOSTLY = 0.75  # of the habitat: a fringe of coarse cells has up to half of its centres ashore
 
 
 def with_habitat(
@@ -75,8 +53,8 @@ def with_habitat(
     filters, as NAME=VALUE.
     """
     patches = patches_of(of_classes(source, where), amount)
-    found = with_grid(base, patches, cell, source.name)
-    return Seascape.from_dict(dict(found) | {"fine_habitat": _fine_habitat(patches, sites_of(found))})
+    grid = with_grid(base, patches, cell, source.name)
+    return Seascape.from_dict(dict(grid) | {"fine_habitat": _fine_habitat(patches, sites_of(grid))})
 
 
 def _fine_habitat(patches: Patches, sites: Sites) -> dict[str, Any] | None:
@@ -97,11 +75,11 @@ def _fine_habitat(patches: Patches, sites: Sites) -> dict[str, Any] | None:
     x, y = ((fine.indices + 0.5) * side).T
     if len(x) > MOST_SITES:
         return None
-    found = {"x": x, "y": y, "habitat": fine.amounts}
+    centres = {"x": x, "y": y, "habitat": fine.amounts}
     if not patches.are_outlines:
-        return found | {"cell": side}
+        return centres | {"cell": side}
     squares = shapely.box(*(fine.indices * side).T, *((fine.indices + 1) * side).T)
-    return found | SiteOutlines.of(squares)._asdict()  # since land is cut out of cells, but not of outlines
+    return centres | SiteOutlines.of(squares)._asdict()  # since land is cut out of cells, but not of outlines
 
 
 def with_grid(base: Seascape, patches: Patches, cell: float | None, name: str) -> Seascape:
@@ -117,41 +95,15 @@ def with_grid(base: Seascape, patches: Patches, cell: float | None, name: str) -
     )
 
 
-def with_land(base: Seascape, source: Layer | Raster | None = None) -> Seascape:
-    """The layer's polygons round the sites, or else the world's shoreline."""
-    import shapely
-
-    plane, window, chart = plane_for_layers(base), window_of(base), chart_of(base)
-    if source is None:
-        land = world.land_in(window, lakes=True)
-        notes = [f"From {world.CREDIT}."]
-    else:
-        layer = source.within(window).as_layer() if isinstance(source, Raster) else source
-        notes = [f"From {quoted(layer.name)}.", *layer.notes]
-        land = clipped(features_of(layer, notes, (2,))[0], window)
-        if land.is_empty:
-            raise apart(layer.name, box_of(layer.geometries), base)
-    land = shapely.intersection(on_plane(parts_of(land, 2)[0], plane), shapely.box(*bounds_of(chart)))
-    centres = shapely.points(chart.x, chart.y)
-    rings = filled_rings(land, np.c_[chart.x, chart.y], _LAND_DETAIL * (chart.cell or spacing_of(centres)))
-    habitat = sites_of(base).column("habitat")
-    ashore = np.unique(shapely.STRtree(centres).query(land, "contains")[1])
-    if habitat[ashore].sum() > _MOSTLY * habitat.sum():
-        notes.append("Most of the habitat lies on this land. Check both layers, and their projections.")
-    if not len(rings):
-        notes.append("It has no land near these sites.")
-    return changed(base, "Land", notes, land=from_km(base, rings) if len(rings) else None)
-
-
 def with_stock_habitat(
     base: Seascape,
-    place: int,
+    index: int,
     source: Layer | Raster,
     *,
     amount: str | None = None,
     where: Sequence[str] = (),
 ) -> Seascape:
-    """The stock at this place in the list, counted from 0, gets its own habitat on the existing grid.
+    """The stock at this index, counted from 0, gets its own habitat on the existing grid.
 
     The grid gains the cells that it lacks, unless a matrix fixes the sites.
     """
@@ -182,9 +134,9 @@ def with_stock_habitat(
         raise too_many
     cells = gridded(parts, patches.amounts, sites.cell)
     known = {key: site for site, key in enumerate(keys_of((sites.places - corner) // sites.cell).tolist())}
-    found = np.array([known.get(key, -1) for key in keys_of(cells.indices).tolist()])
-    own = np.bincount(found[found >= 0], cells.amounts[found >= 0], len(sites))
-    added = found < 0
+    site_of = np.array([known.get(key, -1) for key in keys_of(cells.indices).tolist()])
+    own = np.bincount(site_of[site_of >= 0], cells.amounts[site_of >= 0], len(sites))
+    added = site_of < 0
     if added.any() and base.has_matrix:
         lost = cells.amounts[added].sum() / cells.amounts.sum()
         notes.append(LeftOut(f"{number(100 * lost, 2)}% of it lies outside the ocean model's sites."))
@@ -197,6 +149,6 @@ def with_stock_habitat(
     grown = with_more_cells(base, *(corner + (cells.indices[added] + 0.5) * sites.cell).T)
     notes.append(f"It adds up to {number(own.sum() + cells.amounts[added].sum(), 5)}.")
     stocks = [dict(stock) for stock in grown.all_stocks]
-    stocks[place]["habitat"] = np.r_[own, cells.amounts[added]]
-    about = f"of {stock_name(base.all_stocks[place].species, place)}"
+    stocks[index]["habitat"] = np.r_[own, cells.amounts[added]]
+    about = f"of {stock_name(base.all_stocks[index].species, index)}"
     return changed(grown, "Habitat", notes, about, stocks=stocks)

@@ -18,10 +18,10 @@ from engine.imports.seascape.connectivity import array_files, link_arrays
 from engine.imports.seascape.connectivity.from_links import LinkChoices, aligned
 from engine.imports.seascape.connectivity.link_files import Unchosen, read_links
 from engine.imports.seascape.connectivity.matching import matched
-from engine.imports.seascape.ocean_preview import Chosen, Previews, Request
+from engine.imports.seascape.ocean_steps import ChosenFile, OceanChoices, preview_ocean_model
+from engine.imports.seascape.pipeline import Pipeline
 from engine.imports.seascape.sites.site_files import holds_connectivity, read_sites
-from engine.models.seascape.inputs.seascape import Seascape
-from engine.species.inputs import Species
+from engine.session import Session
 from engine.tables.netcdf import open_netcdf
 
 SHARES = np.array([[0.5, 0.25, 0], [0, 0.375, 0.125], [0.0625, 0, 0.75]])
@@ -277,9 +277,9 @@ def test_links_in_order_count_from_0_or_from_1(written, links, places):
 @pytest.fixture
 def preview(written):
     def of(path, rows="from", **choices):
-        sites = Chosen(written("id,habitat\n1,1\n2,1\n", "sites.csv"))
-        request = Request(sites, (Chosen(path),), links=LinkChoices(rows, **choices))
-        (update,) = Previews(Seascape(), Species(), {}).of(request)
+        sites = ChosenFile(written("id,habitat\n1,1\n2,1\n", "sites.csv"))
+        chosen = OceanChoices(sites, (ChosenFile(path),), links=LinkChoices(rows, **choices))
+        (update,) = preview_ocean_model(Pipeline(Session()), chosen, {})
         return update.value
 
     return of
@@ -289,7 +289,7 @@ def preview(written):
 def test_larvae_that_leave_the_map_are_lost(written, preview, rows, away):
     path = written(f"id1,id2,flow\n1,1,10\n{away},90\n2,2,10\n")
     found = preview(path, rows, match="shared", numbers="totals")
-    assert found.seascape.connectivity.sparse().toarray().tolist() == [[0.1, 0], [0, 1]]
+    assert found.session.seascape.connectivity.sparse().toarray().tolist() == [[0.1, 0], [0, 1]]
     assert list(found.evidence.row_sums if rows == "from" else found.evidence.column_sums) == [100, 10]
     assert "100" in preview(path, rows, match="shared", numbers="released", released=50).problem.problem
 
@@ -305,7 +305,7 @@ def test_columns_that_sum_to_1_may_be_a_migration_matrix(written, preview):
 
 def test_the_names_of_dimensions_are_evidence_but_decide_nothing(netcdf, preview):
     path = netcdf(share=(ENDS[::-1], SHARES[:2, :2]))
-    assert preview(path, None).seascape is None
+    assert preview(path, None).session is None
     assert 'Check the direction: the rows run along "destination"' in preview(path, "from").notes[-2]
     assert "Check the direction" not in preview(path, "to").notes[-2]
 

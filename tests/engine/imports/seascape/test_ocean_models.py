@@ -159,7 +159,11 @@ def test_ids_that_differ_are_named_until_a_match_is_chosen(importer):
         "links": ",1,2,3\n1,0.1,0.25,0\n2,0,0.3,0.125\n3,0.05,0,0.4\n",
     }
     said = importer.refusal(**files)
-    assert "has the id 3," in said and "lacks the id 0" in said and "start at 0, and the file's at 1" in said
+    assert (
+        "has the id 3," in said
+        and "lacks the id 0" in said
+        and "from 0 to 2, and the file's from 1 to 3" in said
+    )
     assert (importer.matrix("--match", "order", **files) == SHARES).all()
     assert "its 1 is site 0" in importer.said
     assert (importer.matrix("--match", "shared", **files) == np.pad(SHARES[:2, :2], (1, 0))).all()

@@ -7,9 +7,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication
 
-from engine.models.seascape.inputs.seascape import Seascape
 from engine.session import Session
-from gui.tabs.seascape.design.files_import import DesignImportDialog
 from gui.tabs.seascape.importing.kinds_table import KIND, LEVEL
 from gui.tabs.seascape.importing.layers import LayersDialog, import_layers
 from gui.tabs.seascape.importing.place import PlaceDialog
@@ -41,7 +39,7 @@ def zones(tmp_path):
 
 
 def opened(user, kind):
-    dialog = kind(user.window, Seascape())
+    dialog = kind(user.window, Session())
     dialog.show()
     dialog.activateWindow()
     user.qtbot.waitUntil(dialog.isActiveWindow)
@@ -51,7 +49,7 @@ def opened(user, kind):
 def outcome(user, dialog):
     user.qtbot.waitUntil(lambda: not dialog.summary.text().endswith("…"), timeout=60_000)
     assert dialog.confirm.isEnabled() == (dialog.preview is not None)
-    return dialog.preview.seascape if dialog.preview else dialog.summary.text()
+    return dialog.preview.session.seascape if dialog.preview else dialog.summary.text()
 
 
 def test_a_box_is_dragged_across_180_or_typed(user):
@@ -87,7 +85,7 @@ def test_files_find_their_rows_and_the_result_is_returned(user, reefs, zones):
     timer.timeout.connect(confirm)
     timer.start()
     tasks = len(user.window.runner.tasks)
-    found = import_layers(user.window, Session(), [zones, reefs])
+    found = import_layers(user.window, Session(), [zones, reefs]).seascape
     timer.stop()
     assert sum(found.sites.habitat) == 9 and len(user.window.runner.tasks) == tasks
     assert [(zone.name, zone.protection) for zone in found.reserves] == [("<b>One</b>", 1), ("Two", 0)]
@@ -177,11 +175,12 @@ def test_both_ways_of_importing_costs_agree(user, reefs, tmp_path):
         ((-29.85, -1, -29, 1), {"oppcost": 30}),
     )
     layers.take_files([costs])
-    design = DesignImportDialog(user.window, base, "costs", costs)
+    design = LayersDialog(user.window, Session(seascape=base), "cost")
+    design.take_files([costs])
     design.show()
     summed = outcome(user, layers).sites.cost
     assert outcome(user, design).sites.cost == summed
-    for chooser in (layers.rows["cost"].summed, design.summed):
+    for chooser in (layers.rows["cost"].summed, design.rows["cost"].summed):
         user.select(chooser, "The mean value over it")
     means = outcome(user, layers).sites.cost
     assert outcome(user, design).sites.cost == means != summed

@@ -5,10 +5,12 @@ import shapely
 from engine.base.errors import InputError
 from engine.base.progress import finished
 from engine.exports.design import export_layers, export_planning_units
-from engine.imports.seascape.design_plan import Use, offers, preview
+from engine.imports.seascape.layer_steps import LayerStep, preview_layers
 from engine.imports.seascape.layers.marxan_solution import read_solution, with_solution
+from engine.imports.seascape.layers.readings import likeliest, readings_of
 from engine.imports.seascape.layers.site_locks import with_locks_of_layer
 from engine.imports.seascape.layers.site_values import with_cost
+from engine.imports.seascape.pipeline import Pipeline
 from engine.imports.seascape.sites.from_table import with_sites
 from engine.imports.seascape.sites.site_choices import guessed
 from engine.imports.seascape.sites.site_files import read_sites
@@ -17,6 +19,7 @@ from engine.maps.projection import Plane
 from engine.maps.raster import Raster
 from engine.maps.reading import read_layers
 from engine.models.seascape.inputs.seascape import Seascape
+from engine.session import Session
 
 PLANE = Plane(180, 0)
 box = shapely.box
@@ -44,14 +47,19 @@ def layer(*shapes, **columns):
     return Layer("test", degrees, {name: np.array(values) for name, values in columns.items()})
 
 
+def with_first_guesses(base, role, path, **choices):
+    reading = likeliest(readings_of(path, role, base=base), role)
+    step = LayerStep(role, reading.source, reading.value_column, reading.id_column, **choices)
+    return finished(preview_layers(Pipeline(Session(seascape=base)), [step])).session.seascape
+
+
 @pytest.fixture
 def imported(tmp_path):
     """As the dialog does it, with its first guesses."""
 
     def run(role, text, name="table.csv", base=SEA, **choices):
         (tmp_path / name).write_text(text)
-        offer = finished(offers(base, role, tmp_path / name))[0]
-        return finished(preview(base, role, Use(offer.source, offer.ids, offer.column, **choices))).seascape
+        return with_first_guesses(base, role, tmp_path / name, **choices)
 
     return run
 
@@ -97,11 +105,11 @@ def test_a_table_locks_by_id(imported):
 
 
 def test_a_site_with_no_cost_is_never_free_in_silence(imported):
-    found = imported("costs", "id\tcost\n13\t6\n11\t0\n12\t\n", "pu.dat")
+    found = imported("cost", "id\tcost\n13\t6\n11\t0\n12\t\n", "pu.dat")
     assert list(found.sites.cost) == [3, 0, 3, 6]
     assert "2 sites (10 and 12)" in found.notes[0] and "0 at 1 site" in found.notes[0]
-    with pytest.raises(InputError, match=r"It has 9, which no site has.*10 to 13.*9 to 12"):
-        imported("costs", "id,cost\n9,1\n10,1\n11,1\n12,1\n")
+    with pytest.raises(InputError, match=r"It has the id 9, which no site has.*10 to 13.*9 to 12"):
+        imported("cost", "id,cost\n9,1\n10,1\n11,1\n12,1\n")
 
 
 def test_a_layer_gives_totals_or_means():
@@ -141,8 +149,12 @@ def test_each_layout_of_a_solution_gives_the_same_design(imported, text):
         ("a.dat", "10 7\n11 0\n12 1\n13 0\n", "Row 1, column B.*summed solution"),
         ("a.csv", "SolutionsMatrix,P10,P11\nS1,0,1\n", "matrix of all the runs"),
         ("pu.dat", "id,status\n10,1\n11,0\n12,0\n13,0\n", "no Marxan solution"),
-        ("a.csv", "PUID,SOLUTION\n11,1\n12,0\n13,0\n14,1\n", "It has 14, which no site has. It lacks 10"),
-        ("a.csv", "PUID,SOLUTION\n10,1\n11,0\n", "It lacks 12 and 13"),
+        (
+            "a.csv",
+            "PUID,SOLUTION\n11,1\n12,0\n13,0\n14,1\n",
+            "It has the id 14, which no site has. It lacks the id 10",
+        ),
+        ("a.csv", "PUID,SOLUTION\n10,1\n11,0\n", "It lacks the ids 12 and 13"),
         ("a.csv", "PUID,SOLUTION\n10,1\n11,\n12,0\n13,0\n", "Row 3, column B.*no value"),
         ("a.csv", "PUID\n10\n11\n12\n13\n", "lists every unit"),
     ],
@@ -204,12 +216,10 @@ def test_ids_that_marxan_cannot_take_are_numbered_with_a_key(tmp_path):
 
 def test_the_first_guess_suits_the_file(imported, tmp_path):
     """A few points' own ids are not the sites', and an empty lock column does not lock every row."""
-    found = imported("costs", "id,lon,lat,cost\n10,-179.9865,0.004,5\n11,179.9865,0.004,1\n")
+    found = imported("cost", "id,lon,lat,cost\n10,-179.9865,0.004,5\n11,179.9865,0.004,1\n")
     assert list(found.sites.cost) == [1, 3, 3, 5]
     with pytest.raises(InputError, match="locks no site"):
         imported("locks", "id,habitat,lock\n10,1,\n11,2,\n")
     sea = SEA.changed("sites.lock", ["out", "in", "", ""])
     (path,) = finished(export_layers(sea, CHOSEN, {}, tmp_path / "design.gpkg"))
-    offer = finished(offers(SEA, "locks", path))[0]
-    again = finished(preview(SEA, "locks", Use(offer.source, offer.ids, offer.column)))
-    assert again.seascape.sites.lock == sea.sites.lock
+    assert with_first_guesses(SEA, "locks", path).sites.lock == sea.sites.lock
