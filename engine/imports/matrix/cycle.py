@@ -9,7 +9,7 @@ from engine.base import Array
 from engine.base.text import number
 from engine.imports.choices import Imported, Uses
 from engine.models.stages.inputs import FERTILITY_KEY
-from engine.numerics.stages.critical_length import critical_length
+from engine.numerics.stages.growth_rate import critical_length
 from engine.numerics.stages.life_cycle import LifeCycle
 from engine.species.inputs import Species
 from engine.tables.columns import Account

@@ -45,7 +45,7 @@ def future(**changes):
 
 
 def tally_of(found, threads=None):
-    return finished(found.ensemble().follow(lambda tally: tally, threads))
+    return finished(found.ensemble.follow(lambda tally: tally, threads))
 
 
 @pytest.mark.parametrize("displaced", [False, True])
@@ -135,7 +135,7 @@ def test_single_runs_match_a_plain_simulation_with_the_same_luck(dense_from, mon
         range={"south": -1, "north": 32, "speed": 0.5},
         chance={"recruitment_sd": 0.5, "catastrophe": event, "runs": 70},
     )
-    luck = found._hazards().luck(0, 0, 30, 3)
+    luck = found._hazards().noise(0, 0, 30, 3)
     assert set(luck.ocean_year.flat) == {0, 1, 2} and set(luck.struck.flat) == {-1, 0, 1, 2, 3, 4}
     for run_number, example in enumerate(tally_of(found).examples[0, 0].T):
         assert example == pytest.approx(list(simulated(found, matrices, luck, run_number)), rel=1e-9)
@@ -189,7 +189,7 @@ def test_the_runs_depend_on_neither_the_threads_nor_the_design():
 
 def test_a_cancelled_ensemble_is_taken_up_where_it_stopped():
     found, stop = future(chance=CHANCE), threading.Event()
-    updates = found.ensemble().follow(lambda tally: tally.runs, threads=1)
+    updates = found.ensemble.follow(lambda tally: tally.runs, threads=1)
     with stopped_by(stop), pytest.raises(Cancelled):
         assert next(updates).value == 64
         stop.set()
