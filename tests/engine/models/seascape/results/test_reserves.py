@@ -170,7 +170,7 @@ def test_the_verdict_goes_by_the_weakest_and_not_by_the_mean():
         ({"connectivity": None, "sites": ROW | {"x": [0, 40, 80], "cell": 40}}, "wider than the dispersal"),
         (
             {"connectivity": np.diag([1, 0.3, 0.3]), "reserves": [{"shape": [box(15, 25)]}]},
-            'rests on the choice "r0 is for"',
+            'rests on the choice "Growth rate applies to"',
         ),
     ],
 )
