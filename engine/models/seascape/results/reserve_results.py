@@ -116,8 +116,8 @@ def _loss_if_opened(reserve: Reserve) -> Result:
     if index not in solution.pieces.reserve or not reserve.zone.protection:
         return Result("", 0.0, error=0.0, as_percent=True)
     if index not in solution.losses:
-        pieces = pieces_of(solution.seascape, without=index)
         try:
+            pieces = pieces_of(solution.seascape, without=index)
             losses = [
                 now.biomass.value
                 - replace(stock.fished(pieces), near=now, accuracy=_OPENED_ACCURACY).biomass.value
