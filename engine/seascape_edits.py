@@ -39,18 +39,18 @@ def _following(session: Session, renumbering: Renumbering) -> Session:
     return session.changed("sweeps", renumbered(session.sweeps, renumbering))
 
 
-def without_reserve(session: Session, place: int) -> Session:
+def without_reserve(session: Session, index: int) -> Session:
     reserves = session.seascape.reserves
-    session = session.changed(RESERVES_KEY, reserves[:place] + reserves[place + 1 :])
-    monitored = closing_up(len(reserves) + 1, place).get(session.seascape.monitored - 1, -1) + 1
+    session = session.changed(RESERVES_KEY, reserves[:index] + reserves[index + 1 :])
+    monitored = closing_up(len(reserves) + 1, index).get(session.seascape.monitored - 1, -1) + 1
     session = session.changed("seascape.monitored", monitored)
-    return _following(session, following({"reserves": closing_up(len(reserves), place)}))
+    return _following(session, following({"reserves": closing_up(len(reserves), index)}))
 
 
-def without_stock(session: Session, place: int) -> Session:
+def without_stock(session: Session, index: int) -> Session:
     stocks, shown = session.seascape.stocks, session.seascape.shown
-    places = closing_up(len(stocks), place)
-    session = session.changed(STOCKS_KEY, stocks[:place] + stocks[place + 1 :])
+    places = closing_up(len(stocks), index)
+    session = session.changed(STOCKS_KEY, stocks[:index] + stocks[index + 1 :])
     return _following(
         session.changed(SHOWN_KEY, places.get(shown - 1, -1) + 1), following({"stocks": places})
     )
@@ -68,18 +68,18 @@ def with_scenario_restored(session: Session, scenario: Scenario) -> Session:
     return _following(restored, between(session.seascape, restored.seascape))
 
 
-def ranges_of_species(session: Session, place: int | None = None) -> tuple[Range, ...]:
+def ranges_of_species(session: Session, index: int | None = None) -> tuple[Range, ...]:
     """Those of one stock's species, or of the session's own, under keys such as "species.growth.r0"."""
-    has_own = place is not None and session.seascape.all_stocks[place].species is not None
-    return session.uncertainty.of_species(f"{STOCKS_KEY}.{place}." if has_own else "")
+    has_own = index is not None and session.seascape.all_stocks[index].species is not None
+    return session.uncertainty.of_species(f"{STOCKS_KEY}.{index}." if has_own else "")
 
 
-def with_stock(session: Session, place: int, stock: Stock, ranges: Iterable[Range]) -> Session:
+def with_stock(session: Session, index: int, stock: Stock, ranges: Iterable[Range]) -> Session:
     """In place of the one there, or after the last. `ranges` are as `ranges_of_species` gives them."""
     stocks = list(session.seascape.stocks)
-    prefix = f"{STOCKS_KEY}.{place}."
-    replaced = prefix + _OF_A_SPECIES if place < len(stocks) else prefix
-    stocks[place : place + 1] = [stock]
+    prefix = f"{STOCKS_KEY}.{index}."
+    replaced = prefix + _OF_A_SPECIES if index < len(stocks) else prefix
+    stocks[index : index + 1] = [stock]
     others = [one for one in session.uncertainty.ranges if not one.key.startswith(replaced)]
     own = [one.changed("key", prefix + one.key) for one in ranges if stock.species]
     return session.changed(STOCKS_KEY, stocks).changed(RANGES_KEY, [*others, *own])
@@ -89,9 +89,9 @@ def with_species_added(session: Session, species: Species, ranges: Iterable[Rang
     """If the seascape has used the session's species so far, a copy of that comes first."""
     if not session.seascape.stocks:
         session = with_stock(session, 0, Stock(species=session.species), ranges_of_species(session))
-    place = len(session.seascape.stocks)
+    index = len(session.seascape.stocks)
     name = _distinct(species.name, species_names(session)) if species.name else ""
-    return with_stock(session, place, Stock(species=species.changed("name", name)), ranges)
+    return with_stock(session, index, Stock(species=species.changed("name", name)), ranges)
 
 
 def species_names(session: Session) -> list[str]:

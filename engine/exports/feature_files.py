@@ -32,13 +32,13 @@ def feature_files(layers: Sequence[Features], suffix: str, decimal_mark: str = "
     if suffix == ".gpkg":
         return _with_gdal(layers, suffix)
     files: Files = {}
-    for place, features in enumerate(layers):
+    for index, features in enumerate(layers):
         checkpoint()
         if suffix == ".shp":
             written = _with_gdal([features], suffix)
         else:
             written = {suffix: _csv(features, decimal_mark) if suffix == ".csv" else _geojson(features)}
-        files |= {(f"_{features.name}" if place else "") + end: content for end, content in written.items()}
+        files |= {(f"_{features.name}" if index else "") + end: content for end, content in written.items()}
     return files
 
 

@@ -20,10 +20,10 @@ MOST_IN_A_SQUARE = 1000  # sites, unless most pairs are linked
 _FULL = 1 / 3  # of the pairs: with more links, a list would be longer than the square
 
 
-def matrix_csv(species: Species, seascape: Seascape, place: int = 0) -> bytes:
+def matrix_csv(species: Species, seascape: Seascape, index: int = 0) -> bytes:
     """Of the stock at this place: the mean of its years, or what its kernel gives. Raises InputError."""
     ids = [as_text([[str(one)]], ",", ".").removesuffix("\r\n") for one in sites_of(seascape).ids]
-    matrix = _between_all_sites(species, seascape, place)
+    matrix = _between_all_sites(species, seascape, index)
     lines = []
     square = len(ids) <= MOST_IN_A_SQUARE or matrix.nnz > _FULL * len(ids) ** 2
     lines.append(",".join(["", *ids] if square else ["id1", "id2", "value"]).encode())
@@ -41,11 +41,11 @@ def matrix_csv(species: Species, seascape: Seascape, place: int = 0) -> bytes:
     return b"\r\n".join([*lines, b""])
 
 
-def _between_all_sites(species: Species, seascape: Seascape, place: int) -> Any:
+def _between_all_sites(species: Species, seascape: Seascape, index: int) -> Any:
     count = len(sites_of(seascape))
-    if years := seascape.larval_sources[place].matrices:
+    if years := seascape.larval_sources[index].matrices:
         return FromMatrices(Frozen(np.ones(count)), years).connectivity()
-    stock = solved(species, seascape).stocks[place]
+    stock = solved(species, seascape).stocks[index]
     matrix = stock.unfished.sites.larvae.matrix
     if (np.count_nonzero(matrix) if isinstance(matrix, np.ndarray) else matrix.nnz) > MOST_LINKS:
         raise InputError(f"This matrix has over {MOST_LINKS // 10**6} million links. Use larger cells first.")

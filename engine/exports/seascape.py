@@ -49,8 +49,8 @@ def export_sites(
     Raises InputError, and then no old file has changed.
     """
     try:
-        found = solved(species, seascape)
-        layers = [site_features(found), *([reserve_features(found)] if seascape.reserves else [])]
+        solution = solved(species, seascape)
+        layers = [site_features(solution), *([reserve_features(solution)] if seascape.reserves else [])]
     except NotSettled:
         raise InputError("The solver did not converge. Change the harvest a little.") from None
     yield Update(write_layers(layers, path, decimal_mark))
@@ -71,10 +71,10 @@ def write_layers(layers: Sequence[Features], path: Path, decimal_mark: str) -> l
 
 
 def export_matrix(
-    species: Species, seascape: Seascape, place: int, path: Path
+    species: Species, seascape: Seascape, index: int, path: Path
 ) -> Iterator[Update[list[Path]]]:
     """Raises InputError."""
-    content = matrix_csv(species, seascape, place)
+    content = matrix_csv(species, seascape, index)
     checkpoint()
     write_files({path: content})
     yield Update([path])

@@ -61,8 +61,8 @@ def bare_sites(seascape: Seascape) -> Features:
     return Features("sites", columns, shapes, plane is not None)
 
 
-def site_features(found: Solved) -> Features:
-    seascape, pieces = found.seascape, found.pieces
+def site_features(solution: Solved) -> Features:
+    seascape, pieces = solution.seascape, solution.pieces
     sites, chart, bare = sites_of(seascape), chart_of(seascape), bare_sites(seascape)
     inputs: dict[str, np.ndarray] = {"habitat": sites.column("habitat")}
     if chart.placed or sites.area:
@@ -72,44 +72,44 @@ def site_features(found: Solved) -> Features:
         inputs["lock"] = np.array(sites.lock, object)
     inputs["closed"] = np.bincount(pieces.site, pieces.share * pieces.protection, len(sites))
     columns = [*bare.columns, *(Column(name, name, values) for name, values in inputs.items())]
-    columns += _results(found)
+    columns += _results(solution)
     if seascape.years is not None:
-        columns += _years_ahead(future_of(found))
+        columns += _years_ahead(future_of(solution))
     return replace(bare, columns=columns)
 
 
-def _results(found: Solved) -> list[Column]:
+def _results(solution: Solved) -> list[Column]:
     marginals = [
         stock.on_all_sites(state.marginal_biomass)
-        for stock, state in zip(found.stocks, found.now, strict=True)
+        for stock, state in zip(solution.stocks, solution.now, strict=True)
     ]
-    columns = [Column(name, colour, layer(found, colour).values) for colour, name in _RESULTS.items()]
+    columns = [Column(name, colour, layer(solution, colour).values) for colour, name in _RESULTS.items()]
     columns.append(Column("marginal_biomass", "marginal", np.mean(marginals, axis=0)))
-    names = _distinct_names(found)
-    for shown, (name, stock) in enumerate(zip(names, found.seascape.stocks, strict=False), 1):
+    names = _distinct_names(solution)
+    for shown, (name, stock) in enumerate(zip(names, solution.seascape.stocks, strict=False), 1):
         checkpoint()
         if stock.habitat is not None:
             columns.append(Column(f"habitat {name}", f"habitat_{shown}", stock.habitat.array))
         if len(names) > 1:
             for colour, result in _RESULTS.items():
                 columns.append(
-                    Column(f"{result} {name}", f"{colour}_{shown}", layer(found, colour, shown).values)
+                    Column(f"{result} {name}", f"{colour}_{shown}", layer(solution, colour, shown).values)
                 )
             columns.append(Column(f"marginal_biomass {name}", f"margin_{shown}", marginals[shown - 1]))
     return columns
 
 
-def _distinct_names(found: Solved) -> list[str]:
-    folded = [stock.name.casefold() for stock in found.stocks]
+def _distinct_names(solution: Solved) -> list[str]:
+    folded = [stock.name.casefold() for stock in solution.stocks]
     return [
         f"{stock.name} {shown}" if folded.count(stock.name.casefold()) > 1 else stock.name
-        for shown, stock in enumerate(found.stocks, 1)
+        for shown, stock in enumerate(solution.stocks, 1)
     ]
 
 
 def _years_ahead(future: Future) -> Iterator[Column]:
     """For all the species, and then for each if there are several."""
-    seascape, names = future.found.seascape, _distinct_names(future.found)
+    seascape, names = future.solution.seascape, _distinct_names(future.solution)
     for shown, name in enumerate(["", *names] if len(names) > 1 else [""]):
         stocks, number = seascape.stocks_numbered(shown), f"_{shown}" if shown else ""
         yield Column(
@@ -121,7 +121,7 @@ def _years_ahead(future: Future) -> Iterator[Column]:
 
 
 def _reserves_ahead(future: Future) -> Iterator[Column]:
-    seascape = future.found.seascape
+    seascape = future.solution.seascape
     monitoring = (
         finished(future.ensemble.follow(partial(Risks.of, future))).monitoring
         if seascape.chance
@@ -154,20 +154,20 @@ def _site_shapes(seascape: Seascape, plane: Plane | None, centres: Array) -> np.
     return np.asarray(shapely.points(centres))
 
 
-def reserve_features(found: Solved) -> Features:
+def reserve_features(solution: Solved) -> Features:
     """Raises InputError if there are none."""
-    outlines = outlines_of(found.seascape)
+    outlines = outlines_of(solution.seascape)
     if not outlines:
         raise InputError("There are no reserves with a shape. Draw or import some first.")
     columns = [
         Column("name", "name", np.array([one.name for one in outlines], object)),
         Column("protection", "protection", np.array([one.protection for one in outlines])),
         Column("in_force", "in_force", np.array([int(one.on) for one in outlines])),
-        *_exported(RESERVE_COLUMNS, reserve_rows(reserves_of(found))),
+        *_exported(RESERVE_COLUMNS, reserve_rows(reserves_of(solution))),
     ]
-    if found.seascape.years is not None:
-        columns += _reserves_ahead(future_of(found))
-    plane = plane_of(found.seascape)
+    if solution.seascape.years is not None:
+        columns += _reserves_ahead(future_of(solution))
+    plane = plane_of(solution.seascape)
     shapes = np.array([enclosed(one.rings) for one in outlines], object)
     return Features("reserves", columns, on_earth(shapes, plane), plane is not None)
 
@@ -192,8 +192,8 @@ def on_earth(shapes: np.ndarray, plane: Plane | None) -> np.ndarray:
         return degrees
 
     found, _ = mended(shapely.transform(shapely.segmentize(shapes, _LONGEST_EDGE), unbroken))
-    for place in np.flatnonzero(np.abs(shapely.bounds(found)[:, ::2]).max(axis=1) > 180):
-        found[place] = _cut_at_180(found[place])
+    for index in np.flatnonzero(np.abs(shapely.bounds(found)[:, ::2]).max(axis=1) > 180):
+        found[index] = _cut_at_180(found[index])
     return found
 
 

@@ -29,15 +29,15 @@ def future_of(session, runs=1000, years=50):
 
 def ours(future):
     """The mean biomass in the last year and its standard error, with the reserves and without."""
-    ensemble = Future(future.found).ensemble
+    ensemble = Future(future.solution).ensemble
     return np.array(finished(ensemble.follow(lambda tally: tally.last_biomass)))[:, 0]
 
 
 def baseline(future, design):
     """The mean biomass in the last year."""
     stock, random = future.projections[0], np.random.default_rng(0)
-    life, ground, runs = stock.life, stock.base_map, future.found.seascape.chance.runs
-    matrix = future.found.stocks[0].unfished.sites.larvae.matrix.toarray()
+    life, ground, runs = stock.life, stock.base_map, future.solution.seascape.chance.runs
+    matrix = future.solution.stocks[0].unfished.sites.larvae.matrix.toarray()
     struck = np.linalg.norm(ground.centres[:, None] - ground.centres, axis=2) <= RADIUS
     start = stock.start(1)
     escaping = 1 - np.outer(start.caught[design], life.catchable)

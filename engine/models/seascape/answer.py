@@ -86,7 +86,7 @@ def _provisional(species: Species, seascape: Seascape) -> Answer | None:
         draft = _Draft(first_look.merged(species, seascape, pieces))
         draft.own = _Draft(Solved(seascape, (), pieces)).own  # the share protected is known exactly
         _add_verdict(draft)
-        basis = f"the map merged into {len(sites_of(draft.found.seascape))} sites"
+        basis = f"the map merged into {len(sites_of(draft.solution.seascape))} sites"
         return provisional(draft.answer(), basis)
     except (InputError, NotSettled):
         return None
@@ -95,21 +95,23 @@ def _provisional(species: Species, seascape: Seascape) -> Answer | None:
 class _Draft:
     """An answer as it grows."""
 
-    def __init__(self, found: Solved) -> None:
-        self.found = found
+    def __init__(self, solution: Solved) -> None:
+        self.solution = solution
         self.stocks: list[Results] = [
-            {"name": Result("Species", None, text_value=stock.name)} for stock in found.stocks
+            {"name": Result("Species", None, text_value=stock.name)} for stock in solution.stocks
         ]
         self.own: Results = {
             "protected_share": share_result(
-                "Habitat protected", Estimate(protected_share(found.seascape, found.pieces))
+                "Habitat protected", Estimate(protected_share(solution.seascape, solution.pieces))
             )
         }
         self.tables: dict[str, list[Results]] = {}
         self.cautions: list[str] = []
 
     def each_stock(self) -> Iterator[tuple[Results, StockAtSea, Fished, Fished]]:
-        return zip(self.stocks, self.found.stocks, self.found.now, self.found.no_reserves, strict=True)
+        return zip(
+            self.stocks, self.solution.stocks, self.solution.now, self.solution.no_reserves, strict=True
+        )
 
     @contextmanager
     def attempting(self, what: str, labels: dict[str, str] | None = None) -> Iterator[None]:
@@ -129,34 +131,36 @@ class _Draft:
         known = {name: result.value for name, result in results.items() if result.value is not None}
         catch, catch_bare = known.get("catch"), known.get("catch_no_reserves")
         catches = None if catch is None or catch_bare is None else (catch, catch_bare)
-        sign, headline = verdict.headline(self.found)
-        detail = verdict.detail(self.found, results["protected_share"].value or 0.0, catches)
-        if self.found.seascape.range and "biomass_at_horizon" in known:
-            sign, headline, sentence = future_results.with_the_horizon(future_of(self.found), sign, headline)
+        sign, headline = verdict.headline(self.solution)
+        detail = verdict.detail(self.solution, results["protected_share"].value or 0.0, catches)
+        if self.solution.seascape.range and "biomass_at_horizon" in known:
+            sign, headline, sentence = future_results.with_the_horizon(
+                future_of(self.solution), sign, headline
+            )
             detail += f" {sentence}"
-        elif self.found.seascape.range and "biomass_at_horizon" in results and sign == "good":
+        elif self.solution.seascape.range and "biomass_at_horizon" in results and sign == "good":
             sign, headline = "unsure", f"{headline.removesuffix('.')}, but only today's range is known."
         if "risk" in known:
             risk = results["risk"]
-            detail += f" {future_results.risk_in_words(future_of(self.found), results)}"
+            detail += f" {future_results.risk_in_words(future_of(self.solution), results)}"
             if sign == "good" and not risk.provisional and (risk.value or 0) > future_results.HIGH_RISK:
                 sign, headline = "unsure", f"{headline.removesuffix('.')}, but bad years are a risk."
         tables = {"stocks": [dict(one) for one in self.stocks]} | self.tables
         return Answer(sign, headline, detail, tuple(self.cautions), results, tables, long_tables=("sites",))
 
 
-def _answers(species: Species, found: Solved) -> Iterator[Update[Answer]]:
-    seascape = found.seascape
-    draft = _Draft(found)
+def _answers(species: Species, solution: Solved) -> Iterator[Update[Answer]]:
+    seascape = solution.seascape
+    draft = _Draft(solution)
     total = _STEPS + (_STEPS_OF_CHANCE if seascape.chance else 0) + len(seascape.reserves)
-    future = None if seascape.years is None else future_of(found)
+    future = None if seascape.years is None else future_of(solution)
     _add_verdict(draft)
-    draft.cautions += [*verdict.cautions(found), *verdict.past_collapse(found)]
+    draft.cautions += [*verdict.cautions(solution), *verdict.past_collapse(solution)]
     yield Update(draft.answer(), 1, total)
 
     for results, stock, now, no_reserves in draft.each_stock():
         results |= catch_results(stock, now, no_reserves)
-    reserves = reserves_of(found)
+    reserves = reserves_of(solution)
     draft.tables["reserves"] = reserve_rows(reserves, with_slow=False)
     yield Update(draft.answer(), 2, total)
 
@@ -188,17 +192,17 @@ def _answers(species: Species, found: Solved) -> Iterator[Update[Answer]]:
         if time.monotonic() > shown + _UPDATE_EVERY:
             yield Update(draft.answer(), total - len(reserves) + index, total)
             shown = time.monotonic()
-    draft.tables["sites"] = _site_rows(found)
+    draft.tables["sites"] = _site_rows(solution)
     yield Update(draft.answer(), total, total)
 
 
 def _add_verdict(draft: _Draft) -> None:
     for results, stock, now, no_reserves in draft.each_stock():
         results |= with_and_without("biomass", stock, now, no_reserves)
-    seascape = draft.found.seascape
+    seascape = draft.solution.seascape
     if seascape.range and seascape.years is not None:  # it must speak of the horizon from the first
         with draft.attempting("the moving range", _AHEAD):
-            _add_horizon(draft, future_of(draft.found))
+            _add_horizon(draft, future_of(draft.solution))
 
 
 def _add_horizon(draft: _Draft, future: Future) -> None:
@@ -207,11 +211,11 @@ def _add_horizon(draft: _Draft, future: Future) -> None:
 
 
 def _add_recovery(draft: _Draft, future: Future) -> None:
-    seascape = future.found.seascape
+    seascape = future.solution.seascape
     _add_horizon(draft, future)
-    for place, results in enumerate(draft.stocks):
-        results |= future_results.at_horizon("catch", future.catch[place])
-        results |= Recovery.of(future, slice(place, place + 1)).results()
+    for index, results in enumerate(draft.stocks):
+        results |= future_results.at_horizon("catch", future.catch[index])
+        results |= Recovery.of(future, slice(index, index + 1)).results()
     draft.own |= Recovery.of(future, slice(None)).results()
     draft.cautions += future_results.cautions(future)
     if not seascape.chance:  # or else it waits for the runs
@@ -233,14 +237,14 @@ def _adding_risks(draft: _Draft, future: Future) -> Iterator[float]:
 
 
 def _add_calibrations(draft: _Draft, species: Species) -> None:
-    found, seascape = draft.found, draft.found.seascape
-    weakest = min(state.biomass.value for state in found.now)
+    solution, seascape = draft.solution, draft.solution.seascape
+    weakest = min(state.biomass.value for state in solution.now)
     for calibration, label in (("seascape", "the whole sea"), ("site", "each site")):
         try:
-            states = found.now
+            states = solution.now
             if calibration != seascape.calibration:
                 stocks = stocks_at_sea(species, seascape.model_copy(update={"calibration": calibration}))
-                states = [stock.fished(found.pieces) for stock in stocks]
+                states = [stock.fished(solution.pieces) for stock in stocks]
             shares = [state.biomass for state in states]
         except NotSettled:
             shares = [UNKNOWN]
@@ -256,12 +260,12 @@ def _add_calibrations(draft: _Draft, species: Species) -> None:
 
 def _add_grid_errors(draft: _Draft, species: Species) -> None:
     """The change from a grid with cells twice as wide becomes each result's error."""
-    coarse = _Draft(Solved.of(species, coarser(draft.found.seascape)))
+    coarse = _Draft(Solved.of(species, coarser(draft.solution.seascape)))
     for results, stock, now, no_reserves in coarse.each_stock():
         for name in LABELS:
             results |= with_and_without(name, stock, now, no_reserves)
-    if draft.found.seascape.years is not None:
-        future = Future(coarse.found)
+    if draft.solution.seascape.years is not None:
+        future = Future(coarse.solution)
         for results, biomass, catch in zip(coarse.stocks, future.biomass, future.catch, strict=True):
             results |= future_results.at_horizon("biomass", biomass) | future_results.at_horizon(
                 "catch", catch
@@ -291,10 +295,10 @@ def _add_grid_errors(draft: _Draft, species: Species) -> None:
         )
 
 
-def _site_rows(found: Solved) -> list[Results]:
-    label, ids = "Marginal biomass", sites_of(found.seascape).ids
+def _site_rows(solution: Solved) -> list[Results]:
+    label, ids = "Marginal biomass", sites_of(solution.seascape).ids
     try:
-        pairs = zip(found.stocks, found.now, strict=True)
+        pairs = zip(solution.stocks, solution.now, strict=True)
         means = np.mean([stock.on_all_sites(state.marginal_biomass) for stock, state in pairs], axis=0)
         marginals = [Result(label, mean + 0.0) for mean in means.tolist()]
     except NotSettled:

@@ -33,10 +33,10 @@ def outcome(species: Species, seascape: Seascape) -> Outcome:
     if is_grid(seascape) and len(sites_of(seascape)) > MOST_CELLS_FOR_CASES:
         seascape = coarser(seascape)
     try:
-        found = Solved.of(species, seascape)
-        weakest = min(state.biomass.value for state in found.now)
+        solution = Solved.of(species, seascape)
+        weakest = min(state.biomass.value for state in solution.now)
         if seascape.range and seascape.years is not None:
-            weakest = min(weakest, float(Future(found).biomass[:, -1, WITH].min()))
+            weakest = min(weakest, float(Future(solution).biomass[:, -1, WITH].min()))
     except NotSettled:
         return Outcome(math.nan, False)
     return Outcome(weakest, weakest > 0 and weakest >= seascape.floor)

@@ -75,7 +75,7 @@ def _habitat_in_range(future: Future) -> np.ndarray:
 
 def _held(future: Future) -> np.ndarray:
     """[stock, group], at the horizon."""
-    pairs = zip(future.courses, future.found.stocks, strict=True)
+    pairs = zip(future.courses, future.solution.stocks, strict=True)
     return np.array([course.by_group[-1, :, WITH] / (one.unfished.eggs or math.inf) for course, one in pairs])
 
 

@@ -44,21 +44,21 @@ class Course(NamedTuple):
 class Future:
     """The sea is recorded in groups: each named reserve, the other protected sites, and the fished sea."""
 
-    found: Solved
+    solution: Solved
 
     @property
     def years(self) -> int:
-        return self.found.seascape.years or 0
+        return self.solution.seascape.years or 0
 
     @shared_property
     def names(self) -> list[str]:
         """Of all the groups but the fished sea."""
-        reserves = self.found.seascape.reserves
-        return [*(zone_name(zone, place) for place, zone in enumerate(reserves)), PROTECTED_SITES]
+        reserves = self.solution.seascape.reserves
+        return [*(zone_name(zone, index) for index, zone in enumerate(reserves)), PROTECTED_SITES]
 
     def _groups_of(self, stock: StockAtSea) -> np.ndarray:
         """For each of its pieces."""
-        pieces = stock.own_pieces(self.found.pieces)
+        pieces = stock.own_pieces(self.solution.pieces)
         protected = np.where(pieces.reserve == OPEN, len(self.names) - 1, pieces.reserve)
         return np.where(pieces.protection > 0, protected, len(self.names)).astype(np.int64)
 
@@ -75,10 +75,10 @@ class Future:
 
     @shared_property
     def projections(self) -> list[Projection]:
-        first_year, last_year = years_in_range(self.found.seascape)
+        first_year, last_year = years_in_range(self.solution.seascape)
         found = []
-        for stock, now in zip(self.found.stocks, self.found.now, strict=True):
-            sites, pieces = stock.everywhere.sites, stock.own_pieces(self.found.pieces)
+        for stock, now in zip(self.solution.stocks, self.solution.now, strict=True):
+            sites, pieces = stock.everywhere.sites, stock.own_pieces(self.solution.pieces)
             ground = BaseMap(
                 habitat=np.array(sites.habitat, float),
                 anchor=sites.anchor,
@@ -89,14 +89,14 @@ class Future:
                 share=pieces.share,
                 group=self._groups_of(stock),
             )
-            currents = compiled_connectivity([sites.larvae.matrix])
-            found.append(Projection(now, stock.no_reserves, ground, currents, len(self.names) + 1))
+            connectivity = compiled_connectivity([sites.larvae.matrix])
+            found.append(Projection(now, stock.no_reserves, ground, connectivity, len(self.names) + 1))
         return found
 
     @shared_property
     def _centres(self) -> Array:
         """[site, 3], in km. Sites in degrees lie on a ball."""
-        sites = sites_of(self.found.seascape)
+        sites = sites_of(self.solution.seascape)
         if sites.places is None:
             return np.zeros((len(sites), 3))
         if not sites.in_degrees:
@@ -120,13 +120,13 @@ class Future:
     @shared_property
     def biomass(self) -> Array:
         """[stock, year, design], of unfished."""
-        pairs = zip(self.courses, self.found.stocks, strict=True)
+        pairs = zip(self.courses, self.solution.stocks, strict=True)
         return np.array([course.biomass / (stock.unfished.eggs or math.inf) for course, stock in pairs])
 
     @shared_property
     def catch(self) -> Array:
         """[stock, year, design], of the best."""
-        pairs = zip(self.courses, self.found.stocks, strict=True)
+        pairs = zip(self.courses, self.solution.stocks, strict=True)
         return np.array(
             [course.landings / (stock.unfished.best_catch[1] or math.inf) for course, stock in pairs]
         )
@@ -141,11 +141,11 @@ class Future:
 
     @shared_property
     def if_range_stood_still(self) -> "Future":
-        return Future(self.found.asking(standing_at(self.found.seascape, 0)))
+        return Future(self.solution.asking(standing_at(self.solution.seascape, 0)))
 
-    def site_years(self, place: int, years: range) -> Iterator[Array]:
+    def site_years(self, index: int, years: range) -> Iterator[Array]:
         """One stock's biomass at each of its sites, with the reserves, in each of these years in turn."""
-        twins = PairedRuns(self.projections[place], no_noise(years[-1]), 0)
+        twins = PairedRuns(self.projections[index], no_noise(years[-1]), 0)
         for year in years:
             yield twins.run_to(year).by_site[:, 0, WITH].copy()
 
@@ -153,26 +153,26 @@ class Future:
     def surveyed(self) -> list[int]:
         """The groups whose ratios are followed under chance: the largest, if there are too many."""
         by_size = sorted(self.protected, key=lambda group: -self.habitat_shares[:, group].sum())
-        return sorted(by_size[: MOST_SURVEYED // len(self.found.stocks)])
+        return sorted(by_size[: MOST_SURVEYED // len(self.solution.stocks)])
 
     @shared_property
     def ensemble(self) -> Ensemble:
         """Raises InputError."""
-        chance = self.found.seascape.chance
+        chance = self.solution.seascape.chance
         assert chance
         count = len(self.surveyed)
         regrouped = np.full(len(self.names) + 1, count, np.int64)
         regrouped[[*self.surveyed, -1]] = [*range(count), count + 1]
         members = []
-        currents: dict[
+        connectivity: dict[
             Larvae, tuple[int, ConnectivityMatrix]
         ] = {}  # species that share ocean years share one copy
-        for stock, usual in zip(self.found.stocks, self.projections, strict=True):
-            if stock.larvae not in currents:
+        for stock, usual in zip(self.solution.stocks, self.projections, strict=True):
+            if stock.larvae not in connectivity:
                 years = stock.larvae.ocean_years()
                 matrix = compiled_connectivity(years) if years else usual.connectivity
-                currents[stock.larvae] = len(years), matrix
-            ocean_years, theirs = currents[stock.larvae]
+                connectivity[stock.larvae] = len(years), matrix
+            ocean_years, theirs = connectivity[stock.larvae]
             projection = replace(
                 usual,
                 base_map=usual.base_map._replace(group=regrouped[usual.base_map.group]),
@@ -183,7 +183,7 @@ class Future:
         return Ensemble(members, self._hazards(), self.years, chance.runs, chance.floor)
 
     def _hazards(self) -> Hazards:
-        sites, chance = sites_of(self.found.seascape), self.found.seascape.chance
+        sites, chance = sites_of(self.solution.seascape), self.solution.seascape.chance
         assert chance
         event = chance.catastrophe or Catastrophe(probability=0)
         if event.probability and sites.places is None:
@@ -196,7 +196,7 @@ class Future:
         habitat = sites.column("habitat")
         if not habitat.any():  # each stock has its own
             habitat = np.sum(
-                [one.on_all_sites(one.unfished.sites.habitat) for one in self.found.stocks], axis=0
+                [one.on_all_sites(one.unfished.sites.habitat) for one in self.solution.stocks], axis=0
             )
         return Hazards(
             seed=chance.seed,

@@ -65,10 +65,10 @@ class Risks(NamedTuple):
 
     @classmethod
     def of(cls, future: Future, tally: Tally) -> "Risks":
-        chance = future.found.seascape.chance
+        chance = future.solution.seascape.chance
         assert chance
         is_whole = tally.runs == chance.runs
-        several = len(future.found.stocks) > 1
+        several = len(future.solution.stocks) > 1
         means, errors = tally.last_biomass
 
         def sampled(label: str, value: float, margin: float) -> Result:
@@ -92,7 +92,7 @@ class Risks(NamedTuple):
             return found
 
         return cls(
-            [results(stock) for stock in range(len(future.found.stocks))],
+            [results(stock) for stock in range(len(future.solution.stocks))],
             results(-1, ", for any species", ", mean of the species") if several else results(-1),
             monitoring_rows(future, tally) if is_whole else None,
         )
@@ -100,12 +100,12 @@ class Risks(NamedTuple):
 
 def with_the_horizon(future: Future, verdict: Verdict, headline: str) -> tuple[Verdict, str, str]:
     """For a moving range: the verdict, its headline, and a sentence. The worse of the two states counts."""
-    seascape = future.found.seascape
+    seascape = future.solution.seascape
     assert seascape.range
     ends = future.biomass[:, -1, WITH]
     ratings = [rating(float(end), seascape) for end in ends]
     weakest = int(ends.argmin())
-    name = future.found.stocks[weakest].name
+    name = future.solution.stocks[weakest].name
     km = seascape.range.speed * future.years
     moved = f"{number(abs(km), 2)} km further {'north' if km > 0 else 'south'}" if km else "where it is now"
     sentence = (
@@ -126,12 +126,12 @@ def with_the_horizon(future: Future, verdict: Verdict, headline: str) -> tuple[V
 
 
 def risk_in_words(future: Future, results: Results) -> str:
-    chance = future.found.seascape.chance
+    chance = future.solution.seascape.chance
     assert chance
     risk, no_reserves = (
         percent(round(results[name].value or 0.0, 3)) for name in ("risk", "risk_no_reserves")
     )
-    whom = "being" if len(future.found.stocks) == 1 else "any species being"
+    whom = "being" if len(future.solution.stocks) == 1 else "any species being"
     against = f", against {no_reserves} with no reserves" if future.protected else ""
     so_far = " (so far)" if results["risk"].provisional else ""
     return (
@@ -141,7 +141,7 @@ def risk_in_words(future: Future, results: Results) -> str:
 
 def topped_up(future: Future, stocks: slice = slice(None)) -> list[str]:
     """The names of those whose start is, somewhere, the assumed least one."""
-    pairs = zip(future.found.stocks[stocks], future.projections[stocks], strict=True)
+    pairs = zip(future.solution.stocks[stocks], future.projections[stocks], strict=True)
     return [stock.name_in_a_sentence for stock, projection in pairs if projection.is_topped_up.any()]
 
 
@@ -154,10 +154,12 @@ def start_caution(names: list[str]) -> str:
 
 
 def cautions(future: Future) -> Iterator[str]:
-    seascape = future.found.seascape
+    seascape = future.solution.seascape
     if names := topped_up(future):
         yield start_caution(names)
-    if ageless := [stock.name_in_a_sentence for stock in future.found.stocks if stock.species.life is None]:
+    if ageless := [
+        stock.name_in_a_sentence for stock in future.solution.stocks if stock.species.life is None
+    ]:
         yield f"With no life history, each year ahead is a whole generation of {listed(ageless, 3)}."
     if chance := seascape.chance:
         has_ocean_years = any(source.has_years for source in seascape.larval_sources)

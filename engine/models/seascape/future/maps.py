@@ -37,25 +37,25 @@ def _of_unfished(stocks: list[StockAtSea], biomass: list[Array]) -> Array:
 
 def biomass_at_horizon(future: Future, stocks: slice) -> Array:
     last = [course.last_by_site[:, WITH] for course in future.courses[stocks]]
-    return _of_unfished(list(future.found.stocks[stocks]), last)
+    return _of_unfished(list(future.solution.stocks[stocks]), last)
 
 
 def local_risk(future: Future, stocks: slice, tally: Tally) -> Array:
     """In %, for one stock or for any. NaN where none of them lives even unfished."""
-    lives = sum(stock.on_all_sites(stock.unfished_by_site) for stock in future.found.stocks[stocks])
+    lives = sum(stock.on_all_sites(stock.unfished_by_site) for stock in future.solution.stocks[stocks])
     risks = tally.local_risk[-1 if stocks.start is None else stocks.start]
     return np.where(np.asarray(lives) > 0, 100 * risks, np.nan)
 
 
 def year_by_year(species: Species, seascape: Seascape) -> Iterator[Update[Map]]:
     future, shown = future_of(solved(species, seascape)), seascape.stocks_shown
-    stocks = list(future.found.stocks[shown])
+    stocks = list(future.solution.stocks[shown])
     least_step = math.ceil((future.years + 1) * stocks[0].site_count / _MOST_VALUES)
     # The step divides the years, so that the last frame is the horizon.
     step = next(one for one in range(least_step, future.years + 2) if future.years % one == 0)
     years = range(0, future.years + 1, step)
     film = Film(len(years) - 1, unit="Year", step=step)
-    runs = [future.site_years(place, years) for place in range(len(future.found.stocks))[shown]]
+    runs = [future.site_years(index, years) for index in range(len(future.solution.stocks))[shown]]
     frames: list[Frame] = []
     last_shown = 0.0
     for year, biomass in zip(years, zip(*runs, strict=True), strict=True):
@@ -72,7 +72,7 @@ def year_by_year(species: Species, seascape: Seascape) -> Iterator[Update[Map]]:
 def risk_map(species: Species, seascape: Seascape) -> Iterator[Update[Map]]:
     future, shown = future_of(solved(species, seascape)), seascape.stocks_shown
     assert seascape.chance
-    floor, stocks = percent(seascape.chance.floor), future.found.stocks[shown]
+    floor, stocks = percent(seascape.chance.floor), future.solution.stocks[shown]
     whom = stocks[0].name_in_a_sentence if len(stocks) == 1 else "any species"
 
     def draw(tally: Tally) -> Map:

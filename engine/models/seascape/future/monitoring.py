@@ -24,7 +24,7 @@ def last_surveyed(future: Future) -> int:
 
 def surveys_of(future: Future, stock: int, group: int, tally: Tally | None) -> Surveys:
     """Under chance, if its tally is given. The group must then be one of those surveyed."""
-    error = future.found.seascape.survey_error
+    error = future.solution.seascape.survey_error
     if tally is None:
         return surveys.without_chance(future.ratios[stock][:, group, : last_surveyed(future) + 1], error)
     return surveys.under_chance(tally.ratios, (stock, slice(None), future.surveyed.index(group)), error)
@@ -47,7 +47,7 @@ class _Soonest(NamedTuple):
 
 
 def _soonest(future: Future, group: int, tally: Tally | None) -> _Soonest:
-    stocks = [one for one in range(len(future.found.stocks)) if can_be_compared(future, one, group)]
+    stocks = [one for one in range(len(future.solution.stocks)) if can_be_compared(future, one, group)]
     is_followed = tally is None or group in future.surveyed
     if not stocks:
         nothing = Result("", None, note=NOTHING_TO_COMPARE)
@@ -59,7 +59,7 @@ def _soonest(future: Future, group: int, tally: Tally | None) -> _Soonest:
     at_least = "At least this: the fished sea is all but empty." if ratio == LARGEST_RATIO else ""
     why_none = f"It does not stand out by year {last_surveyed(future)}." if is_followed else TOO_MANY
     return _Soonest(
-        future.found.stocks[soonest].name,
+        future.solution.stocks[soonest].name,
         Result("", ratio, error=1e-6 * ratio, note=at_least),
         Result("", year, note=why_none if year is None else "", converged=is_followed),
     )

@@ -33,7 +33,7 @@ def _years(last: int) -> tuple[Axis, Array]:
 
 
 def _whom(future: Future, of_all: str) -> str:
-    stocks = future.found.stocks[future.found.seascape.stocks_shown]
+    stocks = future.solution.stocks[future.solution.seascape.stocks_shown]
     return stocks[0].name if len(stocks) == 1 else of_all
 
 
@@ -65,7 +65,7 @@ def _of_own_unfished(future: Future, stocks: slice, groups: slice) -> Array:
     """In %, by year: the biomass in these groups against what they could hold, as a mean over stocks."""
     shares = []
     for stock, course, projection in list(
-        zip(future.found.stocks, future.courses, future.projections, strict=True)
+        zip(future.solution.stocks, future.courses, future.projections, strict=True)
     )[stocks]:
         ground = projection.base_map
         by_piece = ground.share * stock.unfished_by_site[ground.site]
@@ -79,7 +79,7 @@ def monitored(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
     future = future_of(solved(species, seascape))
     stock = seascape.stocks_shown.start
     if stock is None:
-        stock = weakest(future.found)
+        stock = weakest(future.solution)
     group, why = _group_monitored(future, stock, seascape.monitored)
 
     def draw(tally: Tally | None) -> Plot:
@@ -96,13 +96,13 @@ def _group_monitored(future: Future, stock: int, number: int) -> tuple[int, str]
     """With a sentence on why, if it stands in for the reserve that was chosen."""
     if number == NOT_IN_SCENARIO:
         raise InputError("This view does not apply.")
-    place, pieces, reserves = number - 1, future.found.pieces, future.found.seascape.reserves
-    if place in future.protected:
-        return place, ""
-    if 0 <= place < len(reserves) and reserves[place].on and reserves[place].protection:
-        piece, part = ground_of(future.found.seascape, pieces, place)
+    index, pieces, reserves = number - 1, future.solution.pieces, future.solution.seascape.reserves
+    if index in future.protected:
+        return index, ""
+    if 0 <= index < len(reserves) and reserves[index].on and reserves[index].protection:
+        piece, part = ground_of(future.solution.seascape, pieces, index)
         shared = np.bincount(pieces.reserve[piece], part * pieces.share[piece], len(future.names))
-        name = quoted(future.names[place])
+        name = quoted(future.names[index])
         if over := [group for group in future.protected if shared[group]]:
             group = max(over, key=shared.__getitem__)
             return group, f"{name} is followed as part of {quoted(future.names[group])}, which covers it. "
@@ -112,14 +112,14 @@ def _group_monitored(future: Future, stock: int, number: int) -> tuple[int, str]
 
 def _best_protected(future: Future, stock: int) -> int:
     """The group from which most fishing is removed."""
-    fishing, groups = future.found.now[stock].fishing, future.projections[stock].base_map.group
+    fishing, groups = future.solution.now[stock].fishing, future.projections[stock].base_map.group
     return int(np.bincount(groups, fishing.habitat * fishing.protection, len(future.names) + 1)[:-1].argmax())
 
 
 def _surveys_plot(future: Future, stock: int, group: int, tally: Tally | None) -> Plot:
-    name, last = future.found.stocks[stock].name, monitoring.last_surveyed(future)
+    name, last = future.solution.stocks[stock].name, monitoring.last_surveyed(future)
     axis, years = _years(last)
-    title = f"Monitoring {future.found.stocks[stock].name_in_a_sentence} in {future.names[group]}"
+    title = f"Monitoring {future.solution.stocks[stock].name_in_a_sentence} in {future.names[group]}"
     y = Axis("Density inside, over outside")
     if not monitoring.can_be_compared(future, stock, group):
         nothing = Series("Expected", years, np.full(len(years), np.nan))
@@ -245,7 +245,7 @@ def fan(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
 def risk(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
     future, stock, floor = _under_chance(species, seascape)
     axis, years = _years(future.years)
-    shown = future.found.stocks[seascape.stocks_shown]
+    shown = future.solution.stocks[seascape.stocks_shown]
     whom = shown[0].name_in_a_sentence if len(shown) == 1 else "any species"
 
     def draw(tally: Tally) -> Plot:

@@ -29,11 +29,11 @@ class Recovery:
 
     @classmethod
     def of(cls, future: Future, stocks: slice) -> "Recovery":
-        found = future.found
+        solution = future.solution
         biomass, catch = future.biomass[stocks].mean(axis=0), future.catch[stocks].mean(axis=0)
-        if found.seascape.range_moves:
+        if solution.seascape.range_moves:
             return cls(biomass, catch, None, None)
-        pairs = list(zip(found.now[stocks], found.no_reserves[stocks], strict=True))
+        pairs = list(zip(solution.now[stocks], solution.no_reserves[stocks], strict=True))
         gain = np.mean([now.biomass.value - no_reserves.biomass.value for now, no_reserves in pairs])
         spill_over = np.mean([now.catch.value - no_reserves.catch.value for now, no_reserves in pairs])
         return cls(biomass, catch, float(gain), bool(spill_over > 0))

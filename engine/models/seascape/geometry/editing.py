@@ -27,7 +27,7 @@ _TOO_MANY = (
 
 def with_reserve(seascape: Seascape, shape: Rings) -> Seascape:
     """With a new no-take reserve at the end of the list."""
-    names = {zone_name(zone, place) for place, zone in enumerate(seascape.reserves)}
+    names = {zone_name(zone, index) for index, zone in enumerate(seascape.reserves)}
     name = next(
         name for number in count(len(seascape.reserves) + 1) if (name := f"Reserve {number}") not in names
     )
@@ -36,18 +36,18 @@ def with_reserve(seascape: Seascape, shape: Rings) -> Seascape:
     )
 
 
-def with_shape(seascape: Seascape, place: int, shape: Rings) -> Seascape:
-    return with_own_shape(seascape, place, from_km(seascape, shape))
+def with_shape(seascape: Seascape, index: int, shape: Rings) -> Seascape:
+    return with_own_shape(seascape, index, from_km(seascape, shape))
 
 
-def with_own_shape(seascape: Seascape, place: int, shape: Rings) -> Seascape:
+def with_own_shape(seascape: Seascape, index: int, shape: Rings) -> Seascape:
     """As `with_shape`, for one in the coordinates that the session keeps."""
     if not chart_of(seascape).placed:
         raise InputError(
             "These sites have no coordinates, so a reserve is only a list of them, and cannot be moved or "
             "reshaped. Lock sites in or out, and choose a design again."
         )
-    return seascape.changed(f"reserves.{place}.shape", shape)
+    return seascape.changed(f"reserves.{index}.shape", shape)
 
 
 def box(corner: Array, opposite: Array) -> Rings:
@@ -76,17 +76,17 @@ def _ring_of(shape: Rings, corner: int) -> tuple[int, int]:
 
 def with_corner(shape: Rings, after: int, point: Array) -> Rings:
     rings = list(shape)
-    ring, place = _ring_of(shape, after)
-    rings[ring] = np.insert(rings[ring], place + 1, point, axis=0)
+    ring, index = _ring_of(shape, after)
+    rings[ring] = np.insert(rings[ring], index + 1, point, axis=0)
     return Rings.of(rings)
 
 
 def without_corner(shape: Rings, corner: int) -> Rings:
     """A hole or a part that has only three corners goes altogether."""
     rings = list(shape)
-    ring, place = _ring_of(shape, corner)
+    ring, index = _ring_of(shape, corner)
     if len(rings[ring]) > 3:
-        rings[ring] = np.delete(rings[ring], place, axis=0)
+        rings[ring] = np.delete(rings[ring], index, axis=0)
     elif len(rings) > 1:
         del rings[ring]
     else:

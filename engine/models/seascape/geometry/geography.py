@@ -97,8 +97,8 @@ def _chart(
 def outlines_of(seascape: Seascape) -> tuple[Outline, ...]:
     plane = _projection(seascape)
     return tuple(
-        Outline(zone_name(zone, place), _projected(zone.shape, plane), zone.protection, zone.on)
-        for place, zone in enumerate(seascape.reserves)
+        Outline(zone_name(zone, index), _projected(zone.shape, plane), zone.protection, zone.on)
+        for index, zone in enumerate(seascape.reserves)
     )
 
 
@@ -115,19 +115,19 @@ def pieces_of(seascape: Seascape, without: int | None = None) -> Pieces:
     """Where reserves overlap, the strictest counts. The one at the place `without` is left out."""
     sites = sites_of(seascape)
     own = sites.column("protection")
-    in_force = [place for place, zone in enumerate(seascape.reserves) if zone.on and place != without]
-    in_force.sort(key=lambda place: -seascape.reserves[place].protection)
-    drawn = _covers_by_shape(seascape, [place for place in in_force if not seascape.reserves[place].sites])
+    in_force = [index for index, zone in enumerate(seascape.reserves) if zone.on and index != without]
+    in_force.sort(key=lambda index: -seascape.reserves[index].protection)
+    drawn = _covers_by_shape(seascape, [index for index in in_force if not seascape.reserves[index].sites])
     found = []
     rest = np.ones(len(sites))
-    for place in in_force:
-        zone = seascape.reserves[place]
-        cover = Cover(np.array(zone.sites), np.ones(len(zone.sites))) if zone.sites else drawn[place]
+    for index in in_force:
+        zone = seascape.reserves[index]
+        cover = Cover(np.array(zone.sites), np.ones(len(zone.sites))) if zone.sites else drawn[index]
         shares = np.minimum(cover.shares, rest[cover.sites])
         covered, shares = cover.sites[shares > _SLIVER], shares[shares > _SLIVER]
         rest[covered] -= shares
         protection = np.maximum(own[covered], zone.protection)
-        found.append(Pieces(covered, shares, protection, np.full(len(shares), place)))
+        found.append(Pieces(covered, shares, protection, np.full(len(shares), index)))
     outside = np.flatnonzero(rest > _SLIVER)
     found.append(Pieces(outside, rest[outside], own[outside], np.full(len(outside), OPEN)))
     return Pieces(*map(np.concatenate, zip(*found, strict=True)))
@@ -172,7 +172,7 @@ def _covers_by_shape(seascape: Seascape, places: list[int]) -> dict[int, Cover]:
             "Reserves with a shape need the sites' coordinates. Give those, or remove them.", RESERVES_KEY
         )
     outlines = outlines_of(seascape)
-    found = habitat_covers(seascape, chart, [outlines[place].rings for place in places])
+    found = habitat_covers(seascape, chart, [outlines[index].rings for index in places])
     return dict(zip(places, found, strict=True))
 
 
@@ -186,9 +186,9 @@ def area_of_sites(seascape: Seascape, listed: Sequence[int]) -> float | None:
     return float(sites.column("area")[list(listed)].sum()) if chart.placed or sites.area else None
 
 
-def area_of(seascape: Seascape, place: int) -> float | None:
+def area_of(seascape: Seascape, index: int) -> float | None:
     """Of a reserve, in km². One that lists its sites has theirs, whatever its drawing encloses."""
-    zone = seascape.reserves[place]
+    zone = seascape.reserves[index]
     if zone.sites:
         return area_of_sites(seascape, zone.sites)
     return float(enclosed(_projected(zone.shape, _projection(seascape))).area)

@@ -17,7 +17,7 @@ _IN_A_LIST = re.compile(r"seascape\.(stocks|reserves)\.(\d+)\.(.+)")
 
 
 def closing_up(count: int, removed: int) -> dict[int, int]:
-    return {place: place - (place > removed) for place in range(count) if place != removed}
+    return {index: index - (index > removed) for index in range(count) if index != removed}
 
 
 def _moves_between(old: Seascape, new: Seascape) -> Moves:
@@ -34,17 +34,17 @@ def _moves_between(old: Seascape, new: Seascape) -> Moves:
 
 def _monitored_in(scenario: Seascape, present: Seascape) -> int:
     """The value of `monitored` that stands for the same reserve in a scenario."""
-    place = present.monitored - 1
-    if place == len(present.reserves) and _has_protected_sites(present):
+    index = present.monitored - 1
+    if index == len(present.reserves) and _has_protected_sites(present):
         return len(scenario.reserves) + 1 if _has_protected_sites(scenario) else NOT_IN_SCENARIO
     in_force = [
         [at for at, zone in enumerate(one.reserves) if zone.on and zone.protection]
         for one in (present, scenario)
     ]
-    if place not in in_force[0]:
+    if index not in in_force[0]:
         return 0
     renamed = _matched(*([zone.shape for zone in one.reserves] for one in (present, scenario)))
-    found = _moves_between(present, scenario)["reserves"].get(place, renamed.get(place, -1))
+    found = _moves_between(present, scenario)["reserves"].get(index, renamed.get(index, -1))
     return found + 1 if found in in_force[1] else NOT_IN_SCENARIO
 
 
@@ -53,15 +53,15 @@ def _has_protected_sites(seascape: Seascape) -> bool:
 
 
 def _species(seascape: Seascape) -> list[Hashable]:
-    return [stock_name(stock.species, place) for place, stock in enumerate(seascape.stocks)]
+    return [stock_name(stock.species, index) for index, stock in enumerate(seascape.stocks)]
 
 
 def _matched(old: Sequence[Hashable], new: Sequence[Hashable]) -> dict[int, int]:
     """Namesakes are paired in order."""
     free: dict[Hashable, list[int]] = {}
-    for place, name in enumerate(new):
-        free.setdefault(name, []).append(place)
-    return {place: free[name].pop(0) for place, name in enumerate(old) if free.get(name)}
+    for index, name in enumerate(new):
+        free.setdefault(name, []).append(index)
+    return {index: free[name].pop(0) for index, name in enumerate(old) if free.get(name)}
 
 
 def following(moves: Moves) -> Renumbering:

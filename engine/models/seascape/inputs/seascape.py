@@ -223,24 +223,24 @@ class Seascape(Inputs):
         }
         if self.connectivity:
             sizes["connectivity"] = self.connectivity.size
-        for place, stock in enumerate(self.stocks):
+        for index, stock in enumerate(self.stocks):
             if stock.connectivity:
-                sizes[f"stocks.{place}.connectivity"] = stock.connectivity.size
+                sizes[f"stocks.{index}.connectivity"] = stock.connectivity.size
             if stock.habitat is not None:
-                sizes[f"stocks.{place}.habitat"] = len(stock.habitat)
-        for place, rival in enumerate(self.design.rivals if self.design else ()):
-            sizes[f"design.rivals.{place}.chosen"] = len(rival.chosen or ())
+                sizes[f"stocks.{index}.habitat"] = len(stock.habitat)
+        for index, rival in enumerate(self.design.rivals if self.design else ()):
+            sizes[f"design.rivals.{index}.chosen"] = len(rival.chosen or ())
         for key, size in sizes.items():
             if size != count:
                 raise InputError(
                     f"This is for {size} sites, but there are {count}. Give it an entry for each.", key
                 )
-        for place, zone in enumerate(self.reserves):
+        for index, zone in enumerate(self.reserves):
             if zone.sites and max(zone.sites) >= count:
                 raise InputError(
                     f"This lists site {max(zone.sites)}, but there are {count} sites, counted from 0. "
                     "Correct it.",
-                    f"reserves.{place}.sites",
+                    f"reserves.{index}.sites",
                 )
         if self.connectivity and self.connectivity_years:
             raise InputError(
@@ -269,7 +269,7 @@ class Seascape(Inputs):
         return bool(own) or any(zone.on and zone.protection for zone in self.reserves)
 
     def stock_names(self, shared: Species) -> list[str]:
-        return [stock_name(stock.species or shared, place) for place, stock in enumerate(self.all_stocks)]
+        return [stock_name(stock.species or shared, index) for index, stock in enumerate(self.all_stocks)]
 
     @property
     def stocks_shown(self) -> slice:
@@ -335,8 +335,8 @@ class Seascape(Inputs):
             yield "survey_error", SURVEY_ERROR
 
     def cells(self) -> Iterator[tuple[str, Number]]:
-        for place, stock in enumerate(self.stocks):
-            name = stock_name(stock.species, place)
+        for index, stock in enumerate(self.stocks):
+            name = stock_name(stock.species, index)
             unused = self.larval_source(stock).unused_species_keys
             for key, declared in stock.declarations():
                 if (
@@ -345,14 +345,14 @@ class Seascape(Inputs):
                     and not key.startswith(unused)
                 ):
                     yield (
-                        f"stocks.{place}.{key}",
+                        f"stocks.{index}.{key}",
                         replace(declared, label=f"{name}: {declared.label}", beside=""),
                     )
-        for place, zone in enumerate(self.reserves if len(self.reserves) <= _MOST_VARIED else ()):
+        for index, zone in enumerate(self.reserves if len(self.reserves) <= _MOST_VARIED else ()):
             if zone.on:
                 yield (
-                    f"reserves.{place}.protection",
-                    replace(PROTECTION, label=f"Protection of {zone_name(zone, place)}"),
+                    f"reserves.{index}.protection",
+                    replace(PROTECTION, label=f"Protection of {zone_name(zone, index)}"),
                 )
 
     def tables(self) -> Iterator[Table]:
@@ -368,19 +368,19 @@ class Seascape(Inputs):
             yield Table("The place", ("Input", "Value"), (("Name", self.name or "none"), *sizes), "")
         stocks = tuple(
             (
-                stock_name(stock.species, place),
+                stock_name(stock.species, index),
                 exact(self.harvest if stock.harvest is None else stock.harvest),
                 "shared" if stock.habitat is None else "its own",
                 str(self.larval_source(stock)),
             )
-            for place, stock in enumerate(self.stocks)
+            for index, stock in enumerate(self.stocks)
         )
         yield Table("Species", ("Species", "Share caught", "Habitat", "Larvae"), stocks, "")
 
 
-def stock_name(species: Species | None, place: int) -> str:
-    return species.name if species and species.name else f"Species {place + 1}"
+def stock_name(species: Species | None, index: int) -> str:
+    return species.name if species and species.name else f"Species {index + 1}"
 
 
-def zone_name(zone: Zone, place: int) -> str:
-    return zone.name or f"Reserve {place + 1}"
+def zone_name(zone: Zone, index: int) -> str:
+    return zone.name or f"Reserve {index + 1}"

@@ -37,19 +37,19 @@ def _by_name(seascape: Seascape) -> dict[str, tuple[int, Zone]]:
     """Each reserve with its place. Namesakes are numbered."""
     seen: Counter[str] = Counter()
     found = {}
-    for place, zone in enumerate(seascape.reserves):
-        title = f'Reserve "{zone.name}"' if zone.name else zone_name(zone, place)
+    for index, zone in enumerate(seascape.reserves):
+        title = f'Reserve "{zone.name}"' if zone.name else zone_name(zone, index)
         seen[title] += 1
-        found[title if seen[title] == 1 else f"{title} ({seen[title]})"] = place, zone
+        found[title if seen[title] == 1 else f"{title} ({seen[title]})"] = index, zone
     return found
 
 
-def _reserve(seascape: Seascape, place: int, present: Zone | None) -> str:
-    zone = seascape.reserves[place]
+def _reserve(seascape: Seascape, index: int, present: Zone | None) -> str:
+    zone = seascape.reserves[index]
     if not zone.on:
         return "switched off"
     parts = ["no-take" if zone.protection == 1 else f"protection {exact(zone.protection)}"]
-    if seascape.sites is not None and (area := area_of(seascape, place)) is not None:
+    if seascape.sites is not None and (area := area_of(seascape, index)) is not None:
         parts.insert(0, f"{number(area)} km²")
     if present and (present.shape, present.sites) != (zone.shape, zone.sites):
         parts.append("moved or reshaped")
@@ -79,7 +79,7 @@ def _larvae(seascape: Seascape, now: Seascape) -> str:
 def _species(seascape: Seascape, now: Seascape) -> dict[str, str]:
     """A species that the present one lacks, or the reverse, is only named."""
     stocks, present = (
-        {stock_name(stock.species, place): stock for place, stock in enumerate(one.stocks)}
+        {stock_name(stock.species, index): stock for index, stock in enumerate(one.stocks)}
         for one in (seascape, now)
     )
     found = {"Species on the map": ", ".join(stocks) or "the session's own"}

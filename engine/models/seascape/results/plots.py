@@ -20,11 +20,12 @@ _CROWDED_NEAR_ZERO = 1.5  # the power that spaces them
 
 
 def by_species(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
-    found = solved(species, seascape)
+    solution = solved(species, seascape)
     now, no_reserves = (
-        100 * np.array([state.biomass.value for state in states]) for states in (found.now, found.no_reserves)
+        100 * np.array([state.biomass.value for state in states])
+        for states in (solution.now, solution.no_reserves)
     )
-    names = tuple(stock.name for stock in found.stocks)
+    names = tuple(stock.name for stock in solution.stocks)
     rows = np.arange(len(now), dtype=float)
     yield Update(
         Plot(
@@ -46,9 +47,9 @@ def by_species(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
 
 def by_harvest(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
     """For the species shown on the map, or else the weakest."""
-    found = solved(species, seascape)
-    index = seascape.shown - 1 if 0 < seascape.shown <= len(found.stocks) else weakest(found)
-    stock = found.stocks[index]
+    solution = solved(species, seascape)
+    index = seascape.shown - 1 if 0 < seascape.shown <= len(solution.stocks) else weakest(solution)
+    stock = solution.stocks[index]
     has_own = seascape.all_stocks[index].harvest is not None
     collapse = stock.unfished.collapse_harvest
     top = min(max(2.5 * (collapse or 1), 1.5 * stock.harvest), 1.0)
@@ -60,7 +61,7 @@ def by_harvest(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
 
     def measure(harvest: float) -> list[float]:
         try:
-            states = stock.fished(found.pieces, harvest), stock.without_reserves(harvest)
+            states = stock.fished(solution.pieces, harvest), stock.without_reserves(harvest)
             return [100 * share.value for state in states for share in (state.biomass, state.catch)]
         except NotSettled:
             return [np.nan] * 4

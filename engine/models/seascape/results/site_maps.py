@@ -58,13 +58,13 @@ def habitat_layer(seascape: Seascape, shown: int = 0) -> SiteValues:
     )
 
 
-def layer(found: Solved, colour: str, shown: int = 0) -> SiteValues:
+def layer(solution: Solved, colour: str, shown: int = 0) -> SiteValues:
     """`colour` is an option of `Seascape.colour`. `shown` counts stocks from 1, and 0 is the mean of all."""
     if colour == "habitat":
-        return habitat_layer(found.seascape, shown)
-    chosen = found.seascape.stocks_numbered(shown)
-    stocks = list(found.stocks[chosen])
-    pairs = list(zip(stocks, found.now[chosen], strict=True))
+        return habitat_layer(solution.seascape, shown)
+    chosen = solution.seascape.stocks_numbered(shown)
+    stocks = list(solution.stocks[chosen])
+    pairs = list(zip(stocks, solution.now[chosen], strict=True))
     if colour == "biomass":
         caption = "Spawning biomass, as a share of what the same site holds with no fishing."
         biomass = mean_over_stocks(stocks, [_of_unfished(*pair) for pair in pairs])
@@ -72,7 +72,7 @@ def layer(found: Solved, colour: str, shown: int = 0) -> SiteValues:
     if colour == "gain":
         gains = [
             _of_unfished(stock, now) - _of_unfished(stock, no_reserves)
-            for (stock, now), no_reserves in zip(pairs, found.no_reserves[chosen], strict=True)
+            for (stock, now), no_reserves in zip(pairs, solution.no_reserves[chosen], strict=True)
         ]
         return SiteValues(
             "Gain",
@@ -139,11 +139,11 @@ class Flows(NamedTuple):
     coming_from: Array  # of the larvae that settle there
 
 
-def larval_flows(found: Solved, site: int, shown: int = 0) -> Flows:
+def larval_flows(solution: Solved, site: int, shown: int = 0) -> Flows:
     """The mean over the stocks shown that live at this site. It is quick once they are solved."""
-    chosen = found.seascape.stocks_numbered(shown)
-    flows = np.zeros((2, found.stocks[0].site_count))
-    for stock, state in zip(found.stocks[chosen], found.now[chosen], strict=True):
+    chosen = solution.seascape.stocks_numbered(shown)
+    flows = np.zeros((2, solution.stocks[0].site_count))
+    for stock, state in zip(solution.stocks[chosen], solution.now[chosen], strict=True):
         here = (stock.living == site).astype(float)
         matrix = stock.unfished.sites.larvae.matrix
         eggs = state.by_site(state.eggs) if state.eggs.any() else stock.unfished.sites.habitat

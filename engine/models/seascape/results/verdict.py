@@ -35,20 +35,20 @@ def count_in_words(count: int) -> str:
     return _COUNTS[count - 1] if count <= len(_COUNTS) else str(count)
 
 
-def weakest(solved: Solved) -> int:
-    return int(np.argmin([state.biomass.value for state in solved.now]))
+def weakest(solution: Solved) -> int:
+    return int(np.argmin([state.biomass.value for state in solution.now]))
 
 
-def headline(solved: Solved) -> tuple[Verdict, str]:
-    seascape = solved.seascape
-    ratings = [rating(state.biomass.value, seascape) for state in solved.now]
-    verdict = ratings[weakest(solved)]
+def headline(solution: Solved) -> tuple[Verdict, str]:
+    seascape = solution.seascape
+    ratings = [rating(state.biomass.value, seascape) for state in solution.now]
+    verdict = ratings[weakest(solution)]
     level = percent(seascape.floor if verdict == "bad" else seascape.goal)
     if len(ratings) == 1:
-        name = solved.stocks[0].name
+        name = solution.stocks[0].name
         return verdict, {
             "bad": f"{name} stays under {level} of its unfished biomass."
-            if solved.now[0].biomass.value
+            if solution.now[0].biomass.value
             else f"{name} dies out.",
             "unsure": f"{name} persists, but short of the goal of {level}.",
             "good": f"{name} keeps over {level} of its unfished biomass.",
@@ -64,45 +64,45 @@ def headline(solved: Solved) -> tuple[Verdict, str]:
     return verdict, f"{subject} {'falls' if failing == 1 else 'fall'} short of the goal of {level}."
 
 
-def detail(solved: Solved, protected_share: float, catches: tuple[float, float] | None) -> str:
+def detail(solution: Solved, protected_share: float, catches: tuple[float, float] | None) -> str:
     """`catches` are with the reserves and without, once they are known."""
-    index = weakest(solved)
+    index = weakest(solution)
     now, no_reserves = (
-        rough_percent(states[index].biomass.value) for states in (solved.now, solved.no_reserves)
+        rough_percent(states[index].biomass.value) for states in (solution.now, solution.no_reserves)
     )
-    for level in (solved.seascape.floor, solved.seascape.goal):
-        kept = solved.now[index].biomass.value
+    for level in (solution.seascape.floor, solution.seascape.goal):
+        kept = solution.now[index].biomass.value
         if kept < level and now == percent(level):  # rounding up would contradict the headline
             now = f"{number_beside(100 * kept, 100 * level)}%"
-    subject = "The species" if len(solved.stocks) == 1 else f"The weakest, {solved.stocks[index].name},"
-    survives = solved.now[index].biomass.value > 0
-    own_shares = [_protected_share_of(stock, solved) for stock in solved.stocks]
+    subject = "The species" if len(solution.stocks) == 1 else f"The weakest, {solution.stocks[index].name},"
+    survives = solution.now[index].biomass.value > 0
+    own_shares = [_protected_share_of(stock, solution) for stock in solution.stocks]
     is_protected = bool(protected_share) or any(own_shares)
     if not is_protected:
         fate = f"keeps {now} of its unfished biomass" if survives else "dies out"
         sentences = [f"No habitat is protected. {subject} {fate}."]
     else:
         fate = f"keeps {now} of its unfished biomass, against {no_reserves} with no reserves"
-        if not survives and not solved.no_reserves[index].biomass.value:
+        if not survives and not solution.no_reserves[index].biomass.value:
             fate = "dies out, with them or without"
-        sentences = [_what_is_protected(solved, protected_share, own_shares), f"{subject} {fate}."]
+        sentences = [_what_is_protected(solution, protected_share, own_shares), f"{subject} {fate}."]
     if catches:
         catch, catch_bare = map(rough_percent, catches)
-        which = "The catch" if len(solved.stocks) == 1 else "The mean catch"
+        which = "The catch" if len(solution.stocks) == 1 else "The mean catch"
         sentences.append(
             f"{which} is {catch} of the best" + (f", against {catch_bare}." if is_protected else ".")
         )
     return " ".join(sentences)
 
 
-def _protected_share_of(stock: StockAtSea, solved: Solved) -> float:
-    pieces, habitat = stock.own_pieces(solved.pieces), stock.unfished.sites.habitat
+def _protected_share_of(stock: StockAtSea, solution: Solved) -> float:
+    pieces, habitat = stock.own_pieces(solution.pieces), stock.unfished.sites.habitat
     return float(habitat[pieces.site] * pieces.share @ pieces.protection / habitat.sum())
 
 
-def _what_is_protected(solved: Solved, protected_share: float, own_shares: list[float]) -> str:
+def _what_is_protected(solution: Solved, protected_share: float, own_shares: list[float]) -> str:
     """`protected_share` is of the sites' own habitat, which need not be any stock's."""
-    if not any(stock.habitat for stock in solved.seascape.stocks):
+    if not any(stock.habitat for stock in solution.seascape.stocks):
         return f"Reserves protect {rough_percent(protected_share)} of the habitat."
     least, most = rough_percent(min(own_shares)), rough_percent(max(own_shares))
     span = least if least == most else f"from {least} to {most}"
@@ -128,9 +128,9 @@ def calibration_to_start_on(species: Species, seascape: Seascape) -> tuple[str, 
     )
 
 
-def cautions(solved: Solved) -> Iterator[str]:
-    seascape, sites = solved.seascape, sites_of(solved.seascape)
-    if absent := [stock.name for stock in solved.stocks if not stock.unfished.eggs]:
+def cautions(solution: Solved) -> Iterator[str]:
+    seascape, sites = solution.seascape, sites_of(solution.seascape)
+    if absent := [stock.name for stock in solution.stocks if not stock.unfished.eggs]:
         yield (
             f"{listed(absent)} cannot live here even unfished, so the shares are given as 0. Either r0 is "
             f"too low, {'the range holds too little, ' if seascape.range else ''}or no larvae ever "
@@ -138,21 +138,21 @@ def cautions(solved: Solved) -> Iterator[str]:
         )
     if seascape.range and seascape.range.speed and seascape.years is None:
         yield "This is for the range where it is now. Give a number of years ahead, to see it move."
-    crowding = max(state.fishing.effort.displacement for state in solved.now)
+    crowding = max(state.fishing.effort.displacement for state in solution.now)
     if crowding > _TRIPLED:
         yield (
             f"Displaced fishing is {number(crowding, 2)} times as heavy on what stays open. Real fleets "
             "may leave instead."
         )
     if sites.cell:
-        yield from _too_coarse(solved, sites.cell)
+        yield from _too_coarse(solution, sites.cell)
     if seascape.land and seascape.by_distance:
-        yield from _round_land(solved)
+        yield from _round_land(solution)
 
 
-def _round_land(solved: Solved) -> Iterator[str]:
-    sites = sites_of(solved.seascape)
-    layouts = [stock.larvae.layout for stock in solved.stocks if isinstance(stock.larvae, ByDistance)]
+def _round_land(solution: Solved) -> Iterator[str]:
+    sites = sites_of(solution.seascape)
+    layouts = [stock.larvae.layout for stock in solution.stocks if isinstance(stock.larvae, ByDistance)]
     layout = max(layouts, key=lambda one: one.moved_off_land)
     if not sites.cell and (moved := layout.moved_off_land):
         yield (
@@ -167,9 +167,9 @@ def _round_land(solved: Solved) -> Iterator[str]:
         )
 
 
-def _too_coarse(solved: Solved, cell: float) -> Iterator[str]:
+def _too_coarse(solution: Solved, cell: float) -> Iterator[str]:
     short = []
-    for stock in solved.stocks:
+    for stock in solution.stocks:
         life = stock.species.life
         if isinstance(stock.larvae, ByDistance) and stock.species.dispersal.distance < cell:
             short.append(f"the dispersal distance of {stock.name}")
@@ -182,10 +182,10 @@ def _too_coarse(solved: Solved, cell: float) -> Iterator[str]:
         )
 
 
-def past_collapse(solved: Solved) -> Iterator[str]:
+def past_collapse(solution: Solved) -> Iterator[str]:
     collapsed = [
         stock.name
-        for stock, now, no_reserves in zip(solved.stocks, solved.now, solved.no_reserves, strict=True)
+        for stock, now, no_reserves in zip(solution.stocks, solution.now, solution.no_reserves, strict=True)
         if now.biomass.value and not no_reserves.biomass.value
     ]
     if collapsed:

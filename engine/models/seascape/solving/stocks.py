@@ -67,8 +67,8 @@ class StockAtSea:
 
     def own_pieces(self, pieces: Pieces) -> Pieces:
         """Those on its sites, with each site counted among its own."""
-        place = self.on_all_sites(np.arange(len(self.living), dtype=float), -1).astype(int)[pieces.site]
-        return Pieces(*(column[place >= 0] for column in pieces._replace(site=place)))
+        index = self.on_all_sites(np.arange(len(self.living), dtype=float), -1).astype(int)[pieces.site]
+        return Pieces(*(column[index >= 0] for column in pieces._replace(site=index)))
 
     def fished(self, pieces: Pieces, harvest: float | None = None) -> Fished:
         site, share, protection, _ = self.own_pieces(pieces)
@@ -140,7 +140,7 @@ def stocks_at_sea(species: Species, seascape: Seascape) -> tuple[StockAtSea, ...
 def _stocks_at_sea(species: Species, seascape: Seascape) -> tuple[StockAtSea, ...]:
     needed = matrices_needed(species, seascape)
     MATRICES.make_room(_distinct(needed))
-    return tuple(_stock_at_sea(species, seascape, place, one) for place, one in enumerate(needed))
+    return tuple(_stock_at_sea(species, seascape, index, one) for index, one in enumerate(needed))
 
 
 MATRICES.held_by(_solved.cache_clear)
@@ -150,12 +150,12 @@ MATRICES.held_by(_stocks_at_sea.cache_clear)
 def matrices_needed(shared: Species, seascape: Seascape) -> list[Needed]:
     """For each stock. Raises InputError, as when they would not fit in memory together."""
     needed = []
-    for place, stock in enumerate(seascape.all_stocks):
+    for index, stock in enumerate(seascape.all_stocks):
         species = stock.species or shared
         habitat = stock.habitat or sites_of(seascape).habitat
         assert habitat
         if not habitat.array.any():
-            name = _name(species, seascape, place)
+            name = _name(species, seascape, index)
             raise InputError(f"{name} has no habitat at any site. Paint or import some.", SITES_KEY)
         larvae = larvae_of(species, seascape, stock, habitat)
         width = species.life and species.life.home_range
@@ -199,12 +199,12 @@ def _check_memory(seascape: Seascape, needed: list[Needed]) -> None:
     )
 
 
-def _name(species: Species, seascape: Seascape, place: int) -> str:
-    return stock_name(species, place) if seascape.stocks or species.name else _NAMELESS
+def _name(species: Species, seascape: Seascape, index: int) -> str:
+    return stock_name(species, index) if seascape.stocks or species.name else _NAMELESS
 
 
-def _stock_at_sea(shared: Species, seascape: Seascape, place: int, needed: Needed) -> StockAtSea:
-    stock = seascape.all_stocks[place]
+def _stock_at_sea(shared: Species, seascape: Seascape, index: int, needed: Needed) -> StockAtSea:
+    stock = seascape.all_stocks[index]
     sites = sites_of(seascape)
     species = stock.species or shared
     larvae, home_range = needed
@@ -214,7 +214,7 @@ def _stock_at_sea(shared: Species, seascape: Seascape, place: int, needed: Neede
     stock_key = seascape.calibration, species.growth.r0, species.life
     within = in_range(seascape, 0)[living]
     return StockAtSea(
-        name=_name(species, seascape, place),
+        name=_name(species, seascape, index),
         species=species,
         harvest=seascape.harvest if stock.harvest is None else stock.harvest,
         living=living,
