@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from engine import __version__
-from engine.cli import BAD_INPUT, Parser
+from engine.cli import Parser, refuse
 from gui import system_libraries
 
 WITHOUT_A_WINDOW = 'To get the answers without a window, use "holdfast run FILE".'
@@ -55,17 +55,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 1
     parser = Parser(
-        prog="holdfast",
+        "holdfast",
+        f"How large and how close must marine reserves be? Opens the window. {WITHOUT_A_WINDOW}",
         usage=_USAGE,
-        description=f"How large and how close must marine reserves be? Opens the window. {WITHOUT_A_WINDOW}",
-        allow_abbrev=False,
     )
     parser.add_argument("file", metavar="FILE", nargs="?", type=Path, help="a .holdfast session to open")
     parser.add_argument("--version", action="version", version=f"Holdfast {__version__}")
     options = parser.parse_args(arguments)
     if obstacle := _obstacle():
-        print(f"holdfast: {obstacle}\n{WITHOUT_A_WINDOW}", file=sys.stderr)
-        return BAD_INPUT
+        return refuse(f"{obstacle}\n{WITHOUT_A_WINDOW}")
 
     from gui.shell.application import run_window
 
@@ -76,7 +74,7 @@ def self_test_command(arguments: Sequence[str]) -> int:
     about = (
         "Work every tab in a real window and compare with known values. Exits with 0 if all is well, else 1."
     )
-    Parser(prog="holdfast self-test", description=about).parse_args(arguments)
+    Parser("holdfast self-test", about, allow_abbrev=True).parse_args(arguments)
     if obstacle := _obstacle():
         print(f"holdfast: {obstacle}", file=sys.stderr)
         return 1

@@ -13,7 +13,7 @@ from typing import Any
 from engine.base.errors import InputError
 from engine.base.parameters import Number
 from engine.base.text import listed, quoted
-from engine.cli import BAD_INPUT, Parser
+from engine.cli import Parser, refuse
 from engine.files import load_session, save_session
 from engine.imports.seascape.connectivity.from_links import RELEASED, LinkChoices
 from engine.imports.seascape.connectivity.link_files import Unchosen, naming, read_links
@@ -47,9 +47,8 @@ _NONE, _WORLD, _TOTAL = "none", "world", "total"
 
 def _parser() -> Parser:
     parser = Parser(
-        prog="holdfast import seascape",
-        description='Write a session, for "holdfast run" or the window, from GIS layers or an ocean model.',
-        allow_abbrev=False,
+        "holdfast import seascape",
+        'Write a session, for "holdfast run" or the window, from GIS layers or an ocean model.',
     )
     add = parser.add_argument
     add("--out", metavar="FILE", required=True, help="the session to write")
@@ -140,8 +139,7 @@ def import_seascape_command(arguments: Sequence[str]) -> int:
         with naming(options.out):
             save_session(session, options.out)
     except InputError as error:
-        print(f"holdfast: {error}{_CURES.get(type(error), '')}", file=sys.stderr)
-        return BAD_INPUT
+        return refuse(f"{error}{_CURES.get(type(error), '')}")
     print("\n".join((*notes, *hints, summary, left_out)), file=sys.stderr)
     return 0
 

@@ -10,7 +10,7 @@ from engine.base.errors import InputError
 from engine.base.parameters import suggestion
 from engine.base.plots import Table
 from engine.base.text import quoted
-from engine.cli import BAD_INPUT, Parser
+from engine.cli import Parser, refuse
 from engine.imports.choices import CELL_LENGTH, NO_COLUMN, Choices, Imported, Layout, Measure
 from engine.imports.kinds import KINDS
 from engine.imports.preview import sheets_of
@@ -33,10 +33,9 @@ _HARMLESS = ("unit", "kernel", "transposed", "switch")  # scripts may pass these
 
 def _parser() -> Parser:
     parser = Parser(
-        prog="holdfast import",
-        description='Print a session, for "holdfast run" or the window, from a CSV, TSV or xlsx table.',
+        "holdfast import",
+        'Print a session, for "holdfast run" or the window, from a CSV, TSV or xlsx table.',
         epilog='For maps and ocean models, see "holdfast import seascape --help".',
-        allow_abbrev=False,
     )
     add = parser.add_argument
     add("kind", choices=KINDS, type=str.lower, help="what the table holds")
@@ -105,14 +104,12 @@ def import_command(arguments: Sequence[str]) -> int:
         fecundity = Source.of_file(options.fecundity) if options.fecundity else None
         grids = sheets_of(Source.of_file(options.file), options.encoding, fecundity, options.kind)
     except InputError as error:
-        print(f"holdfast: {options.file}: {error}", file=sys.stderr)
-        return BAD_INPUT
+        return refuse(f"{options.file}: {error}")
     try:
         grid, imported = _from_one_sheet(grids, options)
         session = imported.applied_to(Session.from_dict({KINDS[options.kind].section: {}}))
     except InputError as error:
-        print(f"holdfast: {options.file}: {error} {hint}", file=sys.stderr)
-        return BAD_INPUT
+        return refuse(f"{options.file}: {error} {hint}")
     notes = [imported.summary, *imported.account.sentences()]
     if grid.sheet:
         notes.append(f"Read from: {quoted(grid.sheet)}.")

@@ -1,14 +1,13 @@
 """`holdfast run`: the answers for a session file, with no screen."""
 
 import json
-import sys
 import textwrap
 from collections.abc import Iterator, Sequence
 
 from engine.base.errors import InputError
 from engine.base.results import Answer, Result
 from engine.base.text import ungrouped
-from engine.cli import BAD_INPUT, Parser
+from engine.cli import Parser, refuse
 from engine.files import load_session
 from engine.settings import SECTIONS
 from engine.studies.verdict import whole_answer
@@ -18,9 +17,7 @@ _WIDEST_NAMES = 30  # characters, for a first column
 
 
 def run_command(arguments: Sequence[str]) -> int:
-    parser = Parser(
-        prog="holdfast run", description="Print the answers for a saved session.", allow_abbrev=False
-    )
+    parser = Parser("holdfast run", "Print the answers for a saved session.")
     parser.add_argument("file", metavar="FILE", help="a .holdfast session")
     parser.add_argument("--json", action="store_true", help="print one JSON object instead of text")
     options = parser.parse_args(arguments)
@@ -29,8 +26,7 @@ def run_command(arguments: Sequence[str]) -> int:
         use_one_blas_thread()
         answers = {name: whole_answer(session, name, session.uncertainty) for name in session.sections}
     except InputError as error:
-        print(f"holdfast: {options.file}: {error}", file=sys.stderr)
-        return BAD_INPUT
+        return refuse(f"{options.file}: {error}")
     if options.json:
         print(
             json.dumps(

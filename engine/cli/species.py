@@ -5,17 +5,13 @@ import sys
 from collections.abc import Sequence
 
 from engine.base.errors import InputError
-from engine.cli import BAD_INPUT, Parser
+from engine.cli import Parser, refuse
 from engine.library.own import own_species
 from engine.library.search import all_species, named
 
 
 def species_command(arguments: Sequence[str]) -> int:
-    parser = Parser(
-        prog="holdfast species",
-        description="List the library's species, or print a session for one of them.",
-        allow_abbrev=False,
-    )
+    parser = Parser("holdfast species", "List the library's species, or print a session for one of them.")
     parser.add_argument("name", metavar="NAME", nargs="*", help="a common or scientific name")
     words = parser.parse_args(arguments).name
     for path in own_species().damaged:
@@ -26,7 +22,6 @@ def species_command(arguments: Sequence[str]) -> int:
     try:
         entry = named(" ".join(words))
     except InputError as error:
-        print(f"holdfast: {error}", file=sys.stderr)
-        return BAD_INPUT
+        return refuse(error)
     print(json.dumps(entry.session().to_dict(), indent=2))
     return 0

@@ -9,7 +9,7 @@ import numpy as np
 from engine.base.disk import write_files
 from engine.base.progress import Update, checkpoint
 from engine.exports.seascape import write_layers
-from engine.exports.seascape_tables import Column, Features, bare_sites, on_earth
+from engine.exports.seascape_tables import Column, Features, located_sites, on_earth
 from engine.maps.shapes import enclosed
 from engine.models.seascape.geometry.geography import area_of_sites, pieces_of, plane_of, sites_of
 from engine.models.seascape.inputs.seascape import Seascape
@@ -47,7 +47,7 @@ def _columns(values: Mapping[str, np.ndarray]) -> list[Column]:
 def _sites(
     seascape: Seascape, chosen: np.ndarray, proposals: list[ProposedReserve], more: Mapping[str, np.ndarray]
 ) -> Features:
-    sites, bare = sites_of(seascape), bare_sites(seascape)
+    sites, located = sites_of(seascape), located_sites(seascape)
     names = np.full(len(sites), "", object)
     for outline, members in proposals:
         names[members] = outline.name
@@ -59,7 +59,7 @@ def _sites(
         "reserve": names,
     }
     further = {name: np.asarray(values, float) for name, values in more.items()}
-    return replace(bare, columns=[*bare.columns, *_columns(own | further)])
+    return replace(located, columns=[*located.columns, *_columns(own | further)])
 
 
 def _reserves(seascape: Seascape, proposals: list[ProposedReserve]) -> Features:

@@ -21,7 +21,6 @@ _INDEXES = (".qix", ".sbn", ".sbx")  # a GIS adds these, and would trust them fo
 
 
 def formats_for(seascape: Seascape) -> list[str]:
-    """The suffixes of those that can hold it."""
     if sites_of(seascape).places is None:
         return [".csv"]
     return [suffix for suffix in FORMATS if suffix != ".geojson" or plane_of(seascape)]

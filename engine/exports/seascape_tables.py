@@ -44,7 +44,7 @@ class Features:
     on_earth: bool
 
 
-def bare_sites(seascape: Seascape) -> Features:
+def located_sites(seascape: Seascape) -> Features:
     """With only their ids and places."""
     sites, plane = sites_of(seascape), plane_of(seascape)
     whole = all(type(one) is int and abs(one) < 2**31 for one in sites.ids)
@@ -63,7 +63,7 @@ def bare_sites(seascape: Seascape) -> Features:
 
 def site_features(solution: Solved) -> Features:
     seascape, pieces = solution.seascape, solution.pieces
-    sites, chart, bare = sites_of(seascape), chart_of(seascape), bare_sites(seascape)
+    sites, chart, located = sites_of(seascape), chart_of(seascape), located_sites(seascape)
     inputs: dict[str, np.ndarray] = {"habitat": sites.column("habitat")}
     if chart.placed or sites.area:
         inputs["area_km2"] = sites.column("area")
@@ -71,11 +71,11 @@ def site_features(solution: Solved) -> Features:
     if sites.lock:
         inputs["lock"] = np.array(sites.lock, object)
     inputs["closed"] = np.bincount(pieces.site, pieces.share * pieces.protection, len(sites))
-    columns = [*bare.columns, *(Column(name, name, values) for name, values in inputs.items())]
+    columns = [*located.columns, *(Column(name, name, values) for name, values in inputs.items())]
     columns += _results(solution)
     if seascape.years is not None:
         columns += _years_ahead(future_of(solution))
-    return replace(bare, columns=columns)
+    return replace(located, columns=columns)
 
 
 def _results(solution: Solved) -> list[Column]:

@@ -33,7 +33,6 @@ class Entry:
 
     @classmethod
     def of(cls, session: Session, file: Path | None = None) -> "Entry":
-        """The session's species, with its ranges."""
         ranges = tuple(one for one in session.uncertainty.ranges if one.key.startswith(_PREFIX))
         return cls(session.species, ranges, about="Your own", file=file)
 

@@ -10,7 +10,7 @@ from engine.base.errors import InputError
 from engine.base.parameters import suggestion
 from engine.base.progress import finished
 from engine.base.text import quoted
-from engine.cli import BAD_INPUT, Parser
+from engine.cli import BAD_INPUT, Parser, refuse
 from engine.files import load_session
 from engine.report.contents import SUFFIXES, Request, report
 from engine.settings import SECTIONS
@@ -19,9 +19,7 @@ from gui import system_libraries
 
 
 def report_command(arguments: Sequence[str]) -> int:
-    parser = Parser(
-        prog="holdfast report", description="Write a report on a saved session.", allow_abbrev=False
-    )
+    parser = Parser("holdfast report", "Write a report on a saved session.")
     parser.add_argument("file", metavar="FILE", help="a .holdfast session")
     parser.add_argument("out", metavar="OUT", type=Path, help="the report: a name that ends in .pdf or .html")
     parser.add_argument("--sections", metavar="NAMES", default="", help="only these, such as single,network")
@@ -53,8 +51,7 @@ def report_command(arguments: Sequence[str]) -> int:
         at_fault = options.out
         write_file(options.out, report_file(whole, options.out.suffix))
     except InputError as error:
-        print(f"holdfast: {at_fault}: {error}", file=sys.stderr)
-        return BAD_INPUT
+        return refuse(f"{at_fault}: {error}")
     return 0
 
 

@@ -1,9 +1,10 @@
 """The model of one reserve in a current."""
 
+from dataclasses import replace
+
 from engine.models import shared
 from engine.models.advection import answer, plots
 from engine.models.model import Model, View
-from engine.models.single import bifurcations, population
 from engine.models.single import model as single
 from engine.models.single.inputs import ReserveProblem
 
@@ -23,9 +24,7 @@ MODEL = Model(
     left=(
         View("profile", "Along the coast", "Population along the coast", plots.profile),
         View("kernel", "Larvae", "How the current bends dispersal", plots.bent_kernel),
-        View(
-            "time", "Over time", "Abundance over time", population.abundance_over_time, shortcuts="optional"
-        ),
+        single.MODEL.view("time"),
     ),
     right=(
         View(
@@ -35,13 +34,7 @@ MODEL = Model(
             plots.critical_length_by_drift,
             shortcuts="optional",
         ),
-        View(
-            "by_length",
-            "By length",
-            "Abundance against reserve length",
-            bifurcations.abundance_by_length,
-            shortcuts="optional",
-        ),
+        replace(single.MODEL.view("abundance"), name="by_length", label="By length"),
         View(
             "by_drift", "By drift", "Abundance against drift", plots.abundance_by_drift, shortcuts="optional"
         ),

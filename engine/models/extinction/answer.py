@@ -7,8 +7,7 @@ from engine.base.progress import Update
 from engine.base.results import Answer, Estimate, Result, Verdict
 from engine.base.text import exact, grouped, number, number_beside, percent, rounded
 from engine.models import wording
-from engine.models.extinction.inputs import Extinction
-from engine.models.extinction.problem import ExtinctionProblem
+from engine.models.extinction.inputs import Extinction, ExtinctionProblem
 from engine.models.provisional import provisional
 from engine.numerics.extinction.colony import MOST_FOUNDERS, Colony
 from engine.numerics.extinction.exact_risk import exact_risks

@@ -5,8 +5,7 @@ from dataclasses import replace
 from engine.base.plots import Axis
 from engine.models import shared
 from engine.models.extinction import answer, plots
-from engine.models.extinction.inputs import Extinction
-from engine.models.extinction.problem import ExtinctionProblem
+from engine.models.extinction.inputs import Extinction, ExtinctionProblem
 from engine.models.model import Model, Outcome, Target, View
 from engine.numerics.extinction.exact_risk import exact_risks
 from engine.numerics.tools.solver_budgets import ROUGH

@@ -11,8 +11,7 @@ from engine.base.plots import Axis, Marker, Pick, Plot, Role, Series
 from engine.base.progress import Update
 from engine.base.text import grouped, number
 from engine.models.extinction.answer import UNFINISHED, counted
-from engine.models.extinction.inputs import FOUNDERS_KEY, LENGTH_KEY, Extinction
-from engine.models.extinction.problem import ExtinctionProblem
+from engine.models.extinction.inputs import FOUNDERS_KEY, LENGTH_KEY, Extinction, ExtinctionProblem
 from engine.models.sweeps import plotted, round_up, sweep
 from engine.models.wording import EXACT, methods_shown
 from engine.numerics.extinction.colony import MOST_FOUNDERS

@@ -142,12 +142,14 @@ def stress_map(species: Species, harvest: Harvest) -> Iterator[Update[Plot]]:
 def _strategies(problem: HarvestProblem, harvest: Harvest) -> tuple[dict[str, Fishery], str]:
     """By name, and a sentence on what they are."""
     own = problem.fishery
-    bare = replace(problem.fishery, threshold=0.0, reserves=None)
-    calm = long_run_biomass(replace(bare, harvest=0.0, speed=0.0), ROUGH).biomass.value / own.length
+    unmanaged = replace(problem.fishery, threshold=0.0, reserves=None)
+    calm = long_run_biomass(replace(unmanaged, harvest=0.0, speed=0.0), ROUGH).biomass.value / own.length
     threshold = own.threshold or float(np.nan_to_num(calm / 2)) or 0.1
     designs = {f"{name} reserves": ReserveRow(one.width, one.period) for name, one in presets(1.0).items()}
-    found = {"No management": bare, "Threshold rule": replace(bare, threshold=threshold)}
-    found |= {name: replace(bare, reserves=design) for name, design in designs.items()} | {"Your own": own}
+    found = {"No management": unmanaged, "Threshold rule": replace(unmanaged, threshold=threshold)}
+    found |= {name: replace(unmanaged, reserves=design) for name, design in designs.items()} | {
+        "Your own": own
+    }
     small, large = (
         f"{number(one.width)} km every {number(one.period)}"
         for one in presets(problem.scale.distance).values()

@@ -6,8 +6,7 @@ import pytest
 from engine import InputError, Session, run
 from engine.base.progress import finished
 from engine.models.extinction import plots
-from engine.models.extinction.inputs import Extinction
-from engine.models.extinction.problem import ExtinctionProblem
+from engine.models.extinction.inputs import Extinction, ExtinctionProblem
 from engine.models.extinction.sheet import Moments, Years
 from engine.numerics.extinction.simulation import simulate
 

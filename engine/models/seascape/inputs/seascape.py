@@ -292,7 +292,6 @@ class Seascape(Inputs):
 
     @property
     def by_distance(self) -> bool:
-        """Whether any stock's larvae go by distance."""
         return any(source.by_distance for source in self.larval_sources)
 
     @property

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from engine import Session
-from engine.models.extinction.problem import ExtinctionProblem
+from engine.models.extinction.inputs import ExtinctionProblem
 from engine.numerics.extinction import simulation
 from engine.numerics.extinction.exact_risk import exact_risks
 from engine.species.kernels import KERNELS
