@@ -2,7 +2,7 @@
 
 from functools import cached_property, partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QKeySequence, QShortcut
@@ -14,13 +14,37 @@ from engine.course.lesson import SUFFIX, Lesson, course, course_files, course_ti
 from engine.library.built_in import built_in
 from engine.session import Session
 from engine.settings import SECTIONS
-from gui.course.banner import BannerButton
+from gui.course.banner import Banner, BannerButton
 from gui.course.handouts import HandoutWriter
-from gui.course.host import Host
 from gui.course.lesson_pane import LessonPane
+from gui.jobs.runner import Runner
+from gui.panels.panel import Panel
+from gui.session.document import Document
+from gui.session.files import SessionFiles
 from gui.widgets import file_dialogs, messages
 from gui.widgets.labels import tooltip
 from gui.widgets.menus import Action, MenuEntry, Separator, Submenu, fill_menu
+
+
+class _Workspace(Protocol):
+    def has_draft(self) -> bool: ...
+    def show_section(self, section: str) -> None: ...
+
+
+class Host(Protocol):
+    """The window fits this without the course having to import it."""
+
+    document: Document
+    runner: Runner
+    files: SessionFiles
+    banner: Banner
+
+    @property
+    def workspace(self) -> _Workspace: ...
+    @property
+    def panel(self) -> Panel: ...
+    def put_beside_tabs(self, pane: QWidget) -> None: ...
+    def begin_in_another_window(self, lesson: Lesson) -> None: ...
 
 
 class _OpenedExample(NamedTuple):

@@ -16,7 +16,7 @@ from engine.course.marking import PREDICTIONS, Mark, mark
 from engine.session import Session
 from gui.jobs.runner import Runner, Task
 from gui.widgets.labels import Text
-from gui.widgets.layouts import hbox, vbox
+from gui.widgets.layouts import STRETCH, hbox, vbox
 from gui.widgets.scrolling import ScrollingArea
 
 _UNIT = re.compile(r"(?<=\d)\s*(%|[^\W\d]{2}.*)$")  # which learners add after the number
@@ -25,8 +25,6 @@ _LAYOUT_MS = 30  # for new feedback to take its size
 
 @dataclass
 class _Progress:
-    """What the learner has done at one step."""
-
     predicted: int = -1  # a place in PREDICTIONS, or -1 before the learner has chosen
     typed: str = ""
     mark: Mark | None = None
@@ -82,19 +80,14 @@ class LessonPane(QWidget):
         self.leave.clicked.connect(self._leave)
 
     def _lay_out(self) -> None:
-        page = vbox(
-            self.place, self.title, self.text, self.load, Text("1. Predict", bold=True), self.question
-        )
-        for index, label in enumerate(PREDICTIONS):
-            self.choices.addButton(choice := QRadioButton(label), index)
-            page.addWidget(choice)
+        choices = [QRadioButton(label) for label in PREDICTIONS]
+        for index, choice in enumerate(choices):
+            self.choices.addButton(choice, index)
         replies = hbox((self.answer, 1), (self.check, 1), (self.hint, 1))
         vbox(Text("2. Try", bold=True), self.task_text, replies, on=self._trying, margins=0)
-        page.setSpacing(4)
-        page.addWidget(self._trying)
-        page.addWidget(self.feedback)
-        page.addStretch()
-        self._page = ScrollingArea(page)
+        step = self.place, self.title, self.text, self.load
+        predicting = Text("1. Predict", bold=True), self.question, *choices
+        self._page = ScrollingArea(vbox(*step, *predicting, self._trying, self.feedback, STRETCH, spacing=4))
         self._page.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._page.setBackgroundRole(QPalette.ColorRole.Base)
         moves = hbox(self.back, self.next, self.leave)

@@ -92,12 +92,10 @@ class ImportDialog(QDialog):
         self._options_area = ScrollingArea(options)
         self._options_area.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * _OPTIONS_DIGITS)
         middle = hbox((self.welcome, 1), self._options_area, (self.preview_pane, 1), margins=0)
-        layout = vbox(top, (ScrollingArea(middle), 1), on=self)
         notes = vbox(margins=0)
         notes.addWidget(self.notes, alignment=Qt.AlignmentFlag.AlignTop)
         self._notes_area = ScrollingArea(notes)
-        for part in (self.summary, self._notes_area, buttons):
-            layout.addWidget(part)
+        vbox(top, (ScrollingArea(middle), 1), self.summary, self._notes_area, buttons, on=self)
 
     def offer(self, path: Path | None = None) -> None:
         self._start_over("")

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -258,23 +258,21 @@ class Options(QWidget):
         self.filters.setText(
             "Kept: " + "; ".join(f"{len(kept)} of {columns.name(column)}" for column, kept in choices.filters)
         )
-        self.heading_row.blockSignals(True)
-        self.heading_row.setRange(0, len(preview.grid.rows))
-        self.heading_row.setValue(columns.top + 1)
-        self.heading_row.blockSignals(False)
+        with QSignalBlocker(self.heading_row):
+            self.heading_row.setRange(0, len(preview.grid.rows))
+            self.heading_row.setValue(columns.top + 1)
         self._columns = columns
 
     def _list_values(self) -> None:
         column = self.filter.currentData()
-        self.values.blockSignals(True)
-        self.values.clear()
-        if column and self._columns:
-            kept = dict(self._choices.filters).get(int(column), frozenset())
-            for key, text in sorted(self._columns.values(int(column)).items())[:_MOST_VALUES]:
-                item = QListWidgetItem(text[:_MOST_LETTERS] or "(empty)", self.values)
-                item.setData(Qt.ItemDataRole.UserRole, key)
-                item.setCheckState(Qt.CheckState.Checked if key in kept else Qt.CheckState.Unchecked)
-        self.values.blockSignals(False)
+        with QSignalBlocker(self.values):
+            self.values.clear()
+            if column and self._columns:
+                kept = dict(self._choices.filters).get(int(column), frozenset())
+                for key, text in sorted(self._columns.values(int(column)).items())[:_MOST_VALUES]:
+                    item = QListWidgetItem(text[:_MOST_LETTERS] or "(empty)", self.values)
+                    item.setData(Qt.ItemDataRole.UserRole, key)
+                    item.setCheckState(Qt.CheckState.Checked if key in kept else Qt.CheckState.Unchecked)
         self.form.setRowVisible(self.values, bool(column))
         if not column:
             self._set(filters=())

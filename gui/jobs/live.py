@@ -49,7 +49,6 @@ class Live(QObject):
         self._views.append(view)
 
     def want(self, *arguments: object) -> None:
-        """Show the result for these frozen inputs."""
         self._wanted = arguments
         self._refresh()
 
@@ -99,7 +98,6 @@ class Live(QObject):
             self.mark()
 
     def mark(self) -> None:
-        """Tell the views whether they are stale, and why."""
         if self._held:
             note = self._held
         elif self.task.problem:

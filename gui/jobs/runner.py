@@ -132,7 +132,6 @@ class Runner(QObject):
         return self._closing.is_set()
 
     def close(self) -> None:
-        """Tell all work to stop."""
         self._closing.set()
         self.cancel_all()
         self._timer.stop()
@@ -164,7 +163,6 @@ class Runner(QObject):
 
 
 def runner_of(widget: QObject) -> Runner:
-    """The runner of the window that holds this widget."""
     holder: QObject | None = widget
     while holder is not None:
         if runner := holder.findChild(Runner):

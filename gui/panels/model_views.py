@@ -16,8 +16,7 @@ from gui.views.facets import FacetView
 from gui.views.plot import PlotView
 from gui.views.table import TableView
 from gui.widgets.layouts import vbox
-from gui.widgets.pane import Pane
-from gui.widgets.pane_pair import PanePair
+from gui.widgets.pane import Pane, PanePair
 from gui.widgets.result_view import ResultView
 
 
@@ -99,7 +98,6 @@ class ModelViews(QWidget):
         return names
 
     def restore(self, shown: list[str]) -> None:
-        """Go back to what `shown` named."""
         for pane in self.panes:
             pane.show_first()
         self.pair.bring_forward(self.right)
@@ -110,7 +108,6 @@ class ModelViews(QWidget):
             plot.player.paused = False
 
     def label_around(self, widget: QWidget) -> str:
-        """The label of the page that holds this widget, if one does."""
         return self.left.label_around(widget) or self.right.label_around(widget)
 
 

@@ -19,6 +19,7 @@ from gui.jobs.runner import Runner
 from gui.panels.model_views import ModelViews, names_under
 from gui.panels.sidebar import CoastSidebar, Sidebar
 from gui.session.document import Document
+from gui.session.draft import DraftEditor
 from gui.studies.modes import MODES, PLOTS
 from gui.studies.page import Study
 from gui.views.answer import AnswerView, NumbersView
@@ -98,7 +99,6 @@ class Panel(QWidget):
             self.setTabOrder(first, second)
 
     def show_mode(self, mode: str) -> None:
-        """The plots, or one of the studies."""
         make_study = MODES[mode].study
         if make_study and mode not in self.studies:
             study = self.studies[mode] = make_study(self.document, self._runner, self.section)
@@ -245,3 +245,31 @@ class Panel(QWidget):
             self.document.edit(key, value, gesture)
         except InputError as error:
             self.notice.emit(error.problem)
+
+
+class DraftingPanel(Panel):
+    """A tab with a table that is edited as a draft. An unfinished one is a marked input, and unsaved work."""
+
+    def add_editor(self, name: str, label: str, editor: DraftEditor, at: int = 0) -> None:
+        """`at` is its place in the left pane, which opens on its first page."""
+        self._editor = editor
+        self.views.left.add_page(name, label, editor, at=at)
+        editor.complaint_changed.connect(self.hold_for_bad_text)
+
+    def follow(self, afresh: bool = False) -> None:
+        if afresh:
+            self._editor.drafts.drop_draft()
+        super().follow(afresh)
+
+    def commit_typing(self) -> None:
+        super().commit_typing()
+        self._editor.commit_typing()
+
+    def has_draft(self) -> bool:
+        return self._editor.drafts.fault is not None
+
+    def bad_inputs(self) -> list[QWidget]:
+        marked = super().bad_inputs()
+        if self.has_draft():
+            marked.append(self._editor)
+        return marked

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from engine.base.errors import InputError
 from engine.models.sketch import kernel_sketch
@@ -18,6 +18,7 @@ from gui.species.header import SpeciesHeader
 from gui.views.plot import PlotView
 from gui.widgets.form import Form
 from gui.widgets.labels import Text
+from gui.widgets.layouts import STRETCH, vbox
 from gui.widgets.scrolling import ScrollingArea
 
 _WIDEST_LABEL = "Offspring per adult (r0) per km"
@@ -38,13 +39,11 @@ class Sidebar(ScrollingArea):
     own: Form
 
     def __init__(self) -> None:
-        column = QVBoxLayout()
+        column = vbox(STRETCH, margins=(10, 8, 6, 8))
         super().__init__(column)
         self._column = column
         self._first: list[QWidget] = []
         self.lives: list[Live] = []  # whatever it computes for itself
-        column.setContentsMargins(10, 8, 6, 8)
-        column.addStretch()
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         metrics = self.fontMetrics()
         self.setFixedWidth(metrics.horizontalAdvance(_WIDEST_LABEL) + _FIELD_LINES * metrics.height())

@@ -42,8 +42,6 @@ _AFTER_A_HEADING = 75  # the least room for what it heads
 
 
 class _Scaled(NamedTuple):
-    """A figure, and the factor that fits it on the page."""
-
     figure: Figure
     scale: float
 

@@ -5,9 +5,11 @@ from collections.abc import Callable, Generator
 from functools import partial
 from importlib import import_module
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QWidget
 
 from engine.base.disk import write_file
 from engine.base.progress import Update
@@ -20,18 +22,39 @@ from engine.session import Session, run
 from engine.settings import SECTIONS
 from engine.tables.read import Source
 from engine.tables.write import as_xlsx
-from gui.jobs.runner import Task
-from gui.panels.known_case import SIMPLE_CRITICAL_LENGTH, SIMPLE_SPECIES
+from gui.jobs.runner import Runner, Task
+from gui.panels.panel import Panel
 from gui.report.pages import report_file
-from gui.self_test.tested_window import TestedWindow
+from gui.self_test.known_cases import KNOWN_CASES, SIMPLE_CRITICAL_LENGTH, SIMPLE_SPECIES
+from gui.session.document import Document
 from gui.studies.uncertainty import UncertaintyPage
-from gui.tabs import known_case
 from gui.views.export.formats import FORMATS, as_file
-
-Check = Callable[[TestedWindow, Path], Generator[None, None, str]]  # takes a folder to write in
 
 _LEAST_BYTES = 2000  # a smaller export cannot hold a plot
 _LEAST_PIXELS = 2000  # across a picture for print
+
+
+class _Workspace(Protocol):
+    def snapshot(self) -> Session: ...
+    def show_mode(self, mode: str) -> None: ...
+
+
+class TestedWindow(Protocol):
+    """The window fits this without the self-test having to import it."""
+
+    document: Document
+    runner: Runner
+
+    @property
+    def workspace(self) -> _Workspace: ...
+    @property
+    def panel(self) -> Panel: ...
+    def window(self) -> QWidget:
+        """Itself, as a widget."""
+
+
+MakeWindow = Callable[[Path], TestedWindow]  # takes a folder for its settings
+Check = Callable[[TestedWindow, Path], Generator[None, None, str]]  # takes a folder to write in
 
 
 class Failed(Exception):
@@ -58,7 +81,7 @@ def _window_opens(window: TestedWindow, _folder: Path) -> Generator[None, None, 
 
 
 def _tab(section: str, window: TestedWindow, _folder: Path) -> Generator[None, None, str]:
-    case = known_case(section)
+    case = KNOWN_CASES[section]
     window.document.replace(Session.from_dict({"species": case.species, section: case.inputs}))
     yield from _idle(window)
     panel = window.panel

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QPlainTextEdit, QWidget
 
+from gui.self_test.checks import MakeWindow
 from gui.self_test.run import SelfTest
-from gui.self_test.tested_window import MakeWindow
 from gui.widgets.labels import Text
 from gui.widgets.layouts import close_button, vbox
 

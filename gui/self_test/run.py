@@ -11,8 +11,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from engine.base.about import VERSION
 from engine.warm_up import compiled_count
-from gui.self_test.checks import CHECKS, Failed
-from gui.self_test.tested_window import MakeWindow, TestedWindow
+from gui.self_test.checks import CHECKS, Failed, MakeWindow, TestedWindow
 
 _STEP_MS = 20  # between looks at the window
 

@@ -107,8 +107,6 @@ class Document(QObject):
 
 
 class _Edit(QUndoCommand):
-    """One undo step: the session before and after."""
-
     def __init__(self, document: Document, after: Session, label: str, gesture: object) -> None:
         super().__init__((label[0].lower() + label[1:]).replace("&", "&&"))
         self.document = document

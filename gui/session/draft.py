@@ -4,13 +4,7 @@ import copy
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import (
-    QAbstractTableModel,
-    QEvent,
-    QLocale,
-    Qt,
-    Signal,
-)
+from PySide6.QtCore import QAbstractTableModel, QEvent, QLocale, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QPushButton, QWidget
 
@@ -24,8 +18,6 @@ Change = Callable[[Any], str | None]  # alters a sheet, and may return a notice
 
 
 class Cell(NamedTuple):
-    """One cell of a draft."""
-
     content: float | str  # text, until it has been read as a number
     at_fault: bool
 

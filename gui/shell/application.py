@@ -62,9 +62,8 @@ def _start(without_a_window: str, failure_status: int) -> Application:
 
 
 def _run(app: Application) -> int:
-    collector = GarbageCollector(
-        interval=_COLLECT_GARBAGE_S
-    )  # or Qt objects could be destroyed on a worker thread
+    # On this thread, or Qt objects could be destroyed on a worker.
+    collector = GarbageCollector(interval=_COLLECT_GARBAGE_S)
     status = app.exec()
     sys.excepthook = sys.__excepthook__
     collector.timer.stop()

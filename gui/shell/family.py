@@ -34,7 +34,6 @@ class Family(Generic[Member]):
         self._windows = [*others, window]
 
     def in_front(self) -> Member | None:
-        """The one that was used last and is still open."""
         return next((one for one in reversed(self._windows) if not one.runner.closed), None)
 
     def open_in_front(self, *paths: Path) -> None:

@@ -60,8 +60,6 @@ def _page(name: str) -> str:
 
 
 class Manual(QDialog):
-    """The manual's pages, with a list of contents and a search."""
-
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Holdfast manual")

@@ -50,8 +50,6 @@ _MOST_LOGGED = 20_000  # characters of the session in an error's details
 
 
 class Window(QMainWindow):
-    """Puts the parts together, and opens the dialogs."""
-
     def __init__(self, folder: Path | None = None, family: "Family[Window] | None" = None) -> None:
         """`folder` holds its settings and recovery copies, instead of the user's own folders."""
         keep_wheel_for_scrolling()

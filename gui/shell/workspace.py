@@ -21,15 +21,12 @@ from gui.widgets.labels import tooltip
 class ShortcutsTick(QCheckBox):
     """A box for beneath the plots, and an action for the View menu that keeps in step with it."""
 
-    switched = Signal()  # by the user, in either place
-
     def __init__(self, parent: QWidget) -> None:
         super().__init__(SHORTCUTS.label, parent)
         self.setToolTip(tooltip(SHORTCUTS.help))
         self.action = QAction("Show the S&hortcuts", self, checkable=True)
         self.action.triggered.connect(self.click)
         self.toggled.connect(self.action.setChecked)
-        self.clicked.connect(self.switched)
 
 
 class Workspace(QTabWidget):
@@ -47,7 +44,7 @@ class Workspace(QTabWidget):
         self.modes = ModeBar()
         self.modes.chosen.connect(self.show_mode)
         self.shortcuts = ShortcutsTick(self)
-        self.shortcuts.switched.connect(self._follow_shortcuts)
+        self.shortcuts.clicked.connect(self._follow_shortcuts)
         self.setCornerWidget(self.modes)
         self.tabBar().setAccessibleName("Questions")
         self._tabs: list[Tab] = []
@@ -62,7 +59,6 @@ class Workspace(QTabWidget):
 
     @property
     def panel(self) -> Panel:
-        """The panel of the tab in front."""
         return self._tabs[self.currentIndex()].panel
 
     def show_section(self, section: str) -> None:

@@ -12,10 +12,10 @@ from engine.species.sources import OWN_VALUE
 from gui.session.document import Document
 from gui.species.sources_dialog import SourcesDialog
 from gui.species.work_out import WorkOutDialog, ways_to_know
+from gui.widgets.buttons import Link
 from gui.widgets.form import Form, Row
 from gui.widgets.labels import localised, tooltip
 from gui.widgets.layouts import STRETCH, hbox
-from gui.widgets.link import Link
 
 _SMALL = 0.9  # of the usual font
 

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
 from engine.base.errors import InputError
+from engine.library.entry import Entry
 from engine.species.inputs import Species
 from gui.session.document import Document
 from gui.widgets import messages
@@ -43,17 +44,13 @@ class SpeciesHeader(QWidget):
     def open_library(self) -> None:
         from gui.species.picker import SpeciesPicker  # on first use, for a quick launch
 
-        picker = SpeciesPicker(self, self._document.session)
+        SpeciesPicker(self, self._document.session, self._use).open()
 
-        def use() -> None:
-            assert picker.chosen
-            try:
-                self._document.apply(picker.chosen.applied_to(self._document.session), "Species")
-            except InputError as error:
-                messages.warn(self, "The species could not be used.", error.problem)
-
-        picker.accepted.connect(use)
-        picker.open()
+    def _use(self, entry: Entry) -> None:
+        try:
+            self._document.apply(entry.applied_to(self._document.session), "Species")
+        except InputError as error:
+            messages.warn(self, "The species could not be used.", error.problem)
 
     def open_life_history(self) -> None:
         from gui.species.life_dialog import LifeDialog

@@ -1,5 +1,7 @@
 """The species library: find one by name, or save, export and import your own."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
@@ -33,9 +35,9 @@ _LIST_WIDTH_IN_LINES = 19
 
 
 class SpeciesPicker(QDialog):
-    """After it is accepted, `chosen` is the entry. `present` is the session whose species can be saved."""
+    """`take` gets the entry once it is accepted. `present` is the session whose species can be saved."""
 
-    def __init__(self, parent: QWidget, present: Session) -> None:
+    def __init__(self, parent: QWidget, present: Session, take: Callable[[Entry], None]) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Choose a species")
@@ -69,6 +71,7 @@ class SpeciesPicker(QDialog):
         self.delete.clicked.connect(self._delete)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
+        self.accepted.connect(lambda: take(self._found[self.list.currentRow()]))
         self.resize(parent.window().size() * 0.85)
         self._read_library(present.species.name)
         self.search.setFocus()
@@ -89,7 +92,7 @@ class SpeciesPicker(QDialog):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """Up and Down move in the list while the user types."""
-        is_key = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress
+        is_key = event.type() == QEvent.Type.KeyPress
         if is_key and isinstance(event, QKeyEvent) and event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
             QApplication.sendEvent(self.list, event)
             return True

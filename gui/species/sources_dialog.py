@@ -24,7 +24,6 @@ class SourcesView(QTextBrowser):
     def show_species(
         self, species: Species, ranges: Sequence[Range], about: str = "", hidden: tuple[str, ...] = ()
     ) -> None:
-        """`hidden` are keys to leave out."""
         keys = {f"species.{key}" for key, _ in species.declarations() if key not in hidden}
         table = sources_table(species, ranges, keys)
         grey = theme.colour("guide").name()

@@ -1,6 +1,6 @@
 """The Compare page: the pinned scenarios, and a table of them."""
 
-from PySide6.QtCore import QPointF, QSize, Qt
+from PySide6.QtCore import QPointF, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QPushButton
 
@@ -22,8 +22,6 @@ _HINT = "Pin the present settings, then change them. Each ticked scenario that d
 
 
 class ComparePage(Study):
-    """Lists the scenarios, to tick, restore, edit or delete, beside a table of their results."""
-
     def __init__(self, document: Document, runner: Runner, section: str) -> None:
         super().__init__(document, section)
         self._listed: tuple[Scenario, ...] = ()
@@ -40,16 +38,8 @@ class ComparePage(Study):
             tooltip("Puts its inputs back on every tab. Undo returns to the present ones.")
         )
         buttons = hbox(self.restore, self.rename, self.delete)
-        for widget in (
-            Text("Scenarios", scale=1.1, bold=True),
-            Text(_HINT, tone="guide"),
-            self.pin,
-            self.list,
-        ):
-            self.controls.addWidget(widget)
-        self.controls.addLayout(buttons)
-        self.controls.addWidget(self.note)
-        self.lay_out(self.table)
+        heading, hint = Text("Scenarios", scale=1.1, bold=True), Text(_HINT, tone="guide")
+        self.lay_out(heading, hint, self.pin, self.list, buttons, self.note, results=self.table)
         self.live = Live(runner, "Comparing scenarios", comparison, self.table)
         self.pin.clicked.connect(lambda: ask_to_pin(self, document))
         self.restore.clicked.connect(self._restore)
@@ -70,17 +60,16 @@ class ComparePage(Study):
     def _show_list(self, scenarios: tuple[Scenario, ...]) -> None:
         grew = len(scenarios) > len(self._listed)
         self._listed = scenarios
-        self.list.blockSignals(True)
-        while self.list.count() > len(scenarios):
-            self.list.takeItem(self.list.count() - 1)
-        for index, one in enumerate(scenarios):
-            item = self.list.item(index) or QListWidgetItem(self.list)
-            item.setText(one.name)
-            item.setIcon(QIcon(_sample(index)))
-            item.setCheckState(Qt.CheckState.Checked if one.on_plots else Qt.CheckState.Unchecked)
-        if grew:
-            self.list.setCurrentRow(len(scenarios) - 1)
-        self.list.blockSignals(False)
+        with QSignalBlocker(self.list):
+            while self.list.count() > len(scenarios):
+                self.list.takeItem(self.list.count() - 1)
+            for index, one in enumerate(scenarios):
+                item = self.list.item(index) or QListWidgetItem(self.list)
+                item.setText(one.name)
+                item.setIcon(QIcon(_sample(index)))
+                item.setCheckState(Qt.CheckState.Checked if one.on_plots else Qt.CheckState.Unchecked)
+            if grew:
+                self.list.setCurrentRow(len(scenarios) - 1)
         self._show_chosen()
 
     def _show_chosen(self) -> None:

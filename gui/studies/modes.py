@@ -13,9 +13,9 @@ from gui.studies.compare import ComparePage
 from gui.studies.page import Study
 from gui.studies.sweep import SweepPage
 from gui.studies.uncertainty import UncertaintyPage
+from gui.widgets.buttons import Toggle
 from gui.widgets.labels import tooltip
 from gui.widgets.layouts import hbox
-from gui.widgets.toggle import Toggle
 
 
 class Mode(NamedTuple):

@@ -8,7 +8,7 @@ from engine.base.results import Answer
 from engine.session import Session
 from gui.jobs.live import Live
 from gui.session.document import Document
-from gui.widgets.layouts import hbox, vbox
+from gui.widgets.layouts import Part, hbox, vbox
 from gui.widgets.scrolling import ScrollingArea
 
 _CONTROLS_DIGITS = 43  # the controls' width, in digits
@@ -21,7 +21,7 @@ _RESULTS_HEIGHT = 22
 class Study(QWidget):
     """A page that asks more of a tab's model than its one answer.
 
-    A subclass fills `controls`, sets `live`, and passes its results to `lay_out`.
+    A subclass sets `live`, and passes its controls and results to `lay_out`.
     """
 
     complaint_changed = Signal()
@@ -32,10 +32,9 @@ class Study(QWidget):
         super().__init__()
         self.document = document
         self.section = section
-        self.controls = vbox(margins=(2, 0, 8, 6))
 
-    def lay_out(self, results: QWidget) -> None:
-        self._controls = ScrollingArea(self.controls)
+    def lay_out(self, *controls: Part, results: QWidget) -> None:
+        self._controls = ScrollingArea(vbox(*controls, margins=(2, 0, 8, 6)))
         self._results = results
         self._layout = hbox(self._controls, (results, 1), on=self, margins=(0, 0, 0, 4))
         self.setMinimumWidth(1)

@@ -11,11 +11,6 @@ from gui.widgets.name_and_note import NameAndNoteDialog
 
 
 class PinDialog(NameAndNoteDialog):
-    """Asks for a scenario's name and note.
-
-    `store` takes the name and the note, and raises InputError.
-    """
-
     def __init__(
         self, parent: QWidget, title: str, name: str, note: str, store: Callable[[str, str], None]
     ) -> None:

@@ -13,11 +13,10 @@ from gui.studies.range_fields import RangeFields
 from gui.views.plot import PlotView
 from gui.widgets.fields import Chooser
 from gui.widgets.labels import Text
+from gui.widgets.layouts import STRETCH
 
 
 class SweepPage(Study):
-    """Choosers for a result and an input, the input's range, and the plot."""
-
     def __init__(self, document: Document, runner: Runner, section: str) -> None:
         super().__init__(document, section)
         self._labels: dict[str, str] = {}
@@ -27,18 +26,8 @@ class SweepPage(Study):
         self.fields = RangeFields(self._store)
         self.plot = PlotView()
         heading = Text("What if one input were different?", scale=1.1, bold=True)
-        for widget in (
-            heading,
-            Text("Plot this result"),
-            self.result,
-            Text("against this input"),
-            self.input,
-        ):
-            self.controls.addWidget(widget)
-        self.controls.addWidget(Text("from"))
-        self.controls.addWidget(self.fields)
-        self.controls.addStretch()
-        self.lay_out(self.plot)
+        choosers = Text("Plot this result"), self.result, Text("against this input"), self.input
+        self.lay_out(heading, *choosers, Text("from"), self.fields, STRETCH, results=self.plot)
         self.live = Live(runner, "Sweeping", sweep.sweep, self.plot)
         self.result.activated.connect(
             lambda: self._store(self.chosen.changed("result", self.result.currentData()))

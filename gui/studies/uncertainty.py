@@ -22,7 +22,7 @@ from gui.views.table import TableView
 from gui.widgets.fields import Chooser
 from gui.widgets.form import Form
 from gui.widgets.labels import Text
-from gui.widgets.layouts import vbox
+from gui.widgets.layouts import STRETCH, vbox
 from gui.widgets.pane import Pane
 from gui.widgets.result_view import ResultView
 
@@ -69,8 +69,6 @@ class FindingsView(ResultView):
 
 
 class RangeRow(QWidget):
-    """One uncertain input: its name, its range, and a button to remove it."""
-
     def __init__(self, fields: RangeFields) -> None:
         super().__init__()
         self.fields = fields
@@ -87,8 +85,6 @@ class RangeRow(QWidget):
 
 
 class UncertaintyPage(Study):
-    """The list of ranges, beside the findings or an invitation to add the first."""
-
     def __init__(self, document: Document, runner: Runner, section: str) -> None:
         super().__init__(document, section)
         self.rows: dict[str, RangeRow] = {}
@@ -99,18 +95,15 @@ class UncertaintyPage(Study):
         self.form = Form("uncertainty", document.edit)
         self.findings = FindingsView()
         self._rows = QVBoxLayout()
-        self.controls.addWidget(Text("Inputs that you are unsure of", scale=1.1, bold=True))
-        self.controls.addLayout(self._rows)
-        for widget in (self.add, self.problem, self.elsewhere, self.form):
-            self.controls.addWidget(widget)
-        self.controls.addStretch()
         self._invitation = Text(_INVITATION, scale=1.15)
         self._stack = QStackedWidget()
         self._invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._invitation.setMargin(60)
         self._stack.addWidget(self._invitation)
         self._stack.addWidget(self.findings)
-        self.lay_out(self._stack)
+        heading = Text("Inputs that you are unsure of", scale=1.1, bold=True)
+        controls = heading, self._rows, self.add, self.problem, self.elsewhere, self.form
+        self.lay_out(*controls, STRETCH, results=self._stack)
         self.live = Live(runner, "Trying cases", study, self.findings)
         self.live.task.ended.connect(lambda: self._say(self.live.task.problem))
         self.add.activated.connect(lambda: self.take_input(self.add.currentData()))

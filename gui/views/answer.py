@@ -11,9 +11,9 @@ from engine.base.plots import Table
 from engine.base.results import ERRORS_NOTE, Answer, Result
 from gui.views.table import TableView
 from gui.widgets import theme
+from gui.widgets.buttons import Link
 from gui.widgets.labels import Text, localised
 from gui.widgets.layouts import hbox, vbox
-from gui.widgets.link import Link
 from gui.widgets.result_view import ResultView
 
 # Strokes of a tick, a cross, an exclamation mark and three dots, so that no font has to supply them.

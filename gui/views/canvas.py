@@ -17,6 +17,7 @@ from engine.base.text import grouped, rounded
 from gui.views.plot_items import (
     TITLE_OVERHANG,
     PlainAxis,
+    ReserveItem,
     Shading,
     field_item,
     from_view,
@@ -25,7 +26,6 @@ from gui.views.plot_items import (
     span_of,
     to_view,
 )
-from gui.views.reserve_item import ReserveItem
 from gui.widgets import keys, theme
 from gui.widgets.labels import localised
 
@@ -36,8 +36,6 @@ _LEAST_ROWS = 5  # that a plot of bars has room for, so that one bar does not fi
 
 
 class _Drawn(NamedTuple):
-    """A series, and the item that shows it."""
-
     series: Series
     item: Any  # pyqtgraph's
 
@@ -180,7 +178,6 @@ class Canvas(pg.PlotWidget):
         return self._pointer is not None and self._pointer.x() < self.box.viewRect().center().x()
 
     def as_zoomed(self, plot: Plot) -> Plot:
-        """The plot, with its axes cut to what is in view."""
         if not self.box.zoomed or plot.y.categories or plot.second_y:
             return plot
         x, y = (

@@ -15,8 +15,6 @@ from gui.widgets.result_view import ResultView
 
 
 class FacetView(ResultView):
-    """A grid of canvases, with one legend and one read-out."""
-
     result: Facets
     edited = Signal(str, object, object)  # key, value and gesture
 

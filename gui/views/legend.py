@@ -26,15 +26,12 @@ _BESIDE = 5  # pixels between a sample and its words
 
 
 class Placed(NamedTuple):
-    """An entry of the legend, and where it goes."""
-
     name: str
     entry: Entry
     box: QRectF
 
 
 def entries_of(field: Field | None, series: Iterable[Series], markers: Iterable[Marker] = ()) -> list[Entry]:
-    """A plot's entries, in the order that its legend lists them."""
     return [field, *series, *markers] if field else [*series, *markers]
 
 

@@ -1,4 +1,4 @@
-"""How each style of series, and an axis, is drawn with pyqtgraph."""
+"""How an axis, each style of series, and a reserve are drawn with pyqtgraph."""
 
 import math
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QPainter, QPen
 
 from engine.base import Array
@@ -181,8 +181,6 @@ def field_item(field: Field, x: Array, y: Array) -> Any:
 
 
 class MarkStyle(NamedTuple):
-    """How the points of a series are marked."""
-
     symbol: str  # pyqtgraph's name for it
     size: float  # pixels
     nudge: float = 0  # within a row: the shortcuts stand side by side, as they are often nearly equal
@@ -260,3 +258,52 @@ def series_item(series: Series, x: Array, y: Array, y_low: Array | None, in_rows
         pen.setCosmetic(True)
     area = {"fillLevel": 0, "brush": theme.colour(series.role, 0.25)} if series.style == "area" else {}
     return pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=True, **area)
+
+
+class ReserveItem(pg.LinearRegionItem):
+    """The shaded reserve. It stays centred on x = 0, so dragging one edge moves both."""
+
+    resized = Signal(float, object)  # the length, and a token for this drag
+    released = Signal()
+
+    def __init__(self) -> None:
+        super().__init__(movable=False, swapMode=None)
+        self.setZValue(-10)
+        self._drag: object = None
+        for line in self.lines:
+            line.setMovable(True)
+            line.setCursor(Qt.CursorShape.SizeHorCursor)
+            line.addMarker("<|>", position=0.94, size=9)
+            line.sigDragged.connect(self._dragged)
+            line.sigPositionChangeFinished.connect(self._release)
+
+    @property
+    def dragging(self) -> bool:
+        return self._drag is not None
+
+    def set_length(self, length: float) -> None:
+        if not self.dragging:
+            self.setRegion((-length / 2, length / 2))
+
+    def restyle(self) -> None:
+        self.setBrush(theme.colour("reserve", 0.1))
+        for line in self.lines:
+            line.setPen(pg.mkPen(theme.colour("reserve"), width=theme.in_dots(2)))
+            line.setHoverPen(pg.mkPen(theme.colour("reserve"), width=theme.in_dots(5)))
+
+    def _dragged(self, line: Any) -> None:
+        self._drag = self._drag or object()
+        # An edge stays in sight, and stops just short of the centre.
+        box = self.getViewBox()
+        _left_edge, right_edge = self.lines
+        (view_left, view_right), _heights = box.viewRange()
+        pixel_width, _pixel_height = box.viewPixelSize()
+        half = min(line.value(), view_right) if line is right_edge else -max(line.value(), view_left)
+        length = rounded(2 * max(half, pixel_width))
+        for edge, at in zip(self.lines, (-length / 2, length / 2), strict=True):
+            edge.setValue(at)
+        self.resized.emit(length, self._drag)
+
+    def _release(self) -> None:
+        self._drag = None
+        self.released.emit()

@@ -13,8 +13,6 @@ from gui.widgets.result_view import ResultView
 
 
 class TableView(ResultView):
-    """A table, as text that can be selected and copied."""
-
     def __init__(self) -> None:
         super().__init__()
         self.page = QTextBrowser()

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from PySide6.QtCore import QEvent, QLocale, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QLocale, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSlider
 
@@ -153,11 +153,10 @@ class LogSlider(QSlider):
 
     def set_value(self, value: float) -> None:
         if not self.isSliderDown():
-            self.blockSignals(True)
-            self.setValue(
-                round(self._STEPS * math.log(max((value + self._offset) / self._low, 1)) / self._span)
-            )
-            self.blockSignals(False)
+            with QSignalBlocker(self):
+                self.setValue(
+                    round(self._STEPS * math.log(max((value + self._offset) / self._low, 1)) / self._span)
+                )
 
     def _begin(self) -> None:
         self._drag = object()
@@ -168,8 +167,6 @@ class LogSlider(QSlider):
 
 
 class FlagField(QCheckBox):
-    """A yes or no."""
-
     entered = Signal(object, object)
 
     def __init__(self, label: str) -> None:
@@ -181,8 +178,6 @@ class FlagField(QCheckBox):
 
 
 class ChoiceField(QComboBox):
-    """One of a declared choice's options."""
-
     entered = Signal(object, object)
 
     def __init__(self, choice: Choice) -> None:

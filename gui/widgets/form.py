@@ -25,8 +25,6 @@ Wanted = Callable[[str], bool]  # from a key
 
 
 class _Shown(NamedTuple):
-    """What a row last showed."""
-
     parameter: Parameter
     value: object
 

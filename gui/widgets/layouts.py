@@ -25,7 +25,6 @@ def hbox(*parts: Part, on: QWidget | None = None, margins: Margins = None, spaci
 
 
 def vbox(*parts: Part, on: QWidget | None = None, margins: Margins = None, spacing: int = -1) -> QVBoxLayout:
-    """A column of parts, with the same options as `hbox`."""
     layout = QVBoxLayout() if on is None else QVBoxLayout(on)
     _fill(layout, parts, margins, spacing)
     return layout

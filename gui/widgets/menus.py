@@ -10,8 +10,6 @@ from PySide6.QtWidgets import QMenu
 
 @dataclass(frozen=True)
 class Action:
-    """One command in a menu, and the conditions on it."""
-
     text: str
     run: Callable[[], object]
     keys: str | QKeySequence.StandardKey = ""

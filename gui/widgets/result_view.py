@@ -31,12 +31,11 @@ class ResultView(QWidget):
         return self.result
 
     def redraw(self) -> None:
-        """Show `result`, which is not None."""
-        raise NotImplementedError
+        """Show `result`."""
 
     def restyle(self) -> None:
         """Show `stale`, in the present theme's colours."""
-        raise NotImplementedError
+        self.redraw()
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:

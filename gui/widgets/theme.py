@@ -13,8 +13,6 @@ from engine.base.plots import PINNED, Role, Series
 
 
 class _Shades(NamedTuple):
-    """One colour, for each kind of background."""
-
     on_light: str
     on_dark: str
 

@@ -1,14 +1,12 @@
 """The Stochastic extinction tab."""
 
 from gui.jobs.runner import Runner
-from gui.panels.drafting import DraftingPanel
+from gui.panels.panel import DraftingPanel
 from gui.session.document import Document
 from gui.tabs.extinction.years_editor import YearsEditor
 
 
 class ExtinctionPanel(DraftingPanel):
-    """Adds the table of year types and their offspring."""
-
     section = "extinction"
     heading = "Reserve and population"
 

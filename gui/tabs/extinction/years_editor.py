@@ -3,7 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import QLocale, Qt
-from PySide6.QtWidgets import QHBoxLayout, QPushButton
+from PySide6.QtWidgets import QPushButton
 
 from engine.base.text import number
 from engine.models.extinction.inputs import MOST_OFFSPRING, WrongSumError
@@ -13,7 +13,7 @@ from gui.session.draft import Cell, DraftEditor, DraftModel
 from gui.widgets.editable_table import EditableTable, Index, Role
 from gui.widgets.form import Form
 from gui.widgets.labels import localised
-from gui.widgets.layouts import vbox
+from gui.widgets.layouts import hbox, vbox
 
 _HINT = (
     "Each generation one year type is drawn for everyone. Its column gives the chance of each number of "
@@ -67,8 +67,6 @@ class _YearsModel(DraftModel):
 
 
 class YearsEditor(DraftEditor):
-    """The table, buttons to add and remove year types, and a helper that fills one from its mean."""
-
     def __init__(self, document: Document) -> None:
         model = _YearsModel(document, "extinction", Years.of)
         super().__init__(model)
@@ -84,16 +82,10 @@ class YearsEditor(DraftEditor):
         self.remove = QPushButton("Remove")
         self.rescale = QPushButton("Rescale to 1")
         self.fill = QPushButton()
-        layout = vbox((self.table, 1), on=self, margins=(8, 6, 8, 6))
-        for widgets in (
-            (self.add, self.catastrophe, self.remove),
-            (self.helper, self.fill),
-            (self.message, self.rescale, self.take_back),
-        ):
-            row = QHBoxLayout()
-            layout.addLayout(row)
-            for widget in widgets:
-                row.addWidget(widget, stretch=1 if widget in (self.helper, self.message) else 0)
+        years = hbox(self.add, self.catastrophe, self.remove)
+        filling = hbox((self.helper, 1), self.fill)
+        complaint = hbox((self.message, 1), self.rescale, self.take_back)
+        vbox((self.table, 1), years, filling, complaint, on=self, margins=(8, 6, 8, 6))
 
         mark = QLocale().decimalPoint()
         self.add.clicked.connect(

@@ -21,8 +21,6 @@ _FEWEST_ADULTS = 0.01  # fewer are shown as 0
 
 @dataclass(frozen=True)
 class Column:
-    """One column of a lane's table."""
-
     heading: str
     help: str = ""
     result: str = ""  # the name of the result that it shows, if it shows one

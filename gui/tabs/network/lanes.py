@@ -16,8 +16,6 @@ DECLARED = {RESERVES_KEY: RESERVES, HABITAT_KEY: HABITAT}
 
 
 class Selection(NamedTuple):
-    """One stretch of one lane."""
-
     key: str  # the lane's
     place: int  # along the coast, from 0
 

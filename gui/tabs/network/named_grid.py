@@ -35,8 +35,6 @@ def fitted(group: Group, metrics: QFontMetrics, room: int) -> str:
 
 
 class _NameDelegate(QStyledItemDelegate):
-    """Shortens a name to fit its cell."""
-
     def __init__(self, grid: "NamedGrid", model: LaneModel) -> None:
         super().__init__(grid)
         self._grid = grid

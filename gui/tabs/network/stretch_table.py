@@ -99,9 +99,6 @@ class StretchTable(ResultView):
             self.result.tables.get("reserves", []) if self.result else [], bool(self.stale)
         )
 
-    def restyle(self) -> None:
-        self.redraw()
-
     def _complain(self, text: str) -> None:
         self.complaint.show_if_any(text)
         self.complaint_changed.emit()

@@ -3,10 +3,8 @@
 from functools import partial
 
 from PySide6.QtCore import QLocale
-from PySide6.QtGui import QStatusTipEvent
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QWidget
 
-from engine.base.text import listed
 from engine.exports.seascape import FORMATS, export_matrix, export_sites, files_beside, formats_for
 from engine.models.seascape.inputs.seascape import stock_name
 from engine.session import Session
@@ -31,11 +29,7 @@ def export_results(parent: QWidget, session: Session) -> None:
     if session.seascape.sites is None:
         messages.warn(parent, "There is nothing to export yet.", "Choose a place, or import one.")
         return
-    dialog = ExportDialog(parent, session)
-    if dialog.exec():
-        names = listed([f"“{path.name}”" for path in dialog.written], 3)
-        QApplication.sendEvent(parent, QStatusTipEvent(f"Saved {names}."))
-    dialog.deleteLater()
+    ExportDialog(parent, session).run()
 
 
 class ExportDialog(WritingDialog):

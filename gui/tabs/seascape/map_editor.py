@@ -22,9 +22,10 @@ from gui.views.map.tool import Tool
 from gui.views.map.view import MapView
 from gui.views.map_painting.reserves import bounds_of
 from gui.widgets import theme
+from gui.widgets.buttons import Toggle
+from gui.widgets.fields import ChoiceField
 from gui.widgets.labels import Text, tooltip
 from gui.widgets.layouts import STRETCH, hbox, vbox
-from gui.widgets.toggle import Toggle
 
 SELECT, DRAW, PAINT, ERASE = "Select", "Draw", "Paint", "Erase"
 _HINTS = {
@@ -79,7 +80,10 @@ class MapEditor(QWidget):
             ERASE: BrushTool(self._edits, self.brush.value, erases=True),
         }
         self.buttons = {name: Toggle() for name in self._tools}
-        self.colour = QComboBox()
+        colours = Seascape().declaration("colour")
+        assert isinstance(colours, Choice)
+        self.colour = ChoiceField(colours)
+        self.colour.setAccessibleName(colours.label)
         self.species = QComboBox()
         self.hint = Text(tone="guide")
         self._brush_label, self._colour_label = QLabel("Brush"), QLabel("Colour by")
@@ -106,12 +110,6 @@ class MapEditor(QWidget):
         self.brush.setFixedWidth(6 * self.fontMetrics().height())
         self.brush.setAccessibleName("Brush size")
         self._brush_label.setBuddy(self.brush)
-        declared = Seascape().declaration("colour")
-        assert isinstance(declared, Choice)
-        for index, option in enumerate(declared.options):
-            self.colour.addItem(option.label, option.value)
-            self.colour.setItemData(index, tooltip(option.help), Qt.ItemDataRole.ToolTipRole)
-        self.colour.setAccessibleName(declared.label)
         self._colour_label.setBuddy(self.colour)
         self.colour.activated.connect(self._take_colour)
         self.species.setAccessibleName("Species shown")
@@ -145,7 +143,6 @@ class MapEditor(QWidget):
         self.hint.setMinimumHeight(max(heights))
 
     def focus_chain(self) -> list[QWidget]:
-        """Its own controls, and then the map's."""
         return [*self.buttons.values(), self.brush, self.colour, self.species, *self._view.focus_chain()]
 
     def retire(self) -> None:
@@ -196,10 +193,9 @@ class MapEditor(QWidget):
         for widget in (self._brush_label, self.brush):
             widget.setVisible(brushing)
         self.colour.setVisible(not brushing)
-        self._colour_label.setVisible(
-            not brushing and not theme.is_presenting()
-        )  # large type leaves it no room
-        self.colour.setCurrentIndex(self.colour.findData(seascape.colour))
+        # Large type leaves its label no room.
+        self._colour_label.setVisible(not brushing and not theme.is_presenting())
+        self.colour.set_value(seascape.colour)
         names = [
             stock_name(one.species or session.species, index) for index, one in enumerate(seascape.stocks)
         ]

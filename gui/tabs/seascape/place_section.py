@@ -8,10 +8,10 @@ from engine.base.text import exact, grouped, rounded
 from engine.models.seascape.inputs.seascape import MOST_SITES_BY_DISTANCE, Seascape
 from gui.session.document import Document
 from gui.tabs.seascape.arrivals import Arrivals
+from gui.widgets.buttons import Link
 from gui.widgets.form import Form
 from gui.widgets.labels import Text, localised, tooltip
 from gui.widgets.layouts import Part, hbox, vbox
-from gui.widgets.link import Link
 from gui.widgets.menus import Action, fill_menu
 from gui.widgets.name_and_note import NameAndNoteDialog
 

@@ -5,8 +5,8 @@ from textwrap import fill
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QSortFilterProxyModel, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QPalette
-from PySide6.QtWidgets import QHeaderView, QVBoxLayout
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QHeaderView
 
 from engine.base.errors import InputError
 from engine.base.plots import Table
@@ -23,6 +23,7 @@ from gui.views.map.pointing import NOTHING
 from gui.widgets import keys, theme
 from gui.widgets.editable_table import EditableTable, Index, Role
 from gui.widgets.labels import Text, as_typed, localised, tooltip
+from gui.widgets.layouts import fill_as_page, vbox
 from gui.widgets.result_view import ResultView
 
 NAME, PROTECTED, FIRST_RESULT = range(3)  # columns
@@ -99,11 +100,11 @@ class ReservesModel(QAbstractTableModel):
         return flags | Qt.ItemFlag.ItemIsEditable if index.column() < FIRST_RESULT else flags
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        place, column = index.row(), index.column()
-        zone = self._zones[place]
+        row, column = index.row(), index.column()
+        zone = self._zones[row]
         roles: dict[int, object]
         if column == NAME:
-            name = zone_name(zone, place)
+            name = zone_name(zone, row)
             roles = {
                 Role.DisplayRole: name,
                 Role.EditRole: name,
@@ -117,7 +118,7 @@ class ReservesModel(QAbstractTableModel):
             roles = {Role.DisplayRole: text, Role.EditRole: text, _SORT_ROLE: zone.protection}
         else:
             roles = self._of_result(
-                self._results[place][RESERVE_COLUMNS[column - FIRST_RESULT].name] if self._results else None
+                self._results[row][RESERVE_COLUMNS[column - FIRST_RESULT].name] if self._results else None
             )
         roles[Role.TextAlignmentRole] = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         return roles.get(role)
@@ -153,10 +154,8 @@ class ReservesModel(QAbstractTableModel):
 
 
 class ReservesTable(ResultView):
-    """Its result is the tab's answer."""
-
     result: Answer | None
-    chosen = Signal(int)  # a reserve's place in the list, or NOTHING
+    chosen = Signal(int)  # a reserve's index, or NOTHING
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -186,13 +185,8 @@ class ReservesTable(ResultView):
         self.problem.hide()
         self.caption = Text(tone="guide")
         self.export = ExportButton(self)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(6, 6, 6, 6)
-        layout.addWidget(self.table, 1)
-        layout.addWidget(self.problem)
-        layout.addLayout(self.export.beside(self.caption))
-        self.setBackgroundRole(QPalette.ColorRole.Base)
-        self.setAutoFillBackground(True)
+        vbox((self.table, 1), self.problem, self.export.beside(self.caption), on=self, margins=6)
+        fill_as_page(self)
         self.model.refused.connect(
             lambda problem: self.problem.show_if_any(problem and localised(f"▲ {problem}"))
         )
@@ -200,32 +194,31 @@ class ReservesTable(ResultView):
 
     @property
     def wanted_width(self) -> int:
-        """To show every column."""
         return sum(map(self.table.columnWidth, range(len(_HEADINGS)))) + 3 * self.fontMetrics().height()
 
     @property
-    def place(self) -> int:
+    def index(self) -> int:
         rows = self.table.selectionModel().selectedRows()
         return self.sorted.mapToSource(rows[0]).row() if rows else NOTHING
 
-    def select(self, place: int) -> None:
-        if place == self.place:
+    def select(self, index: int) -> None:
+        if index == self.index:
             return
         self._following = True
-        if not 0 <= place < self.model.rowCount():
+        if not 0 <= index < self.model.rowCount():
             self.table.clearSelection()
         else:
-            self.table.setCurrentIndex(self.sorted.mapFromSource(self.model.index(place, NAME)))
+            self.table.setCurrentIndex(self.sorted.mapFromSource(self.model.index(index, NAME)))
         self._following = False
 
     def _tell_chosen(self) -> None:
         if not self._following:
-            self.chosen.emit(self.place)
+            self.chosen.emit(self.index)
 
     def follow(self) -> None:
         zones = self._document.session.seascape.reserves
         self.model.show_zones(zones)
-        self._fit_names([zone_name(zone, place) for place, zone in enumerate(zones)])
+        self._fit_names([zone_name(zone, index) for index, zone in enumerate(zones)])
         self.caption.setText(_HINT if zones else _NONE_YET)
         self.export.setEnabled(bool(zones))
         self.problem.hide()
@@ -235,24 +228,20 @@ class ReservesTable(ResultView):
             self._names = names
             metrics = self.fontMetrics()
             least, most = (lines * metrics.height() for lines in _NAME_LINES)
-            longest = (
-                max(map(metrics.horizontalAdvance, names), default=0) + 3 * metrics.height()
-            )  # with its tick
+            tick = 3 * metrics.height()
+            longest = max(map(metrics.horizontalAdvance, names), default=0) + tick
             self.table.setColumnWidth(NAME, min(max(longest, least), most))
 
     def _take_key(self, event: QKeyEvent) -> bool:
-        if self.place == NOTHING or event.key() not in keys.DELETE:
+        if self.index == NOTHING or event.key() not in keys.DELETE:
             return False
-        self._document.apply(without_reserve(self._document.session, self.place), "Delete a reserve")
+        self._document.apply(without_reserve(self._document.session, self.index), "Delete a reserve")
         return True
 
     def redraw(self) -> None:
         self.model.show_results(
             self.result.tables.get("reserves", []) if self.result else [], bool(self.stale)
         )
-
-    def restyle(self) -> None:
-        self.redraw()
 
     def drawing(self) -> Table:
         assert self.result

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QHeaderView, QMenu, QSizePolicy, QTreeWidget, QTreeWidgetItem, QWidget
 
 from engine import seascape_edits
 from engine.base.errors import InputError
 from engine.base.text import quoted
+from engine.library.entry import Entry
 from engine.models.seascape.inputs.seascape import MOST_STOCKS, Seascape, Stock
 from engine.seascape_edits import SHOWN_KEY, ranges_of_species, species_names, with_species_added
 from engine.session import Session
@@ -101,17 +102,16 @@ class SpeciesList(QWidget):
         self._show_rows(rows, seascape.shown if seascape.shown <= len(stocks) else 0)
 
     def _show_rows(self, rows: list[tuple[str, str, str]], current: int) -> None:
-        self.list.blockSignals(True)
-        while self.list.topLevelItemCount() > len(rows):
-            self.list.takeTopLevelItem(len(rows))
-        for row, cells in enumerate(rows):
-            item = self.list.topLevelItem(row) or QTreeWidgetItem(self.list)
-            for column, text in enumerate(cells):
-                item.setText(column, text)
-                item.setToolTip(column, tooltip(cells[0], cells[2] and f"It has its own {cells[2]}."))
-            if row == current:
-                self.list.setCurrentItem(item)
-        self.list.blockSignals(False)
+        with QSignalBlocker(self.list):
+            while self.list.topLevelItemCount() > len(rows):
+                self.list.takeTopLevelItem(len(rows))
+            for row, cells in enumerate(rows):
+                item = self.list.topLevelItem(row) or QTreeWidgetItem(self.list)
+                for column, text in enumerate(cells):
+                    item.setText(column, text)
+                    item.setToolTip(column, tooltip(cells[0], cells[2] and f"It has its own {cells[2]}."))
+                if row == current:
+                    self.list.setCurrentItem(item)
         self.list.setColumnHidden(2, not any(cells[2] for cells in rows))
         frame = self.list.header().sizeHint().height() + 2 * self.list.frameWidth()
         self.list.setFixedHeight(frame + min(len(rows), _MOST_ROWS) * self.list.sizeHintForRow(0))
@@ -138,15 +138,12 @@ class SpeciesList(QWidget):
     def _open_library(self) -> None:
         from gui.species.picker import SpeciesPicker
 
-        picker = SpeciesPicker(self, self._document.session)
+        picker = SpeciesPicker(self, self._document.session, self._add_entry)
         picker.use.setText("&Add This Species")
-
-        def use() -> None:
-            assert picker.chosen
-            self._add(partial(with_species_added, species=picker.chosen.species, ranges=picker.chosen.ranges))
-
-        picker.accepted.connect(use)
         picker.open()
+
+    def _add_entry(self, entry: Entry) -> None:
+        self._add(partial(with_species_added, species=entry.species, ranges=entry.ranges))
 
     def _add(self, added: Callable[[Session], Session]) -> None:
         try:

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QLineEdit, QPushB
 
 from engine.base.errors import InputError
 from engine.base.text import quoted
+from engine.library.entry import Entry
 from engine.models.seascape.inputs.larval_source import NEVER_USED
 from engine.models.seascape.inputs.seascape import OWN_HARVEST
 from engine.seascape_edits import ranges_of_species, species_names, with_stock
@@ -117,15 +118,11 @@ class StockDialog(QDialog):
         self._draft.apply(session, "Life history")
 
     def _open_library(self) -> None:
-        picker = SpeciesPicker(self, self._draft.session)
+        SpeciesPicker(self, self._draft.session, self._use).open()
 
-        def use() -> None:
-            assert picker.chosen
-            self._draft.apply(picker.chosen.applied_to(self._draft.session), "Species")
-            self._show_names()
-
-        picker.accepted.connect(use)
-        picker.open()
+    def _use(self, entry: Entry) -> None:
+        self._draft.apply(entry.applied_to(self._draft.session), "Species")
+        self._show_names()
 
     def accept(self) -> None:
         inputs = (self.form, self.life_form, self.harvest)

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
+from PySide6.QtGui import QStatusTipEvent
+from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFormLayout, QWidget
 
 from engine.base.text import listed
 from gui.jobs.runner import Task, Work, runner_of
@@ -19,6 +20,7 @@ class WritingDialog(QDialog):
     def __init__(self, parent: QWidget, title: str) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
+        self._parent = parent
         self.written: list[Path] = []
         self.about, self.status = Text(tone="guide"), Text()
         self.about.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
@@ -36,6 +38,12 @@ class WritingDialog(QDialog):
         self.task.ended.connect(self._ended)
         buttons.accepted.connect(self._export)
         buttons.rejected.connect(self.reject)
+
+    def run(self) -> None:
+        if self.exec():
+            names = listed([f"“{path.name}”" for path in self.written], 3)
+            QApplication.sendEvent(self._parent, QStatusTipEvent(f"Saved {names}."))
+        self.deleteLater()
 
     def work(self) -> Work | None:
         """Asks where to write. None if the user backs out."""

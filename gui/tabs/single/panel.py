@@ -4,8 +4,6 @@ from gui.panels.panel import Panel
 
 
 class SinglePanel(Panel):
-    """It needs nothing beyond the declared inputs and views."""
-
     section = "single"
     heading = "Reserve"
 

@@ -19,8 +19,6 @@ from gui.widgets.layouts import STRETCH, hbox, vbox
 
 
 class _Page(NamedTuple):
-    """The words for one of the three tables."""
-
     label: str
     hint: str
 

@@ -7,15 +7,13 @@ from engine.library.entry import with_life_cycle
 from engine.models.stages.from_life import is_from_life
 from engine.session import Display
 from gui.jobs.runner import Runner
-from gui.panels.drafting import DraftingPanel
+from gui.panels.panel import DraftingPanel
 from gui.session.document import Document
 from gui.tabs.stages.life_cycle_editor import LifeCycleEditor
 from gui.widgets.labels import Text, tooltip
 
 
 class StagesPanel(DraftingPanel):
-    """Adds the life cycle's diagram and tables."""
-
     section = "stages"
     heading = "Reserve"
 

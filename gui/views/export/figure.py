@@ -43,9 +43,8 @@ _MOST_WIDE_POINTS = 1000  # a line through more is drawn thin, so that its detai
 _MAP_TYPE = 11  # pixels
 _CELL_PIXELS = 16  # across each cell of a map, or viewers would blur one into the next
 _WRAP = Qt.TextFlag.TextWordWrap.value
-_CENTRE = (
-    Qt.AlignmentFlag.AlignCenter.value | Qt.TextFlag.TextDontClip.value
-)  # a tall font overflows its line
+# A tall font overflows its line.
+_CENTRE = Qt.AlignmentFlag.AlignCenter.value | Qt.TextFlag.TextDontClip.value
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -116,8 +115,6 @@ class Figure:
 
 
 class _Plots:
-    """One plot or several, and their legend."""
-
     def __init__(self, drawing: Plot | Facets, top: float, names: Collection[str]) -> None:
         plots = drawing.on_one_scale() if isinstance(drawing, Facets) else [drawing]
         self._plots = [
@@ -176,7 +173,6 @@ class _Scale:
         return self.placed(to_view(self.axis, values))
 
     def ticks(self) -> list[tuple[float, str]]:
-        """Each tick's place on the page, and its label."""
         if self.axis.categories:
             return [(float(self(index)), name) for index, name in enumerate(self.axis.ticks)]
         ruler = PlainAxis("left" if self.start > self.end else "bottom")

@@ -120,7 +120,6 @@ class MapCanvas(QWidget):
         self._move_to(self.viewport.panned(by))
 
     def look_as(self, other: "MapCanvas") -> None:
-        """Look at the same part of the chart as another canvas."""
         self._move_to(other._moved_to)
 
     def bring_into_view(self, bounds: Array) -> None:

@@ -43,7 +43,6 @@ def round_step(most: float) -> float:
 
 
 def scale_bar(view: Viewport) -> tuple[float, str]:
-    """The scale bar's length in pixels, and its label."""
     km = round_step(_LONGEST_BAR / view.scale)
     text = f"{grouped(exact(km))} km" if km >= 1 else f"{exact(round(1000 * km, 6))} m"
     return km * view.scale, localised(text)

@@ -6,7 +6,7 @@ from PySide6.QtGui import QAction
 
 from gui.self_test import checks
 from gui.self_test.dialog import SelfTestDialog
-from gui.tabs.single import known_case
+from gui.self_test.known_cases import KNOWN_CASES
 
 OPEN_AS_MACOS_DOES = """
 import sys
@@ -36,7 +36,7 @@ def test_the_command_passes_and_compiles_nothing_twice(holdfast, home):
 
 
 def test_from_the_menu_a_wrong_value_fails_and_the_users_work_stays(user, monkeypatch):
-    monkeypatch.setattr(known_case, "KNOWN_CASE", known_case.KNOWN_CASE._replace(value=2.71))
+    monkeypatch.setitem(KNOWN_CASES, "single", KNOWN_CASES["single"]._replace(value=2.71))
     for name in list(checks.CHECKS)[2:]:
         monkeypatch.delitem(checks.CHECKS, name)
     user.type("r0", "2")

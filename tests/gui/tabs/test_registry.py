@@ -1,5 +1,6 @@
 from engine.settings import SECTIONS
-from gui.tabs import TABS, known_case, panel_class
+from gui.self_test.known_cases import KNOWN_CASES
+from gui.tabs import TABS, panel_class
 
 
 def test_every_section_is_on_one_tab_with_its_panel_and_known_case():
@@ -7,4 +8,4 @@ def test_every_section_is_on_one_tab_with_its_panel_and_known_case():
     assert sorted(listed) == sorted(SECTIONS)
     for section in listed:
         assert panel_class(section).section == section
-        assert known_case(section).result
+        assert KNOWN_CASES[section].result

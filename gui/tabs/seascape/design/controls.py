@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QSlider, QWidget
 
 from engine.base.parameters import Number
@@ -48,9 +48,8 @@ class ShareSlider(QSlider):
         self.valueChanged.connect(self._take)
 
     def follow(self) -> None:
-        self.blockSignals(True)
-        self.setValue(round(_NOTCHES * self._document.session.value(self._key)))
-        self.blockSignals(False)
+        with QSignalBlocker(self):
+            self.setValue(round(_NOTCHES * self._document.session.value(self._key)))
 
     def _take(self, notch: int) -> None:
         self._document.edit(self._key, notch / _NOTCHES, self)

@@ -10,9 +10,9 @@ from gui.session.document import Document
 from gui.tabs.seascape.design.locking import LockTool
 from gui.views.map.tool import Tool
 from gui.views.map.view import MapView
+from gui.widgets.buttons import Toggle
 from gui.widgets.labels import tooltip
-from gui.widgets.layouts import hbox
-from gui.widgets.toggle import Toggle
+from gui.widgets.layouts import STRETCH, hbox
 
 DESIGN, HOW_OFTEN, ORDER = "The design", "How often chosen", "Order of adding"
 PAN = "Pan"
@@ -39,7 +39,7 @@ class DesignMap(MapView):
         self.layers.addItems([DESIGN, HOW_OFTEN, ORDER])
         self.layers.currentIndexChanged.connect(self._show_layer)
         tools = QWidget()
-        row = hbox(on=tools, margins=(0, 2, 0, 0), spacing=3)
+        hbox(*self.buttons.values(), STRETCH, self.layers, on=tools, margins=(0, 2, 0, 0), spacing=3)
         group = QButtonGroup(self)
         for name, button in self.buttons.items():
             button.setText(name)
@@ -47,9 +47,6 @@ class DesignMap(MapView):
             button.setAccessibleName(name)
             button.setToolTip(tooltip(_TIPS[name], "" if name == PAN else _BY_KEYS))
             group.addButton(button)
-            row.addWidget(button)
-        row.addStretch()
-        row.addWidget(self.layers)
         self.put_above(tools)
         self.buttons[PAN].setChecked(True)
         group.buttonClicked.connect(self._take_tool)

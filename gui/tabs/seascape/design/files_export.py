@@ -5,10 +5,8 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QLocale
-from PySide6.QtGui import QStatusTipEvent
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QWidget
 
-from engine.base.text import listed
 from engine.exports.design import export_layers, export_planning_units, key_beside
 from engine.exports.seascape import FORMATS, files_beside, formats_for
 from engine.models.seascape.geometry.geography import sites_of
@@ -92,8 +90,4 @@ def export_design(
     parent: QWidget, session: Session, name: str, chosen: np.ndarray, columns: Mapping[str, np.ndarray]
 ) -> None:
     """`columns` are further values for each site, with names of at most 10 letters."""
-    dialog = DesignExportDialog(parent, session.seascape, name, chosen, columns)
-    if dialog.exec():
-        names = listed([f"“{path.name}”" for path in dialog.written], 3)
-        QApplication.sendEvent(parent, QStatusTipEvent(f"Saved {names}."))
-    dialog.deleteLater()
+    DesignExportDialog(parent, session.seascape, name, chosen, columns).run()

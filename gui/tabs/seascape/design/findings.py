@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from engine.base.plots import Table
@@ -39,14 +39,13 @@ class DesignListing(ResultView):
         fill_as_page(self)
 
     def show_designs(self, table: Table, keys: Sequence[str], current: str) -> None:
-        self.rows.blockSignals(True)
-        self._keys = list(keys)
-        if table != self.result:
-            self.show_result(table)
-        self.rows.setCurrentIndex(
-            self.rows.model().index(self._keys.index(current) if current in keys else -1, 0)
-        )
-        self.rows.blockSignals(False)
+        with QSignalBlocker(self.rows):
+            self._keys = list(keys)
+            if table != self.result:
+                self.show_result(table)
+            self.rows.setCurrentIndex(
+                self.rows.model().index(self._keys.index(current) if current in keys else -1, 0)
+            )
 
     def _tell_chosen(self, item: QTreeWidgetItem | None) -> None:
         if item:
@@ -139,6 +138,3 @@ class Findings(ResultView):
         names = (*plan.stocks, shown.name) if plan and shown else ()
         self.summary.setText(localised(wording.summary(plan, shown), names) if plan and shown else self.stale)
         self.changed.emit()
-
-    def restyle(self) -> None:
-        self.redraw()

@@ -22,19 +22,9 @@ from gui.tabs.seascape.design.design_map import DesignMap
 from gui.tabs.seascape.design.findings import Findings
 from gui.tabs.seascape.offer import SwitchOnOffer
 from gui.widgets.labels import Text, localised, tooltip
-from gui.widgets.layouts import fill_as_page, hbox, vbox
+from gui.widgets.layouts import STRETCH, fill_as_page, hbox, vbox
 from gui.widgets.menus import Submenu, fill_when_opened
 from gui.widgets.result_view import ResultView
-
-
-class _Beacon(ResultView):
-    """Draws nothing. The search runs while this is shown, so it can go on behind the design's map."""
-
-    def redraw(self) -> None:
-        pass
-
-    def restyle(self) -> None:
-        pass
 
 
 class DesignPage(QWidget):
@@ -58,7 +48,8 @@ class DesignPage(QWidget):
         self.problem.setContentsMargins(8, 0, 8, 0)
         self.findings = Findings(on_map)
         self._is_open = False
-        self._beacon = _Beacon()
+        # It draws nothing. The search runs while it is shown, so that can go on behind the design's map.
+        self._beacon = ResultView()
         self._beacon.setParent(panes)
         self._beacon.setFixedSize(0, 0)
         self._beacon.hide()
@@ -95,13 +86,11 @@ class DesignPage(QWidget):
         return self.findings.shown if self.live.is_current else None
 
     def _lay_out(self) -> None:
-        buttons = hbox(self.apply, self.pin, self.export, self.more, margins=(8, 0, 8, 6))
+        buttons = hbox(self.apply, self.pin, self.export, self.more, STRETCH, self.stop, margins=(8, 0, 8, 6))
         for short in (self.apply, self.pin, self.more):  # in large type, the longer labels need their room
             short.setMaximumWidth(
                 self.fontMetrics().horizontalAdvance(short.text()) + 2 * self.fontMetrics().height()
             )
-        buttons.addStretch()
-        buttons.addWidget(self.stop)
         vbox(self.controls, self.problem, (self.findings, 1), buttons, on=self._search, margins=0, spacing=3)
         vbox(self._search, self.offer, on=self, margins=0, spacing=3)
         self._search.hide()

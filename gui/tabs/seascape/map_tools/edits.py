@@ -43,7 +43,6 @@ class Edits(QObject):
 
     @property
     def outline(self) -> Outline | None:
-        """The selected reserve's outline."""
         return self.outlines[self.index] if 0 <= self.index < len(self.outlines) else None
 
     def select(self, index: int) -> None:

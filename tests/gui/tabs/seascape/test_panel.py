@@ -166,7 +166,7 @@ def test_the_map_and_the_table_share_a_selection_and_a_way_to_delete(at_sea):
     user.qtbot.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=top_row)
     assert panel.editor.index == 1
     user.qtbot.keyClick(panel.map.canvas, Qt.Key.Key_PageUp)
-    assert panel.editor.index == panel.reserves.place == 0
+    assert panel.editor.index == panel.reserves.index == 0
     user.qtbot.keyClick(panel.map.canvas, Qt.Key.Key_Delete)
     assert [zone.name for zone in sea_of(user).reserves] == ["East"]
     assert user.document.session.uncertainty.ranges[0].key == "seascape.reserves.0.protection"

@@ -1,14 +1,16 @@
-"""A button that looks like a link, for an offer that should not compete with the inputs."""
+"""Buttons that paint themselves: a link, and a toggle."""
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QAbstractButton, QSizePolicy
+from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QToolButton
 
 from gui.widgets import theme
 
+_BAR = 3  # pixels
+
 
 class Link(QAbstractButton):
-    """Its text is plain. If it `shrinks`, a long text is cut short to fit."""
+    """For an offer that should not compete with the inputs. If it `shrinks`, a long text is cut short."""
 
     def __init__(self, text: str = "", tone: str = "exact", shrinks: bool = False) -> None:
         super().__init__()
@@ -38,3 +40,13 @@ class Link(QAbstractButton):
             painter.drawText(self.rect().adjusted(1, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, text)
             if self.hasFocus():
                 painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
+
+
+class Toggle(QToolButton):
+    """Underlined while it is down. The style only shades it, which cannot be seen in a dark theme."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.isChecked():
+            with QPainter(self) as painter:
+                painter.fillRect(2, self.height() - _BAR - 1, self.width() - 4, _BAR, theme.colour("exact"))
