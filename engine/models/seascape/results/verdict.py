@@ -197,10 +197,10 @@ def past_collapse(solution: Solved) -> Iterator[str]:
 
 def other_calibration(seascape: Seascape, own: float, other: float, calibration: str) -> Iterator[str]:
     """`own` and `other` are the weakest stock's biomass under each."""
-    if rating(own, seascape) != rating(other, seascape) or abs(own - other) > _SAME_STORY:
+    differs = rating(own, seascape) != rating(other, seascape) or abs(own - other) > _SAME_STORY
+    if differs and rough_percent(own) != rough_percent(other):
         label = CALIBRATION.option(calibration).label
         yield (
             f'The result rests on the choice "{CALIBRATION.label}", under Advanced. With "{label}", the '
-            "weakest keeps "
-            f"{rough_percent(other)}, not {rough_percent(own)}."
+            f"weakest keeps {rough_percent(other)}, not {rough_percent(own)}."
         )
