@@ -12,7 +12,7 @@ from engine.base.errors import InputError
 from engine.base.plots import Drawing
 from engine.base.text import exact, number, percent
 from engine.maps.features import counted
-from engine.models.seascape.geometry.geography import pieces_of, sites_of
+from engine.models.seascape.geometry.geography import pieces_of, protected_share, sites_of
 from engine.models.seascape.inputs.notes import Note, notes_of
 from engine.models.seascape.inputs.seascape import Seascape
 from engine.seascape_edits import with_seascape
@@ -85,9 +85,8 @@ class Pipeline:
 
 
 def totals(seascape: Seascape) -> str:
-    sites, pieces = sites_of(seascape), pieces_of(seascape)
-    habitat = sites.column("habitat")
-    protected = habitat[pieces.site] * pieces.share @ pieces.protection / (habitat.sum() or 1)
+    sites = sites_of(seascape)
+    habitat, protected = sites.column("habitat"), protected_share(seascape, pieces_of(seascape))
     if sites.cell:
         extent = f"{counted(len(sites), 'cell')} of {exact(sites.cell)} km"
     else:

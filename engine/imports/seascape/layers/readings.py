@@ -111,15 +111,22 @@ def likeliest(readings: list[Reading], role: str) -> Reading:
 
 
 def _of_a_table(path: Path, role: str, crs: str, base: Seascape) -> list[Reading]:
-    with naming(path.name):
-        rows = table_of_file(path)
+    try:
+        with naming(path.name):
+            rows = table_of_file(path)
+    except InputError:  # a layer can have more rows than there can be sites, and rows with no shape
+        try:
+            if is_on_earth(base):
+                return _on_the_map(path, role, crs)
+        except InputError as error:
+            if _has_faulty_places(error):
+                raise
+        raise
     table = _by_id(role, rows)
     try:
         layers = _on_the_map(path, role, crs) if is_on_earth(base) else []
     except InputError as error:
-        if not table.id_column and (
-            error.cell or type(error) is not InputError
-        ):  # it has places, with a fault
+        if _has_faulty_places(error) and not table.id_column:
             raise
         layers = []
     # Points have ids of their own, such as 1, 2, 3, which may pass for the sites'.
@@ -127,6 +134,11 @@ def _of_a_table(path: Path, role: str, crs: str, base: Seascape) -> list[Reading
         table.id_column and table.value_column and (role == "locks" or len(rows) == len(sites_of(base)))
     )
     return [table, *layers] if is_of_sites else [*layers, table]
+
+
+def _has_faulty_places(error: InputError) -> bool:
+    """Whether a table failed as a layer at a cell or for its projection, and not for having no places."""
+    return bool(error.cell) or type(error) is not InputError
 
 
 def _on_the_map(path: Path, role: str, crs: str) -> list[Reading]:

@@ -115,8 +115,7 @@ def _on_sites(
         if thin.any():
             notes.append(
                 f"It covers under half of {counted(int(thin.sum()), 'site')}, where only that part "
-                "counts, so "
-                "the cost may be too low."
+                "counts, so the cost may be too low."
             )
     return found, notes
 

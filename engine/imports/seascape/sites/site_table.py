@@ -48,7 +48,7 @@ class SiteTable:
         return [
             self.columns.name(column)
             for column in range(self.columns.grid.width)
-            if (first := next(filter(None, self.columns.cells(column)), "")) and not WKT.match(first)
+            if (first := next(filter(None, self.columns.cells(column)), "")) and not _is_shape(first)
         ]
 
     @cached_property
@@ -175,9 +175,15 @@ def chosen(parts: list[T], names: list[str], size: Callable[[T], int]) -> T:
     return next(called, max(parts, key=size))
 
 
+def _is_shape(cell: str) -> bool:
+    """A line, such as a site's transect, must not take the place of its coordinates."""
+    match = WKT.match(cell)
+    return match is not None and "LINE" not in match[0].upper()
+
+
 def _shapes(columns: Columns, rows: list[int]) -> np.ndarray | None:
     """From a column of well-known text."""
-    column = next((at for at, cell in enumerate(columns.grid.rows[rows[0]]) if WKT.match(cell)), None)
+    column = next((at for at, cell in enumerate(columns.grid.rows[rows[0]]) if _is_shape(cell)), None)
     if column is None:
         return None
     import shapely

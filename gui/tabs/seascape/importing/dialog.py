@@ -8,12 +8,10 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
-    QHBoxLayout,
     QLineEdit,
     QPlainTextEdit,
     QProgressBar,
     QStackedWidget,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -31,6 +29,7 @@ from gui.views.plot import PlotView
 from gui.views.table import TableView
 from gui.widgets.fields import Chooser
 from gui.widgets.labels import Text, localised
+from gui.widgets.layouts import STRETCH, hbox, vbox
 from gui.widgets.scrolling import ScrollingArea
 
 PreviewWork = Callable[[], Iterator[Update[ImportPreview]]]
@@ -44,6 +43,10 @@ _ROWS_DIGITS = 62  # the rows' width, in digits
 
 class Unfinished(InputError):
     """Something is still to be chosen or typed, which is no fault."""
+
+
+class StillReading(Unfinished):
+    """The preview must wait for a file."""
 
 
 class ImportDialog(QDialog):
@@ -81,14 +84,9 @@ class ImportDialog(QDialog):
         self.notes.setFixedHeight(_LINES_OF_NOTES * self.fontMetrics().lineSpacing() + 12)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.confirm = buttons.addButton(confirm, QDialogButtonBox.ButtonRole.AcceptRole)
-        self.preview_pane = QVBoxLayout()
-        for part in (self.shown, self._pages, self._busy, self.summary, self.notes):
-            self.preview_pane.addWidget(part, int(part is self._pages))
-        self.sides = QHBoxLayout()  # the options go first
-        self.sides.addLayout(self.preview_pane, 4)
-        layout = QVBoxLayout(self)
-        layout.addLayout(self.sides, 1)
-        layout.addWidget(buttons)
+        self.preview_pane = vbox(self.shown, (self._pages, 1), self._busy, self.summary, self.notes)
+        self.sides = hbox((self.preview_pane, 4))  # the options go first
+        vbox((self.sides, 1), buttons, on=self)
 
         self.task = self.new_task("Making the preview")
         self.task.updated.connect(self.show_preview)
@@ -106,15 +104,11 @@ class ImportDialog(QDialog):
 
     def set_rows(self, *rows: QWidget) -> None:
         """Sets out the options as a column, and follows each `FileRow` among them."""
-        column = QVBoxLayout()
-        column.setContentsMargins(0, 0, 0, 0)
         for row in rows:
-            column.addWidget(row)
             if isinstance(row, FileRow):
                 row.changed.connect(self.refresh)
                 row.typed.connect(self.refresh_after_typing)
-        column.addStretch()
-        self.rows_area = ScrollingArea(column)
+        self.rows_area = ScrollingArea(vbox(*rows, STRETCH, margins=0))
         self.rows_area.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * _ROWS_DIGITS)
         self.sides.insertWidget(0, self.rows_area)
 
@@ -134,6 +128,7 @@ class ImportDialog(QDialog):
             work = self.work()
         except Unfinished as lacking:
             self.withdraw(lacking.problem)
+            self._busy.setVisible(isinstance(lacking, StillReading))
         except InputError as error:
             self.complain(error)
         else:
@@ -147,7 +142,7 @@ class ImportDialog(QDialog):
         self.task.set_aside()
         self.preview = None
         self.confirm.setEnabled(False)
-        self._busy.setVisible(any(task.state == "running" for task in self._tasks) and why.endswith("…"))
+        self._busy.hide()
         self.summary.say(localised(why), tone)
         self.notes.clear()
         for view in self._views.values():
@@ -164,7 +159,7 @@ class ImportDialog(QDialog):
         self.preview = preview
         self._busy.hide()
         names, wanted = list(preview.drawings), self.shown.currentData()
-        labels = {name: f"Show {name.lower()}" for name in names}
+        labels = {name: f"Show: {name}" for name in names}
         # A choice of drawing stays, but a default gives way to the preview's own.
         self.shown.offer(
             labels, wanted if self.shown.currentIndex() > 0 and wanted in names else next(iter(names), "")

@@ -5,23 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QLocale, Qt, Signal
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QFormLayout,
-    QFrame,
-    QHBoxLayout,
-    QLineEdit,
-    QPushButton,
-    QSizePolicy,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QFrame, QLineEdit, QPushButton, QSizePolicy, QWidget
 
 from engine.base.errors import InputError
 from engine.base.parameters import Number
 from engine.base.text import listed, parse_number
 from gui.widgets.fields import Chooser
 from gui.widgets.labels import Text, as_typed, tooltip
+from gui.widgets.layouts import hbox, vbox
 
 
 def file_filter(name: str, suffixes: Sequence[str], *more: str) -> str:
@@ -72,15 +63,10 @@ class FileRow(QFrame):
         for text in (heading, self.file):
             text.setWordWrap(False)
         self.file.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self._top = QHBoxLayout()
-        self._top.addWidget(heading)
-        self._top.addWidget(self.file, 1)
+        self._top = hbox(heading, (self.file, 1))
         self.form = QFormLayout(verticalSpacing=4)
         self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(8, 5, 8, 5)
-        layout.addLayout(self._top)
-        layout.addLayout(self.form)
+        vbox(self._top, self.form, on=self, margins=(8, 5, 8, 5))
         self.show_files([])
 
     def add_button(self, text: str, accessible_name: str = "") -> QPushButton:

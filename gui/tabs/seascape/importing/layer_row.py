@@ -5,12 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QHBoxLayout,
-    QPushButton,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QPushButton, QWidget
 
 from engine.base.errors import InputError
 from engine.base.progress import Update
@@ -28,6 +23,7 @@ from gui.tabs.seascape.importing.kinds_table import KindsTable
 from gui.widgets import file_dialogs
 from gui.widgets.fields import Chooser
 from gui.widgets.labels import Text
+from gui.widgets.layouts import hbox
 
 _IF_NONE = {"habitat": "None: keep the present sites", "land": "None: a new place gets the world's shoreline"}
 _VALUES = {"habitat": "Amount", "locks": "Locks"}
@@ -59,13 +55,14 @@ class LayerRow(FileRow):
         self.path: Path | None = None
         self._readings: list[Reading] = []
         self._is_new_place = False
+        self._settled: tuple[str, str] | None = None  # a reading's label and its values, while it is reread
         self.remove = self.add_button("Remove", f"{title}: remove the file")
         self.choose = self.add_button("Choose…", f"{title}: choose a file")
         self.used_as = Chooser(f"{title}: use the file as")
         self.layer = Chooser(f"{title}: how to read the file")
         self.crs = line_edit(f"{title}: EPSG code", "EPSG code")
         self.in_degrees = QPushButton("It Is Longitude and Latitude", autoDefault=False)
-        self._projection = QHBoxLayout()
+        self._projection = hbox(self.crs, self.in_degrees)
         self.ids = Chooser(f"{title}: the column of the sites' ids")
         self.values = Chooser(f"{title}: values")
         self.lock = Chooser("Lock in or out")
@@ -102,8 +99,6 @@ class LayerRow(FileRow):
         self.load(None)
 
     def _lay_out(self) -> None:
-        self._projection.addWidget(self.crs)
-        self._projection.addWidget(self.in_degrees)
         self.form.addRow("Use as", self.used_as)
         self.form.addRow("Projection", self._projection)
         self.add_choices(
@@ -134,7 +129,7 @@ class LayerRow(FileRow):
     def load(self, path: Path | None, crs: str = "") -> None:
         if path != self.path:
             self.where.clear()
-        self.path, self._readings = path, []
+        self.path, self._readings, self._settled = path, [], None
         self.crs.setText(crs)
         self.show_files([path] if path else [])
         self.used_as.offer(self._roles, self.role)
@@ -152,8 +147,12 @@ class LayerRow(FileRow):
     def _take_readings(self, readings: list[Reading]) -> None:
         self._readings = readings
         labels = {str(index): reading.label for index, reading in enumerate(readings)}
-        self.layer.offer(labels, str(readings.index(likeliest(readings, self.role))))
+        label, values = self._settled or ("", "")
+        settled = next((reading for reading in readings if reading.label == label), None)
+        self.layer.offer(labels, str(readings.index(settled or likeliest(readings, self.role))))
         self._take_layer()
+        if settled:
+            self.values.offer(settled.values, values)
 
     def _take_layer(self) -> None:
         if reading := self._reading:
@@ -175,7 +174,9 @@ class LayerRow(FileRow):
     def follow_place(self, is_new: bool) -> None:
         was_new, self._is_new_place = self._is_new_place, is_new
         if is_new != was_new and self.role == "cost" and self.path:  # ids belong to the present sites
+            settled = (self._reading.label, self.values.currentData()) if self._reading else self._settled
             self.load(self.path, self.crs.text())
+            self._settled = settled
         self._show_what_applies()
 
     def _show_what_applies(self) -> None:

@@ -12,7 +12,7 @@ from engine.base.text import listed, quoted
 from engine.imports.seascape.layer_steps import preview_layers
 from engine.imports.seascape.layers.readings import MAP_ROLES, ROLES, roles_of
 from engine.session import Session
-from gui.tabs.seascape.importing.dialog import ImportDialog, PreviewWork, Unfinished
+from gui.tabs.seascape.importing.dialog import ImportDialog, PreviewWork, StillReading
 from gui.tabs.seascape.importing.layer_row import LayerRow, file_for
 from gui.widgets.labels import Text
 
@@ -104,7 +104,7 @@ class LayersDialog(ImportDialog):
             row.follow_place(is_new_place)
         filled = [row for row in self.rows.values() if row.path]
         if any(row.task.state == "running" for row in filled):
-            raise Unfinished("Reading…")
+            raise StillReading("Reading…")
         return partial(preview_layers, self.pipeline, [row.step() for row in filled]) if filled else None
 
     def complain(self, problem: InputError) -> None:

@@ -3,13 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import (
-    QButtonGroup,
-    QCheckBox,
-    QRadioButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QButtonGroup, QCheckBox, QRadioButton, QWidget
 
 from engine.base.text import number, number_beside, quoted
 from engine.imports.seascape.connectivity.from_links import RELEASED, LinkChoices
@@ -22,6 +16,7 @@ from gui.tabs.seascape.importing.dialog import Unfinished
 from gui.tabs.seascape.importing.file_row import FileRow, line_edit
 from gui.widgets.fields import Chooser
 from gui.widgets.labels import Text, localised, tooltip
+from gui.widgets.layouts import vbox
 
 _COLUMNS = {  # each role's label, and what it means to choose no column
     "id": ("Id", "None: 1, 2, 3…"),
@@ -210,14 +205,10 @@ class DirectionQuestion(QWidget):
         self.first, self.second = QRadioButton(), QRadioButton()
         self.verdict = Text(tone="guide")
         self._group = QButtonGroup(self)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(8, 0, 0, 0)
-        layout.setSpacing(2)
-        layout.addWidget(Text("Which way does it run? Larvae come from:", bold=True))
         for button in (self.first, self.second):
             self._group.addButton(button)
-            layout.addWidget(button)
-        layout.addWidget(self.verdict)
+        question = Text("Which way does it run? Larvae come from:", bold=True)
+        vbox(question, self.first, self.second, self.verdict, on=self, margins=(8, 0, 0, 0), spacing=2)
         self._group.buttonToggled.connect(self._toggled)
         self.hide()
 

@@ -3,16 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from PySide6.QtWidgets import (
-    QGridLayout,
-    QHBoxLayout,
-    QLabel,
-    QLineEdit,
-    QPushButton,
-    QRadioButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QPushButton, QRadioButton, QWidget
 
 from engine.base.progress import Update
 from engine.imports.seascape.pipeline import ImportPreview, Pipeline
@@ -28,6 +19,7 @@ from gui.tabs.seascape.importing.dialog import ImportDialog, PreviewWork, Unfini
 from gui.tabs.seascape.importing.file_row import NumberEntry
 from gui.tabs.seascape.importing.world_map import ZOOM_STEP, Outlines, WorldMap
 from gui.widgets.labels import Text
+from gui.widgets.layouts import hbox, vbox
 
 _FIRST_BAND = 3.0  # km
 _WELCOME = (
@@ -86,11 +78,7 @@ class PlaceDialog(ImportDialog):
         self.world.setFocus()
 
     def _lay_out(self) -> None:
-        tools = QHBoxLayout()
-        tools.addWidget(self.draws)
-        tools.addWidget(self.moves, 1)
-        for button in (self.zoom_in, self.zoom_out, self.whole):
-            tools.addWidget(button)
+        tools = hbox(self.draws, (self.moves, 1), self.zoom_in, self.zoom_out, self.whole)
         fields: dict[str, QWidget] = {
             **{f"&{EDGES[name].label} (°)": field for name, field in self.edges.items()},
             "&Habitat out to (km)": self.band,
@@ -104,14 +92,8 @@ class PlaceDialog(ImportDialog):
             row, column = divmod(index, 2)
             grid.addWidget(label, row, 2 * column)
             grid.addWidget(field, row, 2 * column + 1, 1, 3 if field is self.name else 1)
-        left = QVBoxLayout()
-        left.addLayout(tools)
-        left.addWidget(self.world, 1)
-        left.addWidget(
-            Text("The wheel zooms, and the right button moves the map. Shoreline: GSHHG.", "guide")
-        )
-        left.addLayout(grid)
-        self.sides.insertLayout(0, left, 5)
+        hint = Text("The wheel zooms, and the right button moves the map. Shoreline: GSHHG.", "guide")
+        self.sides.insertLayout(0, vbox(tools, (self.world, 1), hint, grid), 5)
 
     def _take(self, box: Box) -> None:
         for name, value in box._asdict().items():

@@ -223,3 +223,40 @@ def test_the_first_guess_suits_the_file(imported, tmp_path):
     sea = SEA.changed("sites.lock", ["out", "in", "", ""])
     (path,) = finished(export_layers(sea, CHOSEN, {}, tmp_path / "design.gpkg"))
     assert with_first_guesses(SEA, "locks", path).sites.lock == sea.sites.lock
+
+
+def test_a_tables_choices_reach_the_locks_and_the_solution(imported):
+    locked = SEA.changed("sites.lock", ["out", "", "", ""])
+    assert imported("locks", "id\n11\n", base=locked).sites.lock == ("out", "in", "", "")
+    assert imported("locks", "id\n11\n", base=locked, keep=False).sites.lock == ("", "in", "", "")
+    numbered = imported("solution", "PUID,SOLUTION\n4,0\n3,1\n2,1\n1,0\n", base=NAMED, numbered=True)
+    assert list(numbered.design.rivals[0].chosen) == list(CHOSEN)
+
+
+def test_costs_can_be_a_layer_that_could_be_no_table_of_sites(imported, monkeypatch):
+    west, east = "179.9865 0.004", "-179.9865 0.004"
+    with_a_gap = imported("cost", f"cost,wkt\n1,POINT ({west})\n9,\n5,POINT ({east})\n")
+    assert list(with_a_gap.sites.cost) == [1, 3, 3, 5]
+    monkeypatch.setattr("engine.imports.seascape.sites.site_table.MOST_SITES", 4)
+    points = imported("cost", "lon,lat,cost\n" + "179.9865,0.004,2\n" * 5)
+    assert points.sites.cost[0] == 10
+    with pytest.raises(InputError, match="It has 5 sites"):
+        imported("cost", "id,cost\n1,1\n2,1\n3,1\n4,1\n5,1\n")
+
+
+def test_a_lone_import_leads_its_preview_and_is_told_again_when_repeated(tmp_path):
+    (path := tmp_path / "pu.dat").write_text("id,cost\n10,1\n11,2\n12,3\n13,4\n")
+    session = Session(seascape=SEA)
+    step = LayerStep("cost", readings_of(path, "cost", base=SEA)[0].source, "cost", "id")
+    for _ in range(2):
+        preview = finished(preview_layers(Pipeline(session), [step]))
+        assert list(preview.drawings) == ["Cost", "Habitat"] and preview.summary.startswith("Costs run from")
+        assert preview.notes[0].startswith('Cost: From "pu.dat"')
+        session = preview.session
+
+
+def test_a_column_of_lines_leaves_sites_at_their_coordinates(tmp_path):
+    rows = (f'{x},0,1,"LINESTRING ({x} 0, {x} 1)"' for x in (-30, -29))
+    (path := tmp_path / "sites.csv").write_text("\n".join(("lon,lat,habitat,transect", *rows)))
+    table = read_sites(path)
+    assert list(with_sites(Seascape(), table, guessed(table), False).sites.latitude) == [0, 0]

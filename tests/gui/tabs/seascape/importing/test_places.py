@@ -187,3 +187,24 @@ def test_both_ways_of_importing_costs_agree(user, reefs, tmp_path):
     assert min(means) == pytest.approx(10) and 10 < max(means) < 30  # the eastern cells lie in both
     for dialog in (design, layers):
         dialog.reject()
+
+
+def test_a_new_place_keeps_the_column_of_costs_but_takes_none_by_id(user, reefs, tmp_path):
+    sites = {"longitude": [-30, -29.9], "latitude": [0, 0], "habitat": [1, 1]}
+    dialog = LayersDialog(user.window, Session.from_dict({"seascape": {"sites": sites}}))
+    dialog.show()
+    habitat, cost = dialog.rows["habitat"], dialog.rows["cost"]
+    cost.load(geojson(tmp_path / "blocks.json", ((-31, -1, -29, 1), {"value": 1, "usd": 700})))
+    outcome(user, dialog)
+    user.select(cost.values, "usd")
+    habitat.load(reefs)
+    place = outcome(user, dialog)
+    assert 'column "usd"' in dialog.notes.toPlainText()
+    assert any(note.startswith("Land: From the GSHHG") for note in place.notes)
+
+    (table := tmp_path / "costs.csv").write_text("id,cost\n1,5\n2,6\n")
+    cost.load(table)
+    assert outcome(user, dialog).startswith("▲ Cost:")
+    user.click(habitat.remove)
+    assert list(outcome(user, dialog).sites.cost) == [5, 6]
+    dialog.reject()
