@@ -101,7 +101,7 @@ def test_the_assumed_start_is_used_and_named_only_after_a_collapse():
 
 def simulated(found, matrices, luck, run_number):
     """Biomass by year, of one run with the reserves."""
-    stock, seascape = found.found.stocks[0], found.found.seascape
+    stock, seascape = found.solution.stocks[0], found.solution.seascape
     habitat, places = np.array(SITES["habitat"]), np.c_[SITES["x"], SITES["y"]]
     ages = np.arange(1, LIFE["max_age"] + 1)
     survival = math.exp(-LIFE["mortality"])
