@@ -1,7 +1,4 @@
-"""The numba loops. They load on first use, so that importing the engine stays quick.
-
-Functions that call each other share a file, because numba's cache misses edits in other files.
-"""
+"""The numba loops. They load on first use, so that importing the engine stays quick."""
 
 import importlib
 import sys
@@ -16,6 +13,7 @@ if TYPE_CHECKING:
         sea_ways,
         sea_years,
         site_means,
+        site_products,
         site_sweeps,
         stepping,
     )
@@ -27,6 +25,7 @@ __all__ = [
     "sea_ways",
     "sea_years",
     "site_means",
+    "site_products",
     "site_sweeps",
     "stepping",
 ]

@@ -33,13 +33,15 @@ class Locator(UserProvidedCacheLocator):
 
 
 def _frozen_in(value: object) -> object:
-    """What machine code keeps of a record or a constant, or None for anything else.
+    """What machine code keeps of a record, a constant or a loop, or None for anything else.
 
     numba tells records apart by the types of their fields alone, so it would miss two that swapped places.
     They are read from memory, since the frozen app has no source for those outside this package.
     """
     if isinstance(value, type) and issubclass(value, tuple) and hasattr(value, "_field_defaults"):
         return value._field_defaults, {name: _frozen_in(kind) for name, kind in get_type_hints(value).items()}
+    if callee := getattr(value, "py_func", None):  # a loop, whose code goes into that of its callers
+        return Locator.get_suitable_cache_subpath(callee.__code__.co_filename)
     if isinstance(value, tuple):
         return [_frozen_in(one) for one in value]
     if isinstance(value, np.ndarray | np.generic):

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.base import Array
 from engine.numerics.compiled.jit import jit
+from engine.numerics.compiled.site_products import product
 from engine.numerics.compiled.year_records import (
     BaseMap,
     Cohorts,
@@ -99,6 +100,10 @@ def _carried(eggs: Array, connectivity: ConnectivityMatrix, ocean_year: int) -> 
         return np.dot(connectivity.dense[ocean_year].T, eggs)
     sites, lanes = eggs.shape
     arrivals = np.zeros((sites, lanes))
+    if len(connectivity.panels.order):
+        for lane in range(lanes):
+            arrivals[:, lane] = product(connectivity.panels, eggs[:, lane].copy(), np.bool_(True))
+        return arrivals
     for source in range(sites):
         row = ocean_year * sites + source
         for link in range(connectivity.starts[row], connectivity.starts[row + 1]):

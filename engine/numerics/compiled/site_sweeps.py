@@ -5,7 +5,8 @@ latest values of all the others. So it does not matter how many of its own larva
 
 The single sweeps take a matrix M in compressed rows: row i has `values` at `columns`, from starts[i] up to
 starts[i + 1]. The `settle` loops are for a search that tries thousands of designs. They go on from the last
-solution, and read C by its rows, with row = from.
+solution, and read C by its rows, with row = from. A compressed C has no rows to read, so there all the
+sites take their step together (Jacobi).
 """
 
 import math
@@ -14,6 +15,7 @@ import numpy as np
 
 from engine.base import Array
 from engine.numerics.compiled.jit import jit
+from engine.numerics.compiled.site_products import product
 from engine.numerics.compiled.year_records import ConnectivityMatrix
 
 
@@ -107,7 +109,7 @@ def settle_recruits(
     eggs, and only if that is over the relative tolerance, so the work stays where the change is felt.
     """
     recruits, eggs, arrivals = state[0], state[1], state[2]
-    count = len(recruits)
+    count, is_compressed = len(recruits), len(connectivity.panels.order) > 0
     for passes in range(most_passes):
         has_changed = False
         for visit in range(count):
@@ -132,11 +134,13 @@ def settle_recruits(
                 row = connectivity.dense[0, site]
                 for other in range(count):
                     arrivals[other] += change * row[other]
-            else:
+            elif not is_compressed:
                 for link in range(connectivity.starts[site], connectivity.starts[site + 1]):
                     arrivals[connectivity.columns[link]] += change * connectivity.values[link]
         if not has_changed:
             return True
+        if is_compressed:
+            arrivals[:] = product(connectivity.panels, eggs, np.bool_(True))
     return False
 
 
@@ -155,11 +159,16 @@ def settle_reproductive_value(
     settled = direct + gains * reproductive_value
     for passes in range(most_passes):
         change = size = 0.0
+        totals = direct[:0]
+        if len(connectivity.panels.order):
+            totals = product(connectivity.panels, settled, np.bool_(False)) - diagonal * (settled - direct)
         for visit in range(count):
             site = count - 1 - visit if passes % 2 else visit
             settled[site] = direct[site]  # which leaves its own value out of the sum
             total = 0.0
-            if len(connectivity.dense):
+            if len(totals):
+                total = totals[site]
+            elif len(connectivity.dense):
                 row = connectivity.dense[0, site]
                 for other in range(count):
                     total += row[other] * settled[other]

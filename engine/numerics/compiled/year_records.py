@@ -44,13 +44,36 @@ class BaseMap(NamedTuple):
     group: np.ndarray  # [piece]: the reserve, or other part of the sea, under which it is recorded
 
 
+class Panels(NamedTuple):
+    """A compressed matrix, K·diag(weights). Sites are counted by their positions in `order`."""
+
+    order: np.ndarray  # the sites, cluster by cluster
+    starts: np.ndarray  # of each cluster in that order
+    weights: Array
+    row_bases: Array  # [position, mode]
+    column_bases: Array
+    core: np.ndarray  # between the modes of all the clusters
+    column_starts: np.ndarray  # of each cluster's `columns`
+    columns: np.ndarray  # of the blocks that are kept whole
+    value_starts: np.ndarray
+    values: np.ndarray  # of those blocks: for each cluster, [row, column]
+
+
+_NONE, _NO_BASES = np.empty(0, np.int64), np.empty((0, 0))
+NO_PANELS = Panels(
+    *(_NONE, _NONE, np.empty(0), _NO_BASES, _NO_BASES, np.empty((0, 0), np.float32)),
+    *(_NONE, np.empty(0, np.uint32), _NONE, np.empty(0, np.float32)),
+)
+
+
 class ConnectivityMatrix(NamedTuple):
-    """The connectivity of each ocean year, with row = from. One of its two forms is empty."""
+    """The connectivity of each ocean year, with row = from. Two of its three forms are empty."""
 
     dense: Array  # [ocean year, from, to]
     starts: np.ndarray  # compressed rows, of all the years stacked
     columns: np.ndarray
     values: Array
+    panels: Panels
 
 
 class EnvironmentalNoise(NamedTuple):

@@ -22,6 +22,7 @@ from engine.base.caching import shared_property
 from engine.base.progress import checkpoint
 from engine.numerics import compiled
 from engine.numerics.compiled.year_records import (
+    NO_PANELS,
     BaseMap,
     Cohorts,
     ConnectivityMatrix,
@@ -30,6 +31,7 @@ from engine.numerics.compiled.year_records import (
     Records,
 )
 from engine.numerics.seascape import SiteMatrix
+from engine.numerics.seascape.compressed import Compressed
 from engine.numerics.seascape.fished_state import Fished
 from engine.numerics.seascape.linear import compressed_rows
 
@@ -46,15 +48,24 @@ _RUNS_THAT_SHARE_WELL = 16  # with fewer, reading the matrix takes longer than u
 
 
 def compiled_connectivity(years: Sequence[SiteMatrix]) -> ConnectivityMatrix:
-    """A dense matrix is always the only one, and is not copied."""
-    no_rows = compressed_rows(scipy.sparse.csr_array((1, 1)))
+    """A dense or a compressed matrix is always the only one, and is not copied."""
+    no_rows, not_dense = compressed_rows(scipy.sparse.csr_array((1, 1))), np.empty((0, 0, 0))
+    if isinstance(years[0], Compressed):
+        return ConnectivityMatrix(not_dense, *no_rows, years[0].panels)
     if not scipy.sparse.issparse(years[0]):
-        return ConnectivityMatrix(np.require(years[0], float, ("C", "W"))[None], *no_rows)
+        return ConnectivityMatrix(np.require(years[0], float, ("C", "W"))[None], *no_rows, NO_PANELS)
     entries = len(years) * years[0].shape[0] ** 2
     if entries <= _MOST_MADE_DENSE and sum(year.nnz for year in years) > _DENSE_FROM * entries:
-        return ConnectivityMatrix(np.array([year.toarray() for year in years], float), *no_rows)
+        return ConnectivityMatrix(np.array([year.toarray() for year in years], float), *no_rows, NO_PANELS)
     stacked = years[0] if len(years) == 1 else scipy.sparse.vstack(years, format="csr")
-    return ConnectivityMatrix(np.empty((0, 0, 0)), *compressed_rows(stacked))
+    return ConnectivityMatrix(not_dense, *compressed_rows(stacked), NO_PANELS)
+
+
+def links_in(matrix: ConnectivityMatrix) -> int:
+    """The work of one product, in links of a sparse matrix. Those of the other forms are four times quicker."""
+    return (matrix.dense[:1].size + matrix.panels.core.size + matrix.panels.values.size) // 4 or len(
+        matrix.values
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +146,7 @@ class PairedRuns:
     def run_to(self, last: int) -> Records:
         """Runs to the end of year `last`. The records are views, which the next call overwrites."""
         stock = self._stock
-        links = stock.connectivity.dense[:1].size or len(stock.connectivity.values)
+        links = links_in(stock.connectivity)
         years_at_once = (
             int(_WORK_PER_CALL / (self._cohorts.sizes.size + links * len(self._cohorts.sizes))) + 1
         )
