@@ -79,6 +79,7 @@ def warm_up_the_rest() -> None:
 
 def _warm_up_the_seascape() -> None:
     """Its imports are here so that the window need not wait for them."""
+    from engine.numerics.compiled.year_records import NO_PANELS
     from engine.numerics.seascape import sea
     from engine.numerics.seascape.by_distance import connectivity_by_distance
     from engine.numerics.seascape.layout import Layout
@@ -88,6 +89,8 @@ def _warm_up_the_seascape() -> None:
     connectivity_by_distance(one_site, np.ones(1), Laplace(), 1.0, (0.0, 0.0))
     checkpoint()
     sea.load_loops()
+    checkpoint()
+    compiled.site_products.product(NO_PANELS, np.ones(0), False)
     checkpoint()
     rows = compressed_rows(scipy.sparse.csr_array([[1.0]]))
     compiled.site_sweeps.linear_sweep(*rows, np.ones(1), np.ones(1), np.ones(1))

@@ -1,6 +1,6 @@
 """Sites linked by larvae: the dispersal-per-recruit model, on plain arrays. Lengths are in km.
 
-A matrix here is a NumPy array or a SciPy sparse array, whichever suits how full it is.
+A matrix here is a NumPy array, a SciPy sparse array or a `Compressed`, whichever suits its size and fullness.
 """
 
 from typing import Any

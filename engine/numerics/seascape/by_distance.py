@@ -16,6 +16,7 @@ from engine.base.progress import reported
 from engine.numerics import compiled
 from engine.numerics.compiled.sea_records import LATTICE_PER_CELL, Centres, Remembered
 from engine.numerics.seascape import SiteMatrix, pair_rules
+from engine.numerics.seascape.compressed import compressed
 from engine.numerics.seascape.layout import Layout
 from engine.numerics.seascape.plane_kernel import on_plane, reach_of
 from engine.numerics.tools.parallel import in_order
@@ -30,17 +31,26 @@ _LATTICE_CELLS_ASIDE = 48
 
 
 def connectivity_by_distance(
-    layout: Layout, habitat: Array, kernel: Kernel, distance: float, drift: tuple[float, float]
+    layout: Layout,
+    habitat: Array,
+    kernel: Kernel,
+    distance: float,
+    drift: tuple[float, float],
+    exact: bool = False,
 ) -> SiteMatrix:
-    """With row = from. `kernel` is that of still water, and the rest is in km."""
+    """With row = from. `kernel` is that of still water, and the rest is in km.
+
+    A large full matrix is compressed, unless it must be `exact`.
+    """
     plane, factor = on_plane(kernel, distance, drift)
-    centres = layout.centres()
+    sparse = share_stored(layout, kernel, distance, drift) < 1
+    clusters = layout.clusters if layout.is_compressed and not (sparse or exact) else None
+    centres = layout.centres(clusters.order if clusters else np.arange(len(habitat)))
     rules = pair_rules.for_squares() if layout.cell else pair_rules.for_discs()
     kept, reach = _kept_and_reach(layout, kernel, distance, drift)
     plane = plane._replace(kept=kept)
     known = _nothing_known(centres)
-    count, weights = len(habitat), factor * habitat
-    sparse = share_stored(layout, kernel, distance, drift) < 1
+    count, weights = len(habitat), np.ones(len(habitat)) if clusters else factor * habitat
     whole = np.zeros((0 if sparse else count, count))
     mirror = whole[:0] if any(drift) else whole
     at_once = math.ceil((_CELL_PAIRS_AT_ONCE if layout.cell else _DISC_PAIRS_AT_ONCE) / count)
@@ -48,11 +58,13 @@ def connectivity_by_distance(
     def rows_from(first: int) -> SiteMatrix:
         rows = np.zeros((min(at_once, count - first), count)) if sparse else whole[first : first + at_once]
         compiled.site_means.means(plane, rules, centres, known, reach, weights, first, rows, mirror)
-        return _compressed(rows) if sparse else None
+        return _as_sparse(rows) if sparse else None
 
     firsts = range(0, count, at_once)
     work = in_order(rows_from, firsts) if len(firsts) > 1 else map(rows_from, firsts)
     blocks = list(reported("Following the larvae", work, len(firsts)))
+    if clusters:
+        return compressed(whole, clusters, factor * habitat[clusters.order], is_symmetric=not any(drift))
     return scipy.sparse.vstack(blocks, format="csr") if sparse else whole
 
 
@@ -61,7 +73,7 @@ def share_stored(layout: Layout, kernel: Kernel, distance: float, drift: tuple[f
     _, reach = _kept_and_reach(layout, kernel, distance, drift)
     extent = math.sqrt(2) * layout.cell if layout.cell else 2 * float(layout.radii.max())
     share = layout.share_within(reach + extent)
-    return share if share < _SPARSE_UNDER else 1.0
+    return share if layout.is_sparse(share, _SPARSE_UNDER) else 1.0
 
 
 def _kept_and_reach(
@@ -75,7 +87,7 @@ def _kept_and_reach(
     return kept, reach_of(plane, _TAIL * kept)
 
 
-def _compressed(rows: Array) -> SiteMatrix:
+def _as_sparse(rows: Array) -> SiteMatrix:
     """Several times as quick as SciPy's own conversion."""
     indices = np.flatnonzero(rows > 0)
     starts = np.searchsorted(indices, np.arange(len(rows) + 1) * rows.shape[1]).astype(np.int32)

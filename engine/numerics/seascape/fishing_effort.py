@@ -128,10 +128,10 @@ class Fishing:
 
     def without_unfelt_roaming(self) -> "Fishing":
         """A home range that reaches no other piece only costs time."""
-        if (roaming := self.roaming) and (
-            roaming.between.sum() - len(roaming.within) < _UNFELT and roaming.within.max() < _UNFELT
-        ):
-            return replace(self, roaming=None)
+        if roaming := self.roaming:
+            elsewhere = roaming.between @ np.ones(len(roaming.within)) - 1
+            if elsewhere.sum() < _UNFELT and roaming.within.max() < _UNFELT:
+                return replace(self, roaming=None)
         return self
 
 

@@ -10,7 +10,9 @@ import scipy
 
 from engine.base import Array
 from engine.base.arrays import Rings
+from engine.base.caching import shared_property
 from engine.numerics.compiled.sea_records import EARTH_RADIUS, Centres
+from engine.numerics.seascape.compressed import FEWEST_COMPRESSED, MOST_SPARSE, Clusters
 from engine.numerics.seascape.sea import Sea, sea_around
 
 MOST_FOR_ALL_PAIRS = 10_000  # sites: the detours between so many take 400 MB
@@ -92,20 +94,37 @@ class Layout:
     def radii(self) -> Array:
         return np.maximum(np.sqrt(self.areas / math.pi), _LEAST_RADIUS)
 
-    def centres(self) -> Centres:
-        x, y = self._afloat[0].T.copy()
-        return Centres(x, y, self.radii, self._globe, float(self.cell or 0), *self._detours())
+    @shared_property
+    def clusters(self) -> Clusters:
+        return Clusters.of(self._afloat[0])
+
+    def centres(self, order: np.ndarray) -> Centres:
+        x, y = self._afloat[0][order].T.copy()
+        detours, rows = self._detours()
+        globe, rows = (one[order] if len(one) else one for one in (self._globe, rows))
+        return Centres(x, y, self.radii[order], globe, float(self.cell or 0), detours, rows)
 
     def share_within(self, reach: float) -> float:
         """Roughly, the share of all pairs that are so near in a straight line."""
         sample = self._tree.data[:: math.ceil(len(self.x) / _SAMPLE)]
         return float(self._tree.query_ball_point(sample, reach, return_length=True).mean() / len(self.x))
 
-    def lengths_from(self, sites: slice) -> Array:
-        """The distances by sea from these sites to every site, which are infinite where there is no way."""
-        lengths = self._straight(scipy.spatial.distance.cdist(self._tree.data[sites], self._tree.data))
+    def is_sparse(self, share: float, sparse_under: float) -> bool:
+        """Whether a matrix with this share of all pairs is best kept as a list of links."""
+        return share < sparse_under and not (self.is_compressed and share * len(self.x) > MOST_SPARSE)
+
+    @property
+    def is_compressed(self) -> bool:
+        """Whether a full matrix between these sites would be."""
+        return FEWEST_COMPRESSED <= len(self.x) <= MOST_FOR_ALL_PAIRS
+
+    def lengths_between(self, sites: np.ndarray, others: np.ndarray) -> Array:
+        """The distances by sea, which are infinite where there is no way."""
+        lengths = self._straight(
+            scipy.spatial.distance.cdist(*(self._tree.data[one] for one in (sites, others)))
+        )
         detours, rows = self._detours()
-        return lengths * detours[rows[sites]][:, rows] if len(rows) else lengths
+        return lengths * detours[rows[sites]][:, rows[others]] if len(rows) else lengths
 
     def pairs_within(self, reach: float) -> tuple[np.ndarray, np.ndarray, Array]:
         """Each pair that is so near by sea, once: its two sites, and the length of the way."""

@@ -9,6 +9,7 @@ from engine.base import Array
 from engine.base.progress import checkpoint
 from engine.numerics import compiled
 from engine.numerics.seascape import SiteMatrix
+from engine.numerics.seascape.compressed import Compressed
 from engine.numerics.tools.settling import NotSettled
 
 _MOST_FOR_DENSE = 200  # sites; up to here a dense factorisation beats any iteration
@@ -22,11 +23,20 @@ _RESIDUAL = 1e-11  # relative
 
 
 def scaled(left: Array, matrix: SiteMatrix, right: Array) -> SiteMatrix:
+    if isinstance(matrix, Compressed):
+        matrix = matrix.toarray()
     if scipy.sparse.issparse(matrix):
         rows = scipy.sparse.csr_array(matrix)
         data = rows.data * right[rows.indices] * np.repeat(left, np.diff(rows.indptr))
         return scipy.sparse.csr_array((data, rows.indices, rows.indptr), shape=rows.shape)
     return left[:, None] * matrix * right
+
+
+def among(matrix: SiteMatrix, sites: np.ndarray) -> SiteMatrix:
+    """The rows and the columns of these sites."""
+    if isinstance(matrix, Compressed):
+        return matrix.among(sites)
+    return matrix[np.ix_(sites, sites)] if isinstance(matrix, np.ndarray) else matrix[sites][:, sites]
 
 
 def is_swept(matrix: SiteMatrix) -> bool:

@@ -10,7 +10,7 @@ from engine.base import Array
 from engine.base.caching import shared_property
 from engine.base.progress import checkpoint
 from engine.numerics.seascape import SiteMatrix
-from engine.numerics.seascape.linear import factorised_solve, is_thin, scaled, solve
+from engine.numerics.seascape.linear import among, factorised_solve, is_thin, scaled, solve
 from engine.numerics.tools.perron import dominant_pair
 from engine.numerics.tools.settling import NotSettled
 
@@ -77,12 +77,12 @@ def _components(matrix: SiteMatrix) -> np.ndarray:
     """A dense matrix's large groups are taken out first, as a list of its links would dwarf it."""
     labels = np.zeros(matrix.shape[0], int)
     rest = np.arange(len(labels))
-    while len(rest) and isinstance(matrix, np.ndarray):
+    while len(rest) and not scipy.sparse.issparse(matrix):
         group = _group_of(matrix, rest[len(rest) // 2])
         is_large = group.sum() >= _LARGE_GROUP * len(rest)
         rest = rest[~group[rest]]
         labels[rest] += 1
-        if not is_large:
+        if not is_large and isinstance(matrix, np.ndarray):
             break
     if len(rest):
         links = scipy.sparse.csr_array(_block(matrix > 0, rest))
@@ -90,7 +90,7 @@ def _components(matrix: SiteMatrix) -> np.ndarray:
     return labels
 
 
-def _group_of(matrix: Array, site: int) -> np.ndarray:
+def _group_of(matrix: SiteMatrix, site: int) -> np.ndarray:
     """For each site, whether this one both reaches it and is reached by it."""
     group = np.ones(len(matrix), bool)
     for links in (matrix, matrix.T):
@@ -102,9 +102,7 @@ def _group_of(matrix: Array, site: int) -> np.ndarray:
 
 
 def _block(matrix: SiteMatrix, sites: np.ndarray) -> SiteMatrix:
-    if len(sites) == matrix.shape[0]:
-        return matrix
-    return matrix[np.ix_(sites, sites)] if isinstance(matrix, np.ndarray) else matrix[sites][:, sites]
+    return matrix if len(sites) == matrix.shape[0] else among(matrix, sites)
 
 
 def _irreducible_root(matrix: SiteMatrix, weights: Array) -> Root:

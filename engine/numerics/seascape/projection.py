@@ -62,7 +62,7 @@ def compiled_connectivity(years: Sequence[SiteMatrix]) -> ConnectivityMatrix:
 
 
 def links_in(matrix: ConnectivityMatrix) -> int:
-    """The work of one product, in links of a sparse matrix. Those of the other forms are four times quicker."""
+    """The work of one product, in links of a sparse matrix. The other forms are four times as quick."""
     return (matrix.dense[:1].size + matrix.panels.core.size + matrix.panels.values.size) // 4 or len(
         matrix.values
     )

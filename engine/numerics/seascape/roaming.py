@@ -7,6 +7,7 @@ import scipy
 
 from engine.base.progress import checkpoint
 from engine.numerics.seascape import SiteMatrix
+from engine.numerics.seascape.compressed import compressed
 from engine.numerics.seascape.layout import MOST_FOR_ALL_PAIRS, Layout
 
 _REACH = 7.0  # home ranges. The weight there is 2e-11
@@ -24,7 +25,7 @@ def share_stored(layout: Layout, home_range: float) -> float:
     count, share = len(layout.x), layout.share_within(_REACH * home_range)
     if count > MOST_FOR_ALL_PAIRS and share * count**2 > _MOST_PAIRS:
         raise TooManyNeighbours
-    return share if count > MOST_FOR_ALL_PAIRS or share < _SPARSE_UNDER else 1.0
+    return share if count > MOST_FOR_ALL_PAIRS or layout.is_sparse(share, _SPARSE_UNDER) else 1.0
 
 
 def roaming_weights(layout: Layout, home_range: float) -> SiteMatrix:
@@ -37,10 +38,11 @@ def roaming_weights(layout: Layout, home_range: float) -> SiteMatrix:
         one_way = scipy.sparse.csr_array((weights, (first, second)), shape=(count, count))
         return one_way + one_way.T + scipy.sparse.eye_array(count, format="csr")
     whole = np.zeros((count, count))
+    order = layout.clusters.order if layout.is_compressed else np.arange(count)
     at_once = math.ceil(_PAIRS_AT_ONCE / count)
     for start in range(0, count, at_once):
         checkpoint()
         rows = slice(start, start + at_once)
-        ranges = layout.lengths_from(rows) / home_range
+        ranges = layout.lengths_between(order[rows], order) / home_range
         np.exp(-0.5 * ranges**2, out=whole[rows], where=ranges < _REACH)
-    return whole
+    return compressed(whole, layout.clusters, np.ones(count), True) if layout.is_compressed else whole

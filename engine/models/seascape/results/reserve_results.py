@@ -17,6 +17,7 @@ from engine.models.seascape.results.columns import ResultColumn, Results, cell_t
 from engine.models.seascape.results.stock_results import UNKNOWN, share_result
 from engine.models.seascape.solving.stocks import Solved, StockAtSea
 from engine.numerics.seascape.fished_state import Fished
+from engine.numerics.seascape.linear import among
 from engine.numerics.tools.settling import NotSettled
 
 MOST_OPENED = 300  # reserves; with more, solving again without each would take too long
@@ -92,7 +93,7 @@ def _biomass(reserve: Reserve) -> Result:
 def _local_retention(reserve: Reserve) -> Result:
     def staying_and_settling(inside: _Inside) -> tuple[float, float]:
         stock, site, share, eggs, _ = inside
-        staying = eggs @ (stock.matrix[site][:, site] @ share) if len(site) else 0.0
+        staying = eggs @ (among(stock.matrix, site) @ share) if len(site) else 0.0
         return float(staying), eggs @ stock.settling_per_egg[site]
 
     why_none = "None of its larvae arrive at any site." if _biomass(reserve).value else _EMPTY

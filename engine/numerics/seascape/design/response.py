@@ -15,6 +15,7 @@ from engine.numerics import compiled
 from engine.numerics.compiled.year_records import ConnectivityMatrix
 from engine.numerics.seascape.fished_state import Fished
 from engine.numerics.seascape.fishing_effort import PartialClosure
+from engine.numerics.seascape.projection import links_in
 
 
 class Accuracy(NamedTuple):
@@ -120,7 +121,7 @@ class Response:
     @property
     def links(self) -> int:
         """The work in one pass, as a count of sparse links. Dense ones are about four times quicker."""
-        return self._connectivity.dense.size // 4 or len(self._connectivity.values)
+        return links_in(self._connectivity)
 
     def steady(self, closed: Array, near: Steady | None, accuracy: Accuracy) -> Steady:
         sites, per_recruit = self._sites, self._closure.per_recruit(closed[self._living])
