@@ -1,34 +1,33 @@
 """The results for a seascape: the verdict first, and then whatever takes further solving."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from operator import attrgetter
 
 import numpy as np
 
-from engine.base.errors import InputError
 from engine.base.plots import Table
 from engine.base.progress import Update
 from engine.base.results import Answer, Estimate, Result
 from engine.models import wording
-from engine.models.provisional import provisional
 from engine.models.seascape.future import future_results
 from engine.models.seascape.future.climate import CLIMATE_TABLE, climate_rows
 from engine.models.seascape.future.course import Future, future_of
 from engine.models.seascape.future.monitoring import MONITORING_TABLE, monitoring_rows
 from engine.models.seascape.future.recovery import Recovery
 from engine.models.seascape.geometry.coarser import coarser, is_grid
-from engine.models.seascape.geometry.geography import pieces_of, protected_share, sites_of
+from engine.models.seascape.geometry.geography import protected_share, sites_of
 from engine.models.seascape.inputs.seascape import Seascape
 from engine.models.seascape.results import verdict
 from engine.models.seascape.results.columns import Results
 from engine.models.seascape.results.reserve_results import (
-    RESERVE_COLUMNS,
     reserve_rows,
     reserves_of,
     reserves_table,
+    slow_results,
 )
 from engine.models.seascape.results.stock_results import (
     ACCURACY,
@@ -41,7 +40,6 @@ from engine.models.seascape.results.stock_results import (
     share_result,
     with_and_without,
 )
-from engine.models.seascape.solving import first_look
 from engine.models.seascape.solving.stocks import Solved, StockAtSea, solved, stocks_at_sea
 from engine.numerics.seascape.fished_state import Fished
 from engine.numerics.tools.settling import NotSettled
@@ -57,8 +55,6 @@ _BY_CHANCE = {"risk": "Risk at the horizon", "mean_biomass_at_horizon": "Biomass
 
 def answer(species: Species, seascape: Seascape) -> Iterator[Update[Answer]]:
     try:
-        if first := _provisional(species, seascape):
-            yield Update(first, 0, _STEPS)
         yield from _answers(species, solved(species, seascape))
     except NotSettled:  # for the verdict itself: each later step answers for its own results
         shares = {name: share_result(LABELS[name], UNKNOWN) for name in ("biomass", "catch")}
@@ -77,21 +73,6 @@ def tables(seascape: Seascape, answer: Answer, topic: str) -> Iterator[Table]:
         yield reserves_table(seascape, answer)
 
 
-def _provisional(species: Species, seascape: Seascape) -> Answer | None:
-    """None if the real verdict will be quick, or if merged sites cannot give one."""
-    if not first_look.is_slow(species, seascape):
-        return None
-    pieces = pieces_of(seascape)
-    try:
-        draft = _Draft(first_look.merged(species, seascape, pieces))
-        draft.own = _Draft(Solved(seascape, (), pieces)).own  # the share protected is known exactly
-        _add_verdict(draft)
-        basis = f"the map merged into {len(sites_of(draft.solution.seascape))} sites"
-        return provisional(draft.answer(), basis)
-    except (InputError, NotSettled):
-        return None
-
-
 class _Draft:
     """An answer as it grows."""
 
@@ -108,10 +89,9 @@ class _Draft:
         self.tables: dict[str, list[Results]] = {}
         self.cautions: list[str] = []
 
-    def each_stock(self) -> Iterator[tuple[Results, StockAtSea, Fished, Fished]]:
-        return zip(
-            self.stocks, self.solution.stocks, self.solution.now, self.solution.no_reserves, strict=True
-        )
+    def add(self, work: Callable[[StockAtSea, Fished, Fished], Results]) -> None:
+        for results, more in zip(self.stocks, self.solution.each_stock(work), strict=True):
+            results |= more
 
     @contextmanager
     def attempting(self, what: str, labels: dict[str, str] | None = None) -> Iterator[None]:
@@ -158,14 +138,12 @@ def _answers(species: Species, solution: Solved) -> Iterator[Update[Answer]]:
     draft.cautions += [*verdict.cautions(solution), *verdict.past_collapse(solution)]
     yield Update(draft.answer(), 1, total)
 
-    for results, stock, now, no_reserves in draft.each_stock():
-        results |= catch_results(stock, now, no_reserves)
+    draft.add(catch_results)
     reserves = reserves_of(solution)
     draft.tables["reserves"] = reserve_rows(reserves, with_slow=False)
     yield Update(draft.answer(), 2, total)
 
-    for results, stock, now, no_reserves in draft.each_stock():
-        results |= growth_results(stock, now, no_reserves)
+    draft.add(growth_results)
     yield Update(draft.answer(), 3, total)
 
     if future:
@@ -185,10 +163,9 @@ def _answers(species: Species, solution: Solved) -> Iterator[Update[Answer]]:
                 yield Update(draft.answer(), _STEPS - 1 + int(share_done * _STEPS_OF_CHANCE), total)
 
     shown = time.monotonic()
-    for index, reserve in enumerate(reserves):
+    for index, slow in enumerate(solution.side_by_side(slow_results, reserves)):
         rows = draft.tables["reserves"] = list(draft.tables["reserves"])
-        for column in filter(lambda one: one.is_slow, RESERVE_COLUMNS):
-            rows[index] = rows[index] | column.of(reserve)
+        rows[index] = rows[index] | slow
         if time.monotonic() > shown + _UPDATE_EVERY:
             yield Update(draft.answer(), total - len(reserves) + index, total)
             shown = time.monotonic()
@@ -197,8 +174,7 @@ def _answers(species: Species, solution: Solved) -> Iterator[Update[Answer]]:
 
 
 def _add_verdict(draft: _Draft) -> None:
-    for results, stock, now, no_reserves in draft.each_stock():
-        results |= with_and_without("biomass", stock, now, no_reserves)
+    draft.add(partial(with_and_without, "biomass"))
     seascape = draft.solution.seascape
     if seascape.range and seascape.years is not None:  # it must speak of the horizon from the first
         with draft.attempting("the moving range", _AHEAD):
@@ -245,7 +221,7 @@ def _add_calibrations(draft: _Draft, species: Species) -> None:
             if calibration != seascape.calibration:
                 stocks = stocks_at_sea(species, seascape.model_copy(update={"calibration": calibration}))
                 states = [stock.fished(solution.pieces) for stock in stocks]
-            shares = [state.biomass for state in states]
+            shares = list(solution.side_by_side(attrgetter("biomass"), states))
         except NotSettled:
             shares = [UNKNOWN]
         mean = combined(
@@ -261,9 +237,8 @@ def _add_calibrations(draft: _Draft, species: Species) -> None:
 def _add_grid_errors(draft: _Draft, species: Species) -> None:
     """The change from a grid with cells twice as wide becomes each result's error."""
     coarse = _Draft(Solved.of(species, coarser(draft.solution.seascape)))
-    for results, stock, now, no_reserves in coarse.each_stock():
-        for name in LABELS:
-            results |= with_and_without(name, stock, now, no_reserves)
+    for name in LABELS:
+        coarse.add(partial(with_and_without, name))
     if draft.solution.seascape.years is not None:
         future = Future(coarse.solution)
         for results, biomass, catch in zip(coarse.stocks, future.biomass, future.catch, strict=True):
@@ -298,8 +273,8 @@ def _add_grid_errors(draft: _Draft, species: Species) -> None:
 def _site_rows(solution: Solved) -> list[Results]:
     label, ids = "Marginal biomass", sites_of(solution.seascape).ids
     try:
-        pairs = zip(solution.stocks, solution.now, strict=True)
-        means = np.mean([stock.on_all_sites(state.marginal_biomass) for stock, state in pairs], axis=0)
+        each = solution.each_stock(lambda stock, now, _: stock.on_all_sites(now.marginal_biomass))
+        means = np.mean(each, axis=0)
         marginals = [Result(label, mean + 0.0) for mean in means.tolist()]
     except NotSettled:
         marginals = [Result.of(label, UNKNOWN, "", ACCURACY)] * len(ids)

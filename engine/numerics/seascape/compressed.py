@@ -18,7 +18,7 @@ from engine.base.progress import checkpoint
 from engine.numerics import compiled
 from engine.numerics.compiled.year_records import Panels
 
-FEWEST_COMPRESSED = 1200  # sites
+FEWEST_COMPRESSED = 600  # sites
 MOST_SPARSE = 250  # links for each site. With more, a large matrix is smaller and quicker compressed
 _WORST_ERROR = 3e-3  # of any site's total, if the errors of all its entries had one sign
 _NEGLIGIBLE = 1e-8  # of any site's total: a block that is so small both ways is dropped

@@ -15,6 +15,7 @@ from engine.numerics.tools.settling import NotSettled
 from engine.species.life import Schedule
 
 _HARVESTS_TRIED = 9  # before the best is refined; the catch can have a second peak at the heaviest fishing
+_EVEN = 1e-12  # a relative spread that is only rounding
 _CATCH_ACCURACY = 1e-9
 _HARVEST_TOLERANCE = 1e-5  # of the range searched: the catch at its peak is then good to about its square
 
@@ -36,7 +37,12 @@ class Unfished:
 
     @shared_property
     def growth(self) -> Root:
-        return self.sites.growth(np.ones(len(self.sites.habitat)))
+        """Where all sites are equally well seeded, as when r0 applies to each, that needs no solving."""
+        ones = np.ones(len(self.sites.habitat))
+        rates = self.sites.r0 * self.sites.settlers(ones)
+        if np.ptp(rates) < _EVEN * rates.max():
+            return Root(float(rates.mean()), _EVEN * float(rates.max()), np.nan * ones)
+        return self.sites.growth(ones)
 
     @shared_property
     def collapse_harvest(self) -> float | None:
@@ -167,7 +173,8 @@ class Fished:
         Where all are caught before they breed, it is taken just short of that.
         """
         potential = np.maximum(self.potential, 1e-9)
-        growth = self.growth if self.potential.all() else self.unfished.sites.growth(potential)
+        is_known = self.potential.all() and not np.isnan(self.growth.elasticities).any()
+        growth = self.growth if is_known else self.unfished.sites.growth(potential)
         if np.isnan(growth.elasticities).any():
             raise NotSettled
         return self._by_protection(growth.value * growth.elasticities / potential)

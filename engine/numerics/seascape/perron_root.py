@@ -10,6 +10,7 @@ from engine.base import Array
 from engine.base.caching import shared_property
 from engine.base.progress import checkpoint
 from engine.numerics.seascape import SiteMatrix
+from engine.numerics.seascape.compressed import Compressed
 from engine.numerics.seascape.linear import among, factorised_solve, is_thin, scaled, solve
 from engine.numerics.tools.perron import dominant_pair
 from engine.numerics.tools.settling import NotSettled
@@ -92,9 +93,9 @@ def _components(matrix: SiteMatrix) -> np.ndarray:
 
 def _group_of(matrix: SiteMatrix, site: int) -> np.ndarray:
     """For each site, whether this one both reaches it and is reached by it."""
-    group = np.ones(len(matrix), bool)
+    group = np.ones(matrix.shape[0], bool)
     for links in (matrix, matrix.T):
-        reached = np.arange(len(matrix)) == site
+        reached = np.arange(matrix.shape[0]) == site
         while (further := reached | (links @ reached.astype(float) > 0)).sum() > reached.sum():
             reached = further
         group &= reached
@@ -114,7 +115,7 @@ def _irreducible_root(matrix: SiteMatrix, weights: Array) -> Root:
     ones = np.ones(len(weights))
     if len(weights) <= _MOST_FOR_NODA:
         return _by_noda(scaled(ones, matrix, weights), _directly)
-    if root := _by_arnoldi(matrix, weights, _FIRST_RESTARTS):
+    if root := _by_arnoldi(matrix, weights, _RESTARTS if isinstance(matrix, Compressed) else _FIRST_RESTARTS):
         return root
     solver = _directly if is_thin(matrix) else _iteratively
     matrix = _balanced(scaled(ones, matrix, weights), solver)

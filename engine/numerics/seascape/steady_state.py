@@ -24,6 +24,7 @@ from engine.species.growth import GROWTH_MODELS, Recruitment
 _SWEEPS = 40  # together they cost about as much as two of Newton's steps
 _PLAIN_STEPS = 4  # likewise, where the matrix is dense
 _NEWTON_RESIDUAL = 1e-4  # the next step corrects what is left
+_LAST_STEP = 0.2  # of the error allowed: a step is solved for no more closely than that
 _ROUNDING = 1e-15  # a relative residual that no step can lessen
 _MOST_STEPS = 100  # exactly at a threshold, each step only halves the recruits
 _USUAL_STEPS = 10  # of the quick kind, which are blind to traces that a current amplifies
@@ -95,6 +96,9 @@ class Metapopulation:
             settlers = self.settlers(potential * recruits)
             following, gains = self._tangent(settlers)
             fullest = float(recruits.max())
+            bound = self._error_bound(recruits, following)
+            if bound <= accuracy * fullest:
+                return SteadySites(following, settlers, accuracy)
             if _has_converged(steps, accuracy * fullest) or (
                 np.abs(following - recruits).max() <= _ROUNDING * fullest
             ):
@@ -109,7 +113,8 @@ class Metapopulation:
                 recruits = self._lowered_to_tangent(potential, recruits, settlers)
             else:
                 scales = larvae.retained, potential * self.habitat
-                fall = solve(gains, larvae.arriving, *scales, recruits - following, _NEWTON_RESIDUAL)
+                residual = max(_NEWTON_RESIDUAL, _LAST_STEP * accuracy * fullest / bound)
+                fall = solve(gains, larvae.arriving, *scales, recruits - following, residual)
                 recruits = np.maximum(recruits - fall, 0)
             fall = before - recruits
             steps.append(float(np.abs(fall).max()))
@@ -126,6 +131,18 @@ class Metapopulation:
             else:
                 recruits = self._lowered(potential, recruits)
         raise NotSettled
+
+    def _error_bound(self, recruits: Array, following: Array) -> float:
+        """To first order, the most by which any site can be out. It is infinite unless all are well filled.
+
+        The Jacobian J has (I - J)·u = (1 - 1/r0)·u², and (I - J)⁻¹ is non-negative. So where the residual is
+        at most ε times that at every site, the error is at most ε·u.
+        """
+        if following.min() < _NEWTON_RESIDUAL or self.r0 <= 1:
+            return np.inf
+        return float(
+            (np.abs(following - recruits) / following**2).max() * following.max() / (1 - 1 / self.r0)
+        )
 
     def _has_lost_traces(self, potential: Array, recruits: Array, following: Array) -> bool:
         """Whether some sites are under their supply, while some nearly empty site could amplify one."""

@@ -108,14 +108,11 @@ class Future:
 
     @shared_property
     def courses(self) -> list[Course]:
-        found = []
-        for stock in self.projections:
-            records = PairedRuns(stock, no_noise(self.years), self.years + 1, with_landings=True).run_to(
-                self.years
-            )
-            biomass, landings, by_group, by_site = (one[..., 0, :] for one in records)
-            found.append(Course(biomass, landings, by_group, by_site))
-        return found
+        def course(stock: Projection) -> Course:
+            runs = PairedRuns(stock, no_noise(self.years), self.years + 1, with_landings=True)
+            return Course(*(one[..., 0, :] for one in runs.run_to(self.years)))
+
+        return list(self.solution.side_by_side(course, self.projections))
 
     @shared_property
     def biomass(self) -> Array:

@@ -192,6 +192,10 @@ def reserve_rows(reserves: Iterable[Reserve], with_slow: bool = True) -> list[Re
     return [row_of(zone_name(one.zone, one.index), one, columns) for one in reserves]
 
 
+def slow_results(reserve: Reserve) -> Results:
+    return {column.name: column.of(reserve)[column.name] for column in RESERVE_COLUMNS if column.is_slow}
+
+
 def reserves_table(seascape: Seascape, answer: Answer) -> Table:
     rows = tuple(
         (

@@ -18,6 +18,7 @@ from engine.models.seascape.inputs.seascape import (
 )
 from engine.numerics.seascape import SiteMatrix, roaming
 from engine.numerics.seascape.by_distance import connectivity_by_distance, share_stored
+from engine.numerics.seascape.compressed import usual_bytes
 from engine.numerics.seascape.layout import Layout
 from engine.species.inputs import Dispersal, Species
 
@@ -25,24 +26,29 @@ _ENTRY_BYTES = 8
 _LINK_BYTES = 24  # its share and its index, in the sparse matrix and in the transpose
 
 
-def _size_in_bytes(sites: int, share: float) -> float:
-    return sites**2 * (_ENTRY_BYTES if share == 1 else _LINK_BYTES * share)
+def _working_bytes(layout: Layout, share: float) -> float:
+    """Of the whole matrix, which is held while it is compressed, and which a solver may copy."""
+    return len(layout.x) ** 2 * (_ENTRY_BYTES if share == 1 else _LINK_BYTES * share)
+
+
+def _size_in_bytes(layout: Layout, share: float) -> float:
+    is_compressed = share == 1 and layout.is_compressed
+    return usual_bytes(len(layout.x)) if is_compressed else _working_bytes(layout, share)
 
 
 @dataclass(frozen=True)
 class FromMatrices:
     habitat: Frozen
     years: tuple[Links, ...]
-    is_dense = False
 
     @cached_property
-    def entries(self) -> float:
-        return sum(len(year.shares) for year in self.years)
-
-    @property
     def size_in_bytes(self) -> float:
         """Several years are also held as their mean, and stacked for the random runs."""
-        return self.entries * _LINK_BYTES * min(len(self.years), 2)
+        return sum(len(year.shares) for year in self.years) * _LINK_BYTES * min(len(self.years), 2)
+
+    @property
+    def working_bytes(self) -> float:
+        return self.size_in_bytes
 
     def connectivity(self) -> SiteMatrix:
         """Between the sites that have habitat, with row = from."""
@@ -68,25 +74,23 @@ class ByDistance:
     drift: tuple[float, float]
 
     @property
-    def is_dense(self) -> bool:
-        return self._share == 1
+    def size_in_bytes(self) -> float:
+        return _size_in_bytes(self.layout, self._share)
 
     @property
-    def entries(self) -> float:
-        return self._share * len(self.layout.x) ** 2
-
-    @cached_property
-    def size_in_bytes(self) -> float:
-        return _size_in_bytes(len(self.layout.x), self._share)
+    def working_bytes(self) -> float:
+        return _working_bytes(self.layout, self._share)
 
     @cached_property
     def _share(self) -> float:
         return _share_linked(self.layout, self.dispersal, self.drift)
 
-    def connectivity(self) -> SiteMatrix:
+    def connectivity(self, exact: bool = False) -> SiteMatrix:
         kernel = self.dispersal.in_current(0.0, "seascape.drift")
         amounts = self.habitat[self.habitat.array > 0]
-        return connectivity_by_distance(self.layout, amounts, kernel, self.dispersal.distance, self.drift)
+        return connectivity_by_distance(
+            self.layout, amounts, kernel, self.dispersal.distance, self.drift, exact
+        )
 
     def ocean_years(self) -> list[SiteMatrix]:
         return []
@@ -105,12 +109,20 @@ class HomeRange:
     layout: Layout
     width: float  # σ, in km
 
-    @cached_property
+    @property
     def size_in_bytes(self) -> float:
+        return _size_in_bytes(self.layout, self._share)
+
+    @property
+    def working_bytes(self) -> float:
+        return _working_bytes(self.layout, self._share)
+
+    @cached_property
+    def _share(self) -> float:
         """Raises InputError."""
         count = len(self.layout.x)
         try:
-            return _size_in_bytes(count, _share_roamed(self.layout, self.width))
+            return _share_roamed(self.layout, self.width)
         except roaming.TooManyNeighbours:
             raise InputError(
                 f"A home range of {self.width:g} km takes in too many of these {count} sites. "

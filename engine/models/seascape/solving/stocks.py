@@ -1,8 +1,9 @@
 """From a seascape's inputs to each stock's solved state. What is costly is kept while its own inputs stay."""
 
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -21,10 +22,16 @@ from engine.numerics.seascape.fished_state import Fished, Unfished
 from engine.numerics.seascape.fishing_effort import Fishing, Roaming
 from engine.numerics.seascape.roaming import roaming_weights
 from engine.numerics.seascape.steady_state import Metapopulation
+from engine.numerics.tools.parallel import cores, in_order
 from engine.species.inputs import Species
 from engine.species.life import Life, Schedule
 
+T = TypeVar("T")
+R = TypeVar("R")
+
+_WORTH_THREADS = 600  # sites: with fewer, threads only queue for the interpreter
 _NAMELESS = "The species"
+_MAKING_BYTES = 600e6  # of the matrices that are being made at one time
 _YEARLY_BYTES = 128  # for each year, reserve and species: the twins' densities and ratios, in a few futures
 
 
@@ -113,14 +120,22 @@ class Solved:
     def no_reserves(self) -> list[Fished]:
         return [stock.no_reserves for stock in self.stocks]
 
-    @property
-    def is_settled(self) -> bool:
-        """Whether the steady states with the reserves have been found already."""
-        return all("state" in vars(state) for state in self.now)
+    def side_by_side(self, work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+        return _side_by_side(self.seascape, work, items)
+
+    def each_stock(self, work: Callable[[StockAtSea, Fished, Fished], R]) -> list[R]:
+        """`work` takes a stock, its state with the reserves, and that with none."""
+        stocks = zip(self.stocks, self.now, self.no_reserves, strict=True)
+        return list(self.side_by_side(lambda given: work(*given), stocks))
 
     def asking(self, seascape: Seascape) -> "Solved":
         """For a seascape that has the same steady states."""
         return Solved(seascape, self.stocks, self.pieces)
+
+
+def _side_by_side(seascape: Seascape, work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+    """Like `map`, and on all cores if the map is large enough for that to pay."""
+    return in_order(work, items) if len(sites_of(seascape)) >= _WORTH_THREADS else map(work, items)
 
 
 def solved(species: Species, seascape: Seascape) -> Solved:
@@ -136,11 +151,13 @@ def stocks_at_sea(species: Species, seascape: Seascape) -> tuple[StockAtSea, ...
     return _stocks_at_sea(species, standing_at(seascape, 0).model_copy(update=unused))
 
 
-@lru_cache(maxsize=4)  # one answer needs both calibrations, a coarser grid and a first look
+@lru_cache(maxsize=4)  # one answer needs both calibrations and a coarser grid
 def _stocks_at_sea(species: Species, seascape: Seascape) -> tuple[StockAtSea, ...]:
     needed = matrices_needed(species, seascape)
     MATRICES.make_room(_distinct(needed))
-    return tuple(_stock_at_sea(species, seascape, index, one) for index, one in enumerate(needed))
+    is_huge = max(one.working_bytes for one in _distinct(needed)) * cores() > _MAKING_BYTES
+    each = map if is_huge else partial(_side_by_side, seascape)
+    return tuple(each(lambda given: _stock_at_sea(species, seascape, *given), enumerate(needed)))
 
 
 MATRICES.held_by(_solved.cache_clear)
@@ -166,17 +183,12 @@ def matrices_needed(shared: Species, seascape: Seascape) -> list[Needed]:
     return needed
 
 
-def is_kept(larvae: Larvae) -> bool:
-    return larvae in MATRICES
-
-
 def _distinct(needed: list[Needed]) -> set[Larvae | HomeRange]:
     return {one for stock in needed for one in stock if one}
 
 
 def _check_memory(seascape: Seascape, needed: list[Needed]) -> None:
-    """The solvers may take a working copy of one matrix at a time."""
-    working = max(stock.larvae.size_in_bytes for stock in needed)
+    working = max(one.working_bytes for one in _distinct(needed))
     matrices = sum(one.size_in_bytes for one in _distinct(needed)) + working
     yearly = _YEARLY_BYTES * (seascape.years or 0) * len(seascape.reserves) * len(needed)
     if matrices + yearly <= MOST_BYTES:
