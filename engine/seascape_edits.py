@@ -162,13 +162,16 @@ def needs_calibrating(old: Seascape, new: Seascape) -> bool:
     return (is_elsewhere or not sources(old) & sources(new)) and not has_true_shares
 
 
-def calibrated(species: Species, seascape: Seascape) -> Iterator[Update[tuple[Seascape, str]]]:
-    """On the calibration that a new map should start on, with the reason if that is not the usual one."""
+def calibration_for(species: Species, seascape: Seascape) -> Iterator[Update[tuple[str, str]]]:
+    """The calibration that a new map should start on, with the reason if that is not the usual one."""
     from engine.models.seascape.results.verdict import calibration_to_start_on  # which loads the solvers
 
     try:
-        calibration, why = calibration_to_start_on(species, seascape)
+        yield Update(calibration_to_start_on(species, seascape))
     except InputError:  # the answer will say what is wrong, once the map is there to be mended
-        calibration, why = "seascape", ""
+        yield Update(("seascape", ""))
+
+
+def calibrated(seascape: Seascape, calibration: str, why: str) -> Seascape:
     seascape = without_topic(seascape.changed("calibration", calibration), _CALIBRATION_TOPIC)
-    yield Update((with_note(seascape, _CALIBRATION_TOPIC, why) if why else seascape, why))
+    return with_note(seascape, _CALIBRATION_TOPIC, why) if why else seascape

@@ -11,7 +11,7 @@ from engine.base.map_parameters import MOST_LINKS
 from engine.base.progress import checkpoint
 from engine.models.seascape.geometry.geography import sites_of
 from engine.models.seascape.inputs.seascape import Seascape
-from engine.models.seascape.solving.larvae import FromMatrices
+from engine.models.seascape.solving.larvae import ByDistance, FromMatrices
 from engine.models.seascape.solving.stocks import solved
 from engine.species.inputs import Species
 from engine.tables.write import as_text
@@ -46,7 +46,8 @@ def _between_all_sites(species: Species, seascape: Seascape, index: int) -> Any:
     if years := seascape.larval_sources[index].matrices:
         return FromMatrices(Frozen(np.ones(count)), years).connectivity()
     stock = solved(species, seascape).stocks[index]
-    matrix = stock.unfished.sites.larvae.matrix
+    assert isinstance(stock.larvae, ByDistance)
+    matrix = stock.larvae.connectivity(exact=True)
     if (np.count_nonzero(matrix) if isinstance(matrix, np.ndarray) else matrix.nnz) > MOST_LINKS:
         raise InputError(f"This matrix has over {MOST_LINKS // 10**6} million links. Use larger cells first.")
     links = scipy.sparse.coo_array(matrix)

@@ -47,6 +47,7 @@ class Target:
     name: str
     axis: Axis
     solve: Callable[[Species, Any], Outcome]
+    near: Callable[[Species, Any], Callable[[Species, Any], Outcome]] | None = None  # quicker, beside these
     claim: str  # holds in a share of cases; {} is the value
     success: str  # what `Outcome.succeeds` means
     low_is_good: bool = True

@@ -95,6 +95,7 @@ def sample(settings: Settings, section: str, uncertainty: Uncertainty) -> Iterat
     declared = tuple(numbers[one.key] for one in ranges)
     shares, inputs = spread_over(ranges, numbers, uncertainty.cases, uncertainty.seed)
     known = _known(settings, section, ranges, uncertainty.seed)
+    outcome_of = target.near(settings.species, settings.value(section)) if target.near else target.solve
     shown = time.monotonic()
     values = np.full(len(inputs), np.nan)
     succeeds = np.zeros(len(inputs), dtype=bool)
@@ -103,7 +104,7 @@ def sample(settings: Settings, section: str, uncertainty: Uncertainty) -> Iterat
     def solve(row: list[float]) -> Outcome | str:
         try:
             case = varied(settings, {one.key: value for one, value in zip(ranges, row, strict=True)})
-            return target.solve(case.species, case.value(section))
+            return outcome_of(case.species, case.value(section))
         except InputError as error:
             return error.problem
 

@@ -187,6 +187,7 @@ class Window(QMainWindow):
 
         arrivals = Arrivals(self, self.document, self.runner)
         arrivals.arrived.connect(partial(self._show_imported, "seascape"))
+        arrivals.notice.connect(self.status.say)
         return arrivals
 
     @cached_property

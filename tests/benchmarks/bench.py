@@ -12,6 +12,7 @@ PARTS = (
     "window",
     "map_view",
     "reserve_edit",
+    "ordinary_map",
     "futures",
     "designs",
     "slow_cases",

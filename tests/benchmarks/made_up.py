@@ -69,6 +69,32 @@ def grid(cells=2700, stocks=1, reserves=57, **more):
     return Session.from_dict({"seascape": seascape | more})
 
 
+def islands(count=16, reserves=40):
+    """Reefs 3 km wide round islands, on cells of 1 km, for four species that drift from 3 to 120 km."""
+    random = np.random.default_rng(1)
+    side = int(np.ceil(count**0.5))
+    middles = 45.0 * np.c_[np.divmod(np.arange(count), side)] + random.uniform(-6, 6, (count, 2))
+    radii = random.uniform(5, 12, count)
+    lattice = np.mgrid[-25 : 45 * side, -25 : 45 * side].reshape(2, -1).T + 0.5
+    offshore = (scipy.spatial.distance.cdist(lattice, middles) - radii).min(axis=1)
+    x, y = (places := lattice[(offshore > 0) & (offshore < 3)]).T
+    turns = np.linspace(0, 2 * np.pi, 40, endpoint=False)
+    circle, square = np.c_[np.cos(turns), np.sin(turns)], np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+    lives = [FISH | {"home_range": home_range} for home_range in (0, 1, 0.3, 0)]
+    seascape = {
+        "sites": {"x": x, "y": y, "cell": 1, "habitat": random.uniform(0.2, 1, len(x))},
+        "land": [middle + radius * circle for middle, radius in zip(middles, radii, strict=True)],
+        "reserves": [
+            {"shape": [at + random.uniform(1, 3) * square]} for at in random.choice(places, reserves)
+        ],
+        "stocks": [
+            {"harvest": 0.13, "species": {"growth": {"r0": 5}, "dispersal": {"distance": far}, "life": life}}
+            for far, life in zip((3, 12, 40, 120), lives, strict=True)
+        ],
+    }
+    return Session.from_dict({"seascape": seascape | {"years": 50, "calibration": "site"}})
+
+
 def ocean(count=50_000, links_each=400, **more):
     """Sites on a square lattice, each linked to the block around it. A fifth are protected, in stripes."""
     random = np.random.default_rng(1)

@@ -25,6 +25,7 @@ _WEAKEST = Target(
     name="biomass",
     axis=Axis("Biomass of the weakest species", "%"),
     solve=_on_first_use("cases", "outcome"),
+    near=_on_first_use("cases", "outcome_near"),
     claim="every species keeps at least {}",
     success="Every species stays above the floor",
     low_is_good=False,
@@ -131,7 +132,8 @@ MODEL = Model(
     "there, a connectivity matrix carries the larvae, and crowding limits the settlers. The largest steady "
     "state is found by Newton's method. A site that a reserve's edge cuts is split. Without an ocean "
     "model, the matrix comes from the dispersal pattern and the shortest way by sea. The uncertainty of a "
-    f"grid with over {MOST_CELLS_FOR_CASES} cells is worked out on cells twice as wide. "
+    f"grid with over {MOST_CELLS_FOR_CASES} cells is worked out on wider cells, with distances rounded "
+    "by up to 9%, and is corrected by the difference that those cells make at the inputs as given. "
     "The years ahead follow every age at every site, from the steady state with no reserves. Under "
     "chance, each run has a twin with no reserves and the same random years.",
     sources=("The dispersal-per-recruit model is that of Kaplan, Botsford and Jorgensen (2006).",),

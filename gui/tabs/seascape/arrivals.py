@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtWidgets import QProgressDialog, QWidget
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
 
 from engine import seascape_edits
 from engine.base.errors import InputError
 from engine.imports.map_files import MapKind
-from engine.models.seascape.inputs.seascape import Seascape
+from engine.models.seascape.inputs.seascape import CALIBRATION, Seascape
 from engine.session import Session
 from gui.jobs.runner import Runner, Task
 from gui.session.document import Document
@@ -18,21 +18,18 @@ from gui.widgets import messages
 
 
 class Arrivals(QObject):
-    """Takes a new map from a dialog, finds the calibration to start on, and applies both as one undo step."""
+    """Shows a new map at once. The calibration to start on is found meanwhile, and joins its undo step."""
 
     arrived = Signal(str)  # a sentence about it
+    notice = Signal(str)
 
     def __init__(self, parent: QWidget, document: Document, runner: Runner) -> None:
         super().__init__(parent)
         self._parent = parent
         self._document = document
-        self._waiting: Session | None = None  # for its calibration
-        self._why = ""
-        self._label = ""
-        self._progress: QProgressDialog | None = None
+        self._arrival: tuple[Seascape, str, object]  # the map, and its undo step's label and identity
         self.task = Task(runner, "Following the larvae", self)
-        self.task.updated.connect(self._take_calibrated)
-        self.task.ended.connect(self._finish)
+        self.task.updated.connect(self._take_calibration)
 
     def choose_place(self) -> None:
         from gui.tabs.seascape.importing.place import choose_place
@@ -86,37 +83,28 @@ class Arrivals(QObject):
         """`label` names the undo step."""
         if session is None:
             return
-        self._waiting, self._why, self._label = session, "", label
-        if not seascape_edits.needs_calibrating(self._document.session.seascape, session.seascape):
-            self._finish()
-            return
-        # Modal, so that no edit is made meanwhile only to be overwritten.
-        self._progress = QProgressDialog(
-            "Following the larvae on the new map…", "&Skip", 0, 0, self._parent.window()
-        )
-        self._progress.setWindowTitle("Holdfast")
-        self._progress.setWindowModality(Qt.WindowModality.WindowModal)
-        self._progress.canceled.connect(self.task.cancel)
-        self._progress.show()
-        self.task.start(partial(seascape_edits.calibrated, session.species, session.seascape))
-
-    def _take_calibrated(self, result: tuple[Seascape, str]) -> None:
-        seascape, self._why = result
-        self._waiting = self._waiting and self._waiting.changed("seascape", seascape)
-
-    def _finish(self) -> None:
-        """Even if the calibration was skipped: the map itself must not be lost."""
-        session, self._waiting = self._waiting, None
-        if self._progress:
-            self._progress.hide()
-            self._progress.deleteLater()
-            self._progress = None
-        self.task.set_aside()
-        if session is None:
-            return
+        is_new = seascape_edits.needs_calibrating(self._document.session.seascape, session.seascape)
+        step = object()
         try:
-            self._document.apply(session, self._label)
+            self._document.apply(session, label, step)
         except InputError as error:
             messages.warn(self._parent, "The map could not be used.", error.problem)
-        else:
-            self.arrived.emit(self._why or "The map is ready. Its sources and assumptions are under Notes.")
+            return
+        self.arrived.emit("The map is ready. Its sources and assumptions are under Notes.")
+        if is_new:
+            self._arrival = session.seascape, label, step
+            self.task.start(partial(seascape_edits.calibration_for, session.species, session.seascape))
+
+    def _take_calibration(self, found: tuple[str, str]) -> None:
+        """The user may have gone on meanwhile. Their edits stay, as does a calibration of their own."""
+        (arrived, label, step), session = self._arrival, self._document.session
+        now, (calibration, why) = session.seascape, found
+        if seascape_edits.needs_calibrating(arrived, now) or now.calibration != arrived.calibration:
+            return
+        if now != arrived:
+            label = CALIBRATION.label
+        self._document.apply(
+            session.changed("seascape", seascape_edits.calibrated(now, calibration, why)), label, step
+        )
+        if why:
+            self.notice.emit(why)

@@ -88,6 +88,7 @@ class SeascapePanel(Panel):
         self.editor.selected.connect(self.reserves.select)
         self.reserves.chosen.connect(self.editor.select)
         self.arrivals.arrived.connect(self._show_arrival)
+        self.arrivals.notice.connect(self.notice)
         for row in self._own_rows():
             row.complaint_changed.connect(self.hold_for_bad_text)
         for pane in (self.views.right, self.future):

@@ -38,7 +38,7 @@ def _by_shape(seascape: Seascape, zone: Zone) -> Zone:
     return zone.model_copy(update={"shape": squares(chart_of(seascape), np.array(zone.sites)), "sites": None})
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def _merged(sites: Sites) -> tuple[Sites, np.ndarray]:
     places, cell = sites.places, sites.cell
     assert cell and places is not None

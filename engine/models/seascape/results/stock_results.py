@@ -66,7 +66,18 @@ def with_and_without(name: str, stock: StockAtSea, now: Fished, no_reserves: Fis
         else:
             share = _or_unknown(partial(getattr, state, name))
             found[key] = share_result(label, share, "" if stock.unfished.eggs else _NO_UNFISHED)
-    return found
+    return {key: _with_compression(result, stock, name == "growth_rate") for key, result in found.items()}
+
+
+def _with_compression(result: Result, stock: StockAtSea, is_rate: bool) -> Result:
+    """A compressed matrix errs by the share ε of a site's settlers, which moves a growth rate by as much.
+
+    It moves a steady share B by ε·(B + 1/(r0 - 1)) or less: that is the slope of the Beverton-Holt state.
+    """
+    if not (error := stock.compression_error) or result.value is None:
+        return result
+    beside_threshold = 0 if is_rate else 1 / max(stock.species.growth.r0 - 1, 0.01)
+    return replace(result, error=(result.error or 0) + error * (result.value + beside_threshold))
 
 
 def _growth(state: Fished) -> Estimate:

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from engine.base.caching import Kept
 
 MOST_BYTES = 2e9  # of the matrices in memory at once
-_USUAL_BYTES = 320e6  # past this, those that are not in use are forgotten: four full matrices of 3,000 sites
+_USUAL_BYTES = 320e6  # past this, those that are not in use are forgotten
 _LINGERING_BYTES = 50e6  # of forgotten matrices, that other caches may go on holding
 
 

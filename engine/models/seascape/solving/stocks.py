@@ -17,6 +17,7 @@ from engine.models.seascape.inputs.future import YEARS_KEY
 from engine.models.seascape.inputs.seascape import SITES_KEY, Seascape, stock_name
 from engine.models.seascape.solving.larvae import HomeRange, Larvae, larvae_of, layout_of
 from engine.models.seascape.solving.memory import MATRICES, MOST_BYTES
+from engine.numerics.seascape.compressed import Compressed
 from engine.numerics.seascape.connectivity import Connectivity
 from engine.numerics.seascape.fished_state import Fished, Unfished
 from engine.numerics.seascape.fishing_effort import Fishing, Roaming
@@ -61,6 +62,11 @@ class StockAtSea:
     @property
     def name_in_a_sentence(self) -> str:
         return self.name.lower() if self.name == _NAMELESS else self.name
+
+    @property
+    def compression_error(self) -> float:
+        matrices = self.unfished.sites.larvae.matrix, self.roaming and self.roaming.between
+        return sum(one.error for one in matrices if isinstance(one, Compressed))
 
     def on_all_sites(self, values: Array, elsewhere: float = 0.0) -> Array:
         whole = np.full(self.site_count, elsewhere)
