@@ -22,7 +22,7 @@ T = TypeVar("T")
 
 _WAITING = AcrossRanges("Trying cases across the ranges…", {})
 _NOT_TRIED = AcrossRanges("The ranges take long on this map. Choose Uncertainty to try them.", {})
-_HEAD_START = 3  # seconds of the answer's own work, before costly cases begin
+_HEAD_START = 1  # seconds of the answer's own work, before costly cases begin
 _STEPS = 1000  # of progress, for each of the answer and the cases
 
 

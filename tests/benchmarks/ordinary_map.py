@@ -33,9 +33,9 @@ def after_edits(session):
 
     from engine.studies.verdict import answer_across_ranges
 
-    times = []
+    times, square = [], np.array([[-2, -2], [2, -2], [2, 2], [-2, 2]])
     for middle in np.random.default_rng(2).choice(session.seascape.sites.places, 6):
-        moved = [{"shape": [middle + [[-2, -2], [2, -2], [2, 2], [-2, 2]]]}, *session.seascape.reserves[1:]]
+        moved = [{"shape": [middle + square]}, *session.seascape.reserves[1:]]
         began, verdict = time.perf_counter(), None
         edited = session.changed("seascape.reserves", moved)
         for update in answer_across_ranges(edited, "seascape", session.uncertainty, sparing=True):
@@ -68,13 +68,13 @@ def timed(code, *arguments):
 
 def measures(code, folder):
     """Each piece of work's name, its seconds, and a result that the versions must agree on."""
-    command = "-m", "engine.cli"
+    command = "-m", "gui"
     timed(code, *command, "run", folder / "design.holdfast")  # which compiles the solvers
     yield "All results after an edit", *json.loads(timed(code, __file__, folder / "plain.holdfast")[1])
     for name, result in (("plain", "biomass"), ("design", "best_score")):
         seconds, printed = timed(code, *command, "run", folder / f"{name}.holdfast", "--json")
         yield f"holdfast run, {name}", seconds, json.loads(printed)["seascape"]["results"][result]["value"]
-    report = "report", folder / "ranged.holdfast", "--out", folder / "report.html", "--tabs", "seascape"
+    report = "report", folder / "ranged.holdfast", folder / "report.html"
     yield "A report, with a design and ranges", timed(code, *command, *report)[0], 1
 
 

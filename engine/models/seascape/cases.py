@@ -8,6 +8,7 @@ the same amount, so that is measured once, at the session's own inputs, and adde
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -28,6 +29,7 @@ _LINKS_AFFORDED = 40e6  # over all the cases that are tried after an edit: a few
 _LINKS_PER_SITE = 100  # what a site costs a sparse solver, counted as links
 _YEARS_PER_SOLVE = 100  # of following the population, that cost as much as its steady state
 _LINKS_PER_STOCK = 40_000  # the same, for setting up even the smallest
+_ACCURACY = 1e-6
 _RUNG = 2**0.25
 _NEAR_COLLAPSE = 0.1  # under this biomass the correction fades, so that it revives no species
 
@@ -88,7 +90,7 @@ def _on_the_ladder(species: Species, usual: Species) -> Species:
 def _biomass(species: Species, seascape: Seascape) -> Array:
     """Of each stock, and if the range moves, of each at the horizon too. Raises NotSettled."""
     solution = Solved.of(species, seascape)
-    now = np.array([state.biomass.value for state in solution.now])
+    now = np.array([replace(state, accuracy=_ACCURACY).biomass.value for state in solution.now])
     if seascape.range and seascape.years is not None:
         return np.r_[now, Future(solution).biomass[:, -1, WITH]]
     return now

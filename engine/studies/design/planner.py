@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
+from operator import call
 from string import ascii_uppercase
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +18,7 @@ from engine.models.seascape.inputs.design import DESIGN_VIEW
 from engine.models.seascape.solving.memory import MATRICES
 from engine.numerics.seascape.design import choices
 from engine.numerics.seascape.design.problem import DesignProblem, Trial
-from engine.numerics.seascape.design.search import Solution, merit_of, search, stream
+from engine.numerics.seascape.design.search import Solution, merit_of, search, side_by_side, stream
 from engine.numerics.tools.settling import NotSettled
 from engine.settings import Settings
 from engine.studies.design import setting_up
@@ -29,7 +31,8 @@ _BUDGETS = (0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1.0)
 _CATCH_WEIGHTS = (0.0, 0.3, 0.5, 0.65, 0.8, 0.9, 1.0)
 _SEARCH_STEPS = 10  # of the progress bar, beside one for each later step
 
-Step = Callable[[Plan], Plan]
+Addition = Callable[[Plan], Plan]
+Step = Callable[[], Addition]  # it needs no other step, so several can be taken at once
 
 
 def planning(settings: Settings, uncertainty: Uncertainty, in_full: bool = True) -> Iterator[Update[Plan]]:
@@ -59,18 +62,20 @@ class _Planner:
         steps: list[Step] = [self._with_baselines]
         if in_full:
             steps += [self._with_stages, self._with_frequency]
-            steps += [self._at_budget(budget) for budget in _BUDGETS]
-            steps += [self._at_weight(weight) for weight in _CATCH_WEIGHTS]
+            steps += [partial(self._at_budget, budget) for budget in _BUDGETS]
+            steps += [partial(self._at_weight, weight) for weight in _CATCH_WEIGHTS]
         total = _SEARCH_STEPS + len(steps)
         if 0 not in self._plans:
             for update in self._searching():
                 yield Update(update.value, _SEARCH_STEPS * update.done // update.total, total)
             self._plans.setdefault(0, update.value)
-        for done, step in enumerate(steps, 1):
-            if done not in self._plans:
-                self._plans.setdefault(done, step(self._plans[done - 1]))
-            if done + 1 not in self._plans or done == len(steps):
-                yield Update(self._plans[done], _SEARCH_STEPS + done, total)
+        known = min(len(self._plans) - 1, len(steps))
+        if known:
+            yield Update(self._plans[known], _SEARCH_STEPS + known, total)
+        for done, adding in enumerate(side_by_side(self.problem, call, steps[known:]), known + 1):
+            yield Update(
+                self._plans.setdefault(done, adding(self._plans[done - 1])), _SEARCH_STEPS + done, total
+            )
 
     def _searching(self) -> Iterator[Update[Plan]]:
         """The alternatives are part of it, since one of them may turn out the best."""
@@ -141,7 +146,7 @@ class _Planner:
             ),
         ]
 
-    def _with_baselines(self, plan: Plan) -> Plan:
+    def _with_baselines(self) -> Addition:
         as_today = self.problem
         if not self._design.keep_reserves:
             keeping = self._design.model_copy(update={"keep_reserves": True})
@@ -152,48 +157,40 @@ class _Planner:
             if one.chosen
         ]
         today = self._judged("today", "Today's reserves", np.zeros(len(as_today.cost), bool), as_today)
-        return _adding(plan, *rivals, today, *self._baselines(self.problem, _RANDOM_DESIGNS))
+        return _adding(*rivals, today, *self._baselines(self.problem, _RANDOM_DESIGNS))
 
-    def _with_stages(self, plan: Plan) -> Plan:
+    def _with_stages(self) -> Addition:
         order = choices.order_of_adding(self.problem, self._solutions[0])
         stages = choices.stages_of(self.problem, order)
         proposals = [
             self._judged("stage", f"Stage {stage}", (stages > 0) & (stages <= stage))
             for stage in range(1, stages.max() + 1)
         ]
-        return replace(_adding(plan, *proposals), order=order, stages=stages)
+        return _adding(*proposals, order=order, stages=stages)
 
-    def _with_frequency(self, plan: Plan) -> Plan:
+    def _with_frequency(self) -> Addition:
         frequency, searches = choices.selection_frequency(self.problem, self._solutions[0], self._design.seed)
-        return replace(plan, frequency=frequency, searches=searches)
+        return _adding(frequency=frequency, searches=searches)
 
-    def _at_budget(self, budget: float) -> Step:
-        def step(plan: Plan) -> Plan:
-            problem = replace(self.problem, budget=budget)
-            if budget == self._design.budget or problem.room < 0:
-                return plan
-            solution = choices.short_search(problem, stream(self._design.seed, 6, round(100 * budget)))
-            ours = self._judged(
-                "budget", f"For a budget of {percent(budget)}", solution.trial.chosen, problem
-            )
-            return _adding(plan, ours, *self._baselines(problem, 1))
+    def _at_budget(self, budget: float) -> Addition:
+        problem = replace(self.problem, budget=budget)
+        if budget == self._design.budget or problem.room < 0:
+            return _adding()
+        solution = choices.short_search(problem, stream(self._design.seed, 6, round(100 * budget)))
+        ours = self._judged("budget", f"For a budget of {percent(budget)}", solution.trial.chosen, problem)
+        return _adding(ours, *self._baselines(problem, 1))
 
-        return step
-
-    def _at_weight(self, weight: float) -> Step:
-        def step(plan: Plan) -> Plan:
-            if weight == self._design.catch_weight:
-                return plan
-            problem = replace(self.problem, catch_weight=weight)
-            solution = choices.short_search(problem, stream(self._design.seed, 7, round(100 * weight)))
-            name = f"With {percent(weight)} weight on catch"
-            return _adding(plan, self._judged("frontier", name, solution.trial.chosen, problem))
-
-        return step
+    def _at_weight(self, weight: float) -> Addition:
+        if weight == self._design.catch_weight:
+            return _adding()
+        problem = replace(self.problem, catch_weight=weight)
+        solution = choices.short_search(problem, stream(self._design.seed, 7, round(100 * weight)))
+        name = f"With {percent(weight)} weight on catch"
+        return _adding(self._judged("frontier", name, solution.trial.chosen, problem))
 
 
-def _adding(plan: Plan, *proposals: Proposal) -> Plan:
-    return replace(plan, proposals=(*plan.proposals, *proposals))
+def _adding(*proposals: Proposal, **findings: Any) -> Addition:
+    return lambda plan: replace(plan, proposals=(*plan.proposals, *proposals), **findings)
 
 
 _planner = lru_cache(maxsize=2)(_Planner)

@@ -201,9 +201,14 @@ def test_a_map_with_thinly_seeded_sites_starts_on_each_site_and_says_so_once():
     session = sea(connectivity=matrix)
     assert edits.needs_calibrating(sea().seascape, session.seascape)
     assert not edits.needs_calibrating(sea().seascape, sea(reserves=[]).seascape)
-    found, why = finished(edits.calibrated(session.species, session.seascape))
+
+    def calibrated(seascape):
+        calibration, why = finished(edits.calibration_for(session.species, seascape))
+        return edits.calibrated(seascape, calibration, why), why
+
+    found, why = calibrated(session.seascape)
     assert found.calibration == "site" and len(found.notes) == 1 and found.notes[0].endswith(why)
-    plain, why = finished(edits.calibrated(session.species, edits.by_distance(found)))
+    plain, why = calibrated(edits.by_distance(found))
     assert plain.by_distance and plain.calibration == "seascape" and not why
     assert found.notes[0] not in plain.notes
 

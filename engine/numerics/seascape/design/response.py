@@ -111,6 +111,8 @@ class Response:
         self._living = living
         self.is_displaced = today.fishing.displaced
         self._connectivity = connectivity
+        # A sweep passes over the sites that have settled, but a product with a compressed matrix cannot.
+        self._dearer = 4 if len(connectivity.panels.order) else 1
         self._unfished = unfished = today.unfished
         self._sites = unfished.sites
         self._left = self._sites.anchor / self._sites.habitat
@@ -120,8 +122,8 @@ class Response:
 
     @property
     def links(self) -> int:
-        """The work in one pass, as a count of sparse links. Dense ones are about four times quicker."""
-        return links_in(self._connectivity)
+        """The work in one pass, as a count of sparse links."""
+        return links_in(self._connectivity) * self._dearer
 
     def steady(self, closed: Array, near: Steady | None, accuracy: Accuracy) -> Steady:
         sites, per_recruit = self._sites, self._closure.per_recruit(closed[self._living])
@@ -143,7 +145,7 @@ class Response:
             accuracy.immigration,
             state,
             accuracy.tolerance,
-            accuracy.most_passes,
+            accuracy.most_passes // self._dearer,
         )
         return Steady(per_recruit, state, reproductive_value, *self._shares(per_recruit, state[0]), converged)
 
@@ -179,7 +181,7 @@ class Response:
             slopes * potential,
             at.reproductive_value,
             accuracy.tolerance,
-            accuracy.most_passes,
+            accuracy.most_passes // self._dearer,
         )
         amounts = sites.habitat * recruits
         return by_closure(amounts * (per_egg + at.reproductive_value), amounts * per_landing)

@@ -39,7 +39,7 @@ def layout(places, land, degrees=None):
 
 
 def way(start, end, land):
-    return layout([start, end], land).lengths_from(ALL)[0, 1]
+    return layout([start, end], land).lengths_between(ALL, ALL)[0, 1]
 
 
 def circle(radius, points, ripple=0.0):
@@ -110,7 +110,7 @@ def test_water_that_is_cut_off_has_no_links():
 def test_a_centre_on_land_moves_to_the_nearest_sea():
     sites = layout([(1, 0), (9.5, 0), (-2, 0), (0, 1)], [box(0, -4, 10, 4)])
     assert sites.moved_off_land == 2
-    assert sites.lengths_from(ALL)[0] == pytest.approx([0, 18, 2, 1], rel=1e-5)
+    assert sites.lengths_between(ALL, ALL)[0] == pytest.approx([0, 18, 2, 1], rel=1e-5)
 
 
 def test_a_centre_moves_into_the_tip_of_an_inlet():
@@ -121,7 +121,7 @@ def test_a_centre_moves_into_the_tip_of_an_inlet():
 @given(st.integers(0, 10**6))
 def test_ways_match_a_visibility_graph(seed):
     places, land = islands_and_sites(seed)
-    found = layout(places, land).lengths_from(ALL)
+    found = layout(places, land).lengths_between(ALL, ALL)
     np.testing.assert_allclose(found, by_visibility_graph(places, land), rtol=1e-4, atol=1e-9)
 
 
@@ -131,7 +131,7 @@ def test_ways_match_it_where_everything_lines_up(corners):
     places = np.array([(x, y) for x in range(-1, 27, 3) for y in range(-1, 27, 3)], float)
     on_land = np.any([shapely.intersects_xy(shapely.Polygon(ring), *places.T) for ring in land], axis=0)
     places = places[~on_land]
-    found = layout(0.1 * places, 0.1 * np.array(land)).lengths_from(ALL)
+    found = layout(0.1 * places, 0.1 * np.array(land)).lengths_between(ALL, ALL)
     np.testing.assert_allclose(found, 0.1 * by_visibility_graph(places, land), rtol=2e-4, atol=1e-9)
 
 
@@ -141,7 +141,7 @@ def test_a_shore_of_very_many_points_is_smoothed_but_keeps_its_spits_and_channel
     far_away = np.array([4000, 0]) + circle(500, 700, ripple=30)
     land = [island, far_away, box(-0.001, 9, 0.001, 30), box(-0.5, -40, 0.5, -10.01)]
     sites = layout([(-20, 0), (20, 0), (-1, 25), (1, 25)], land)
-    lengths = sites.lengths_from(ALL)
+    lengths = sites.lengths_between(ALL, ALL)
     assert 0 < sites.shore_error < 0.3
     assert lengths[0, 1] == pytest.approx(2 * math.sqrt(300) + 10 * math.pi / 3, rel=2e-3)
     assert lengths[2, 3] == pytest.approx(2 * math.hypot(1, 5), rel=2e-3)
@@ -165,7 +165,7 @@ def test_other_sites_on_the_same_map_cost_only_the_new_ones(sources):
     expected = by_visibility_graph(places, land)
     for chosen, new in ((slice(0, 20), 20), (slice(3, 12), 0), (slice(None, None, -1), 5)):
         sources.clear()
-        found = layout(places[chosen], land).lengths_from(ALL)
+        found = layout(places[chosen], land).lengths_between(ALL, ALL)
         np.testing.assert_allclose(found, expected[chosen, chosen], rtol=1e-4, atol=1e-9)
         assert len(sources) == new
 
@@ -208,10 +208,12 @@ def test_the_warm_up_compiles_the_very_loops_that_maps_use():
 def test_places_are_forgotten_to_make_room(monkeypatch):
     monkeypatch.setattr(sea, "_MOST_REMEMBERED", 20)
     places, land = islands_and_sites(2)
-    layout(places[:18], land).lengths_from(ALL)
+    layout(places[:18], land).lengths_between(ALL, ALL)
     later = layout(places[9:], land)
-    np.testing.assert_allclose(later.lengths_from(ALL), by_visibility_graph(places[9:], land), 1e-4, 1e-9)
-    assert len(later.centres().detours) == 16
+    np.testing.assert_allclose(
+        later.lengths_between(ALL, ALL), by_visibility_graph(places[9:], land), 1e-4, 1e-9
+    )
+    assert len(later.centres(ALL).detours) == 16
 
 
 def test_the_work_reports_progress_and_a_cancel_spoils_nothing():
@@ -225,9 +227,9 @@ def test_the_work_reports_progress_and_a_cancel_spoils_nothing():
                 stop.set()
 
     with pytest.raises(Cancelled), stopped_by(stop), heard_by(listen):
-        layout(places, land).lengths_from(ALL)
+        layout(places, land).lengths_between(ALL, ALL)
     assert shares == [0, 0.25, 0.5]
-    found = layout(places, land).lengths_from(ALL)
+    found = layout(places, land).lengths_between(ALL, ALL)
     np.testing.assert_allclose(found, by_visibility_graph(places, land), rtol=1e-4, atol=1e-9)
 
 
@@ -237,7 +239,7 @@ def test_roaming_goes_by_sea(home_range, is_sparse, all_known):
     places, land = islands_and_sites(4, sites=150)
     sites = layout(places, land)
     if all_known:
-        sites.centres()
+        sites.centres(ALL)
     weights = roaming_weights(sites, home_range)
     assert scipy.sparse.issparse(weights) == is_sparse
     weights = weights.toarray() if is_sparse else weights

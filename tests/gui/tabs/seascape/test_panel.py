@@ -188,11 +188,23 @@ def test_a_new_matrix_is_one_step_with_its_calibration_and_there_is_a_way_back(a
     assert "seascape.drift.1" in in_sight(user)
 
 
-def test_skipping_the_calibration_keeps_the_map(at_sea):
+@pytest.mark.parametrize(
+    ("meanwhile", "calibration"), [("edit", "site"), ("choose", "none"), ("undo", "seascape")]
+)
+def test_a_new_map_shows_at_once_and_what_is_done_meanwhile_stands(at_sea, meanwhile, calibration):
     user = at_sea()
-    user.panel.arrivals.take(sea_of(user).changed("connectivity", np.eye(5)), "Import")
-    QApplication.activeModalWidget().close()
+    user.panel.arrivals.take(sea_of(user).changed("connectivity", np.diag([1, *[0.01] * 4])), "Import")
     assert sea_of(user).connectivity and not QApplication.activeModalWidget()
+    if meanwhile == "undo":
+        user.document.history.undo()
+    else:
+        user.document.edit(
+            *(("seascape.goal", 0.45) if meanwhile == "edit" else ("seascape.calibration", "none"))
+        )
+    user.settle()
+    assert sea_of(user).calibration == calibration
+    assert (sea_of(user).goal == 0.45) == (meanwhile == "edit")
+    assert bool(sea_of(user).connectivity) == (meanwhile != "undo")
 
 
 def test_further_cautions_wait_behind_a_link(at_sea):
