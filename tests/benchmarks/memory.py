@@ -57,7 +57,6 @@ def no_map():
 CASES = {
     "Every model without a map": no_map,
     "4 species on 3,000 cells": lambda: with_new_drifts(made_up.grid(3000, stocks=4, reserves=10), 3),
-    "20 species on 3,400 cells": lambda: with_new_drifts(made_up.grid(3400, stocks=20, reserves=2), 1),
     "1 species on 10,000 cells": lambda: with_new_drifts(made_up.grid(10_000, reserves=2), 1),
     "20 species on 10,000 cells": lambda: answer(made_up.grid(10_000, stocks=20, reserves=10)),
     "50,000 sites and 20 million links, 50 years of chance": lambda: answer(

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
@@ -80,8 +81,10 @@ def measures(code, folder):
 
 def run():
     import made_up
+    from timing import best_of
 
     from engine import load_session
+    from engine import run as run_session
     from engine.warm_up import use_one_blas_thread
 
     use_one_blas_thread()
@@ -89,6 +92,10 @@ def run():
     session = (load_session(path) if path else made_up.islands()).changed("seascape.design", None)
     verdict, ranges = after_edits(with_ranges(session))
     print(f"After a reserve is moved: the verdict in {1000 * verdict:.0f} ms, the ranges in {ranges:.1f} s")
+    for count in (5, 50):
+        sea = made_up.islands(count)
+        seconds = best_of(1, partial(run_session, sea))[0]
+        print(f"All results from nothing, on {len(sea.seascape.sites)} cells: {seconds:.1f} s")
     design = session.changed("seascape.design", {"budget": 0.3})
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -33,9 +33,8 @@ def founders(*offspring):
     )
 
 
-def measure(name, session, section, afresh=True):
-    if afresh:
-        forget()
+def measure(name, session, section):
+    forget()
     stop = threading.Event()
     timer = threading.Timer(PATIENCE, stop.set)
     began, began_cpu = time.perf_counter(), time.process_time()
@@ -68,10 +67,4 @@ def run():
     measure("Harvest over reserves, Ricker, fat-tailed", harvest("fat_tailed", ricker, 300), "harvest")
     measure("100,000 founders", founders([0.3, 0.3, 0.4]), "extinction")
     measure("The same with bad years", founders([0.1, 0.3, 0.6], [0.4, 0.3, 0.3]), "extinction")
-    for stocks in (1, 4):
-        grid = made_up.grid(stocks=stocks)
-        measure(f"Opening 2,700 cells with {stocks} species", grid, "seascape")
-        measure(
-            "Changing one reserve there", grid.changed("seascape.reserves.0.on", False), "seascape", False
-        )
     measure("50,000 sites and 20 million links", made_up.ocean(), "seascape")
