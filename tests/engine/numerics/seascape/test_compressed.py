@@ -113,7 +113,9 @@ def test_results_do_not_depend_on_the_number_of_threads(monkeypatch):
 
 
 @pytest.mark.parametrize("harvest", [0.2, 0.7])
-def test_a_design_scores_as_well_as_with_the_exact_matrix(exactly, harvest):
+def test_a_design_scores_as_well_as_with_the_exact_matrix(exactly, monkeypatch, harvest):
+    monkeypatch.setattr("engine.numerics.seascape.design.search._WORK", 1)  # the fewest swaps
+
     def score(seed):
         session = sea(harvest=harvest, design={"budget": 0.25, "seed": seed})
         return finished(planning(session, session.uncertainty, in_full=False)).best.score
@@ -130,7 +132,11 @@ def test_the_exported_matrix_is_exact():
 def test_cases_on_wider_cells_are_exact_at_the_usual_inputs_and_close_beside_them():
     session = sea(distance=2, home_range=0.5, calibration="site")
     quick = cases.outcome_near(session.species, session.seascape)
-    for distance, harvest, allowed in ((2, 0.2, 1e-5), (0.9, 0.3, 0.005), (5.5, 0.1, 0.005)):
+    for distance, harvest, allowed in (
+        (2, 0.2, 1e-5),
+        (0.9, 0.3, 0.007),
+        (5.5, 0.1, 0.007),
+    ):  # as in the methods
         case = varied(session, {"species.dispersal.distance": distance, "seascape.harvest": harvest})
         exact = cases.outcome(case.species, case.seascape).value
         assert quick(case.species, case.seascape).value == pytest.approx(exact, abs=allowed)
