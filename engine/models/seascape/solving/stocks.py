@@ -194,8 +194,9 @@ def _distinct(needed: list[Needed]) -> set[Larvae | HomeRange]:
 
 
 def _check_memory(seascape: Seascape, needed: list[Needed]) -> None:
+    """Larvae by distance always fit, as they are compressed and the sites are limited."""
     working = max(one.working_bytes for one in _distinct(needed))
-    matrices = sum(one.size_in_bytes for one in _distinct(needed)) + working
+    matrices = sum(one.size_in_bytes for one in _distinct(needed)) + working if seascape.has_matrix else 0
     yearly = _YEARLY_BYTES * (seascape.years or 0) * len(seascape.reserves) * len(needed)
     if matrices + yearly <= MOST_BYTES:
         return
@@ -209,7 +210,7 @@ def _check_memory(seascape: Seascape, needed: list[Needed]) -> None:
             "years ahead, or remove some species or reserves.",
             YEARS_KEY,
         )
-    cure = "Use larger cells or fewer sites" if seascape.by_distance else "Merge sites, use fewer ocean years"
+    cure = "Merge sites, use fewer ocean years"
     if any(stock.home_range for stock in needed):
         cure += ", give smaller home ranges"
     raise InputError(

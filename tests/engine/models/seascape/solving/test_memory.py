@@ -51,15 +51,14 @@ def test_a_coarser_grid_does_not_push_out_the_map(no_room):
     assert fine() is not None
 
 
-def test_species_that_cannot_fit_together_are_refused_unless_they_share_their_links():
-    sharing = grid(100, stocks=[{"harvest": stock / 20} for stock in range(20)])
-    assert len(matrices_needed(sharing.species, sharing.seascape)) == 20
-    apart = grid(100, stocks=[{"species": {"dispersal": {"distance": far}}} for far in (10, 20)])
-    with (
-        memory_limited(),
-        pytest.raises(InputError, match=r"2\.\d GB of memory.*larger cells.*fewer species"),
-    ):
-        next(answer(apart.species, apart.seascape))
+def test_only_an_ocean_models_links_can_be_too_many(monkeypatch):
+    monkeypatch.setattr("engine.models.seascape.solving.stocks.MOST_BYTES", 1e5)
+    apart = grid(100, stocks=[{"species": {"dispersal": {"distance": far}}} for far in range(10, 30)])
+    linked = grid(10, connectivity=np.full((100, 100), 0.01))
+    with memory_limited():
+        assert len(matrices_needed(apart.species, apart.seascape)) == 20
+        with pytest.raises(InputError, match=r"GB of memory.*Merge sites.*fewer species"):
+            next(answer(linked.species, linked.seascape))
 
 
 def test_too_many_years_of_many_reserves_are_refused():
