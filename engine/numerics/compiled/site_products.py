@@ -12,7 +12,7 @@ from engine.numerics.compiled.year_records import Panels
 
 
 @jit
-def _times(panel: np.ndarray, x: Array, transposed: bool) -> Array:
+def _times(panel: np.ndarray, x: Array, transposed: bool | np.bool_) -> Array:
     """panel·x, or its transpose's. Four rows at a time share one pass over the vector."""
     rows, columns = panel.shape
     y = np.zeros(columns if transposed else rows)
@@ -37,7 +37,7 @@ def _times(panel: np.ndarray, x: Array, transposed: bool) -> Array:
 
 
 @jit
-def product(matrix: Panels, vector: Array, transposed: bool) -> Array:
+def product(matrix: Panels, vector: Array, transposed: bool | np.bool_) -> Array:
     """With K·diag(weights), or with its transpose."""
     order, starts, weights, row_bases, column_bases, core, column_starts, columns, value_starts, values = (
         matrix

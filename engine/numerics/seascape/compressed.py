@@ -109,7 +109,7 @@ class Compressed:
 
     def __matmul__(self, vector: Array) -> Array:
         if self.kept is not None:
-            vector = np.bincount(self.kept, vector, len(self.own_entries))
+            vector = np.bincount(self.kept, vector, len(self.own_entries)).astype(float)
         whole = compiled.site_products.product(self.panels, np.array(vector, float), self.is_transposed)
         return whole if self.kept is None else whole[self.kept]
 
