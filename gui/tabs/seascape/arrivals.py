@@ -27,9 +27,10 @@ class Arrivals(QObject):
         super().__init__(parent)
         self._parent = parent
         self._document = document
-        self._arrival: tuple[Seascape, str, object]  # the map, and its undo step's label and identity
+        self._arrival: tuple[Seascape, object]  # the map, and its undo step's identity
         self.task = Task(runner, "Following the larvae", self)
         self.task.updated.connect(self._take_calibration)
+        document.replaced.connect(self.task.set_aside)  # a file of the same place has its own calibration
 
     def choose_place(self) -> None:
         from gui.tabs.seascape.importing.place import choose_place
@@ -92,19 +93,16 @@ class Arrivals(QObject):
             return
         self.arrived.emit("The map is ready. Its sources and assumptions are under Notes.")
         if is_new:
-            self._arrival = session.seascape, label, step
+            self._arrival = session.seascape, step
             self.task.start(partial(seascape_edits.calibration_for, session.species, session.seascape))
 
     def _take_calibration(self, found: tuple[str, str]) -> None:
         """The user may have gone on meanwhile. Their edits stay, as does a calibration of their own."""
-        (arrived, label, step), session = self._arrival, self._document.session
+        (arrived, step), session = self._arrival, self._document.session
         now, (calibration, why) = session.seascape, found
         if seascape_edits.needs_calibrating(arrived, now) or now.calibration != arrived.calibration:
             return
-        if now != arrived:
-            label = CALIBRATION.label
-        self._document.apply(
-            session.changed("seascape", seascape_edits.calibrated(now, calibration, why)), label, step
-        )
+        session = session.changed("seascape", seascape_edits.calibrated(now, calibration, why))
+        self._document.apply(session, CALIBRATION.label, step)  # the label shows only after another step
         if why:
             self.notice.emit(why)

@@ -6,6 +6,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication
 
+from engine.models.seascape.inputs.seascape import CALIBRATION
 from engine.session import Session, run
 from gui.tabs.seascape.arrivals import Arrivals
 from gui.tabs.seascape.place_section import NotesDialog
@@ -205,6 +206,23 @@ def test_a_new_map_shows_at_once_and_what_is_done_meanwhile_stands(at_sea, meanw
     assert sea_of(user).calibration == calibration
     assert (sea_of(user).goal == 0.45) == (meanwhile == "edit")
     assert bool(sea_of(user).connectivity) == (meanwhile != "undo")
+
+
+def test_a_file_opened_before_the_calibration_is_known_stays_as_it_was_saved(at_sea):
+    user = at_sea()
+    user.panel.arrivals.take(sea_of(user).changed("connectivity", np.diag([1, *[0.01] * 4])), "Import")
+    user.document.replace(user.document.session)
+    user.settle()
+    assert sea_of(user).calibration == "seascape" and not user.document.modified
+
+
+def test_a_calibration_that_follows_another_edit_is_undone_under_its_own_name(at_sea):
+    user = at_sea()
+    user.panel.arrivals.take(sea_of(user).changed("connectivity", np.diag([1, *[0.01] * 4])), "Import")
+    user.document.edit("species.growth.r0", 5)
+    user.settle()
+    history = user.document.history
+    assert history.text(0) == "import" and history.text(2).lower() == CALIBRATION.label.lower()
 
 
 def test_further_cautions_wait_behind_a_link(at_sea):
