@@ -9,6 +9,7 @@ from operator import attrgetter
 
 import numpy as np
 
+from engine.base import Array
 from engine.base.plots import Table
 from engine.base.progress import Update
 from engine.base.results import Answer, Estimate, Result
@@ -39,6 +40,7 @@ from engine.models.seascape.results.stock_results import (
     growth_results,
     share_result,
     with_and_without,
+    with_compression,
 )
 from engine.models.seascape.solving.stocks import Solved, StockAtSea, solved, stocks_at_sea
 from engine.numerics.seascape.fished_state import Fished
@@ -182,15 +184,19 @@ def _add_verdict(draft: _Draft) -> None:
 
 
 def _add_horizon(draft: _Draft, future: Future) -> None:
-    for results, biomass in zip(draft.stocks, future.biomass, strict=True):
-        results |= future_results.at_horizon("biomass", biomass)
+    for results, stock, biomass in zip(draft.stocks, draft.solution.stocks, future.biomass, strict=True):
+        results |= _at_horizon("biomass", biomass, stock)
+
+
+def _at_horizon(name: str, shares: Array, stock: StockAtSea) -> Results:
+    return {key: with_compression(one, stock) for key, one in future_results.at_horizon(name, shares).items()}
 
 
 def _add_recovery(draft: _Draft, future: Future) -> None:
     seascape = future.solution.seascape
     _add_horizon(draft, future)
     for index, results in enumerate(draft.stocks):
-        results |= future_results.at_horizon("catch", future.catch[index])
+        results |= _at_horizon("catch", future.catch[index], draft.solution.stocks[index])
         results |= Recovery.of(future, slice(index, index + 1)).results()
     draft.own |= Recovery.of(future, slice(None)).results()
     draft.cautions += future_results.cautions(future)
@@ -224,9 +230,8 @@ def _add_calibrations(draft: _Draft, species: Species) -> None:
             shares = list(solution.side_by_side(attrgetter("biomass"), states))
         except NotSettled:
             shares = [UNKNOWN]
-        mean = combined(
-            [{"biomass": share_result(f"Biomass, if growth applies to {label}", one)} for one in shares]
-        )
+        each = [share_result(f"Biomass, if growth applies to {label}", one) for one in shares]
+        mean = combined([{"biomass": one} for one in map(with_compression, each, solution.stocks)])
         draft.own[f"biomass_{calibration}"] = mean["biomass"]
         if seascape.calibration != "none" and UNKNOWN not in shares:
             draft.cautions += verdict.other_calibration(

@@ -153,6 +153,9 @@ def compressed(kernel: Array, clusters: Clusters, weights: Array, is_symmetric: 
         is_positive = np.minimum.reduceat(np.minimum(nearly.min(axis=0), rows.min(axis=0)), firsts) > 0
         np.abs(np.subtract(nearly, rows, out=nearly), out=nearly)
         errors[cluster] = np.where(is_positive, share_of_totals(nearly, span), np.inf)
+    # In a current a growth rate rests on the few larvae that go upstream. Were the matrix balanced, their
+    # blocks would be larger by this factor.
+    errors *= np.sqrt(np.maximum(sizes.T / (sizes + _SMALLEST * largest), 1))
     is_dropped = either_way < _NEGLIGIBLE
     errors[is_dropped] = 0
     np.fill_diagonal(errors, np.inf)

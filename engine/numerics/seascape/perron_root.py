@@ -30,6 +30,7 @@ _SEED = 1e-200  # the right-hand side, which leaves x room to grow by e¹¹⁰�
 _AIMED_LOG = 700
 _MOST_STEPS = 300
 _LARGE_GROUP = 0.1  # of the sites that are not yet in one
+_SMALL_GROUPS = 30  # that are sought one by one in a compressed matrix, before it is written out
 
 _Solver = Callable[[SiteMatrix, Array, float], Array]  # of (I - matrix)·x = b, to a relative residual
 
@@ -78,15 +79,17 @@ def _components(matrix: SiteMatrix) -> np.ndarray:
     """A dense matrix's large groups are taken out first, as a list of its links would dwarf it."""
     labels = np.zeros(matrix.shape[0], int)
     rest = np.arange(len(labels))
-    while len(rest) and not scipy.sparse.issparse(matrix):
+    small_groups_left = _SMALL_GROUPS if isinstance(matrix, Compressed) else 1
+    while len(rest) and small_groups_left and not scipy.sparse.issparse(matrix):
         group = _group_of(matrix, rest[len(rest) // 2])
-        is_large = group.sum() >= _LARGE_GROUP * len(rest)
+        small_groups_left -= int(group.sum() < _LARGE_GROUP * len(rest))
         rest = rest[~group[rest]]
         labels[rest] += 1
-        if not is_large and isinstance(matrix, np.ndarray):
-            break
     if len(rest):
-        links = scipy.sparse.csr_array(_block(matrix > 0, rest))
+        is_compressed = isinstance(matrix, Compressed)
+        links = scipy.sparse.csr_array(
+            _block(matrix, rest).toarray() > 0 if is_compressed else _block(matrix > 0, rest)
+        )
         labels[rest] += scipy.sparse.csgraph.connected_components(links, connection="strong")[1]
     return labels
 
@@ -97,6 +100,7 @@ def _group_of(matrix: SiteMatrix, site: int) -> np.ndarray:
     for links in (matrix, matrix.T):
         reached = np.arange(matrix.shape[0]) == site
         while (further := reached | (links @ reached.astype(float) > 0)).sum() > reached.sum():
+            checkpoint()
             reached = further
         group &= reached
     return group

@@ -66,10 +66,10 @@ def with_and_without(name: str, stock: StockAtSea, now: Fished, no_reserves: Fis
         else:
             share = _or_unknown(partial(getattr, state, name))
             found[key] = share_result(label, share, "" if stock.unfished.eggs else _NO_UNFISHED)
-    return {key: _with_compression(result, stock, name == "growth_rate") for key, result in found.items()}
+    return {key: with_compression(result, stock, name == "growth_rate") for key, result in found.items()}
 
 
-def _with_compression(result: Result, stock: StockAtSea, is_rate: bool) -> Result:
+def with_compression(result: Result, stock: StockAtSea, is_rate: bool = False) -> Result:
     """A compressed matrix errs by the share ε of a site's settlers, which moves a growth rate by as much.
 
     It moves a steady share B by ε·(B + 1/(r0 - 1)) or less: that is the slope of the Beverton-Holt state.

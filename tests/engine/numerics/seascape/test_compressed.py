@@ -1,15 +1,19 @@
 """A compressed matrix against the exact one, and what is solved with it against its stated error."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from engine import Session, run
 from engine.base.progress import finished
+from engine.base.results import Result
 from engine.exports.matrix_file import _between_all_sites
 from engine.models.seascape import cases
+from engine.models.seascape.results.stock_results import with_compression
 from engine.models.seascape.solving.memory import MATRICES
 from engine.models.seascape.solving.stocks import Solved, _solved, _stocks_at_sea
-from engine.numerics.seascape import layout
+from engine.numerics.seascape import layout, perron_root
 from engine.numerics.seascape.compressed import Compressed
 from engine.numerics.tools import parallel
 from engine.studies.cases import varied
@@ -81,6 +85,7 @@ SEAS = {
     "roaming": sea(distance=30, home_range=4, displaced=True),
     "a current": sea(distance=4, drift=[6, 1], calibration="site"),
     "a strong current": sea("gaussian", 5, drift=[9, 0]),
+    "few go upstream": sea("gaussian", 3, drift=[7, 0], land=[]),
     "two seas": sea(land=LAGOON),
     "near collapse": sea(harvest=0.9, distance=25),
 }
@@ -92,14 +97,61 @@ def test_results_are_within_their_errors_of_those_of_the_exact_matrix(exactly, m
     session = SEAS[name]
     expected = exactly(lambda: run(session)["seascape"])
     found = run(session)["seascape"]
-    for key in ("biomass", "biomass_no_reserves", "catch", "growth_rate"):
+    for key in ("biomass", "biomass_no_reserves", "catch", "growth_rate", "biomass_site"):
         result = found.results[key]
         assert result.converged and abs(result.value - expected[key]) <= result.error < 1e-3, key
     if session.seascape.years:
         assert found["biomass_at_horizon"] == pytest.approx(expected["biomass_at_horizon"], abs=1e-5)
+        result = found.results["biomass_at_horizon"]
+        assert abs(result.value - expected["biomass_at_horizon"]) <= result.error
     for table, key in (("reserves", "biomass_loss"), ("reserves", "local_retention")):
         ours, theirs = ([row[key].value for row in one.tables[table]] for one in (found, expected))
         assert ours == pytest.approx(theirs, abs=1e-4)
+
+
+def test_sites_that_each_seed_only_those_downstream_are_told_apart_in_few_products(monkeypatch):
+    matrix = stock_of(sea("cosine", 4, drift=[14, 0], calibration="site")).unfished.sites.larvae.matrix
+    products, multiply = [], Compressed.__matmul__
+    monkeypatch.setattr(Compressed, "__matmul__", lambda *given: products.append(1) or multiply(*given))
+    assert len(set(perron_root._components(matrix))) == matrix.shape[0]
+    assert matrix.shape[0] / 2 < len(products) < 2 * matrix.shape[0]
+
+
+@pytest.mark.parametrize(("kernel", "distance"), [("gaussian", 3), ("cosine", 6)])
+def test_a_steep_kernel_gains_no_negative_entry(kernel, distance):
+    assert stock_of(sea(kernel, distance)).unfished.sites.larvae.matrix.toarray().min() >= 0
+
+
+@pytest.mark.parametrize("accuracy", [1e-4, 1e-7])
+def test_newtons_method_stops_within_the_accuracy_asked_for(accuracy):
+    sites = stock_of(sea(calibration="site")).unfished.sites
+    potential = np.linspace(0.25, 0.5, len(sites.habitat))
+    rough, close = (sites.steady(potential, accuracy=one).recruits for one in (accuracy, 1e-13))
+    assert np.abs(rough - close).max() <= accuracy * close.max()
+
+
+def test_the_error_counts_the_home_range_and_grows_as_r0_nears_1():
+    stock = stock_of(sea(home_range=4))
+    assert stock.compression_error > stock_of(sea()).compression_error > 0
+    weak = replace(stock, species=stock.species.changed("growth.r0", 1.1))
+    error = with_compression(Result("", 0.5), weak).error
+    assert error == pytest.approx(10.5 * stock.compression_error)
+
+
+def test_cases_share_the_rungs_of_a_ladder_and_the_correction_fades_towards_collapse(monkeypatch):
+    session, distances = sea(), []
+
+    def biomass(species, seascape):
+        distances.append(species.dispersal.distance)
+        return np.array([seascape.harvest])
+
+    monkeypatch.setattr(cases, "_biomass", biomass)
+    monkeypatch.setattr(cases, "_on_both_grids", lambda *_: (np.array([0.22]), np.array([0.2])))
+    quick = cases.outcome_near(session.species, session.seascape)
+    for distance, rough, expected in ((15.5, 0.5, 0.52), (16.5, 0.05, 0.06), (16, 0, 0), (16, 1, 1)):
+        case = varied(session, {"species.dispersal.distance": distance, "seascape.harvest": rough})
+        assert quick(case.species, case.seascape).value == pytest.approx(expected)
+    assert distances == pytest.approx([16] * 4)
 
 
 def test_results_do_not_depend_on_the_number_of_threads(monkeypatch):
