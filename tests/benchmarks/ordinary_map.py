@@ -20,6 +20,9 @@ AGAINST = os.environ.get("HOLDFAST_BENCH_AGAINST", "0162ae4")
 def edit(path):
     """Seconds to all results after a reserve is edited, and the biomass."""
     import engine
+    from engine.warm_up import use_one_blas_thread
+
+    use_one_blas_thread()  # as the window does
 
     session = engine.load_session(path)
     engine.run(session)
@@ -74,7 +77,7 @@ def measures(code, folder):
     yield "All results after an edit", *json.loads(timed(code, __file__, folder / "plain.holdfast")[1])
     for name, result in (("plain", "biomass"), ("design", "best_score")):
         seconds, printed = timed(code, *command, "run", folder / f"{name}.holdfast", "--json")
-        yield f"holdfast run, {name}", seconds, json.loads(printed)["seascape"]["results"][result]["value"]
+        yield f"holdfast run, {name}", seconds, json.loads(printed)["seascape"][result]
     report = "report", folder / "ranged.holdfast", folder / "report.html"
     yield "A report, with a design and ranges", timed(code, *command, *report)[0], 1
 
@@ -94,8 +97,13 @@ def run():
     print(f"After a reserve is moved: the verdict in {1000 * verdict:.0f} ms, the ranges in {ranges:.1f} s")
     for count in (5, 50):
         sea = made_up.islands(count)
-        seconds = best_of(1, partial(run_session, sea))[0]
-        print(f"All results from nothing, on {len(sea.seascape.sites)} cells: {seconds:.1f} s")
+        opening = best_of(1, partial(run_session, sea))[0]
+        began = time.perf_counter()
+        run_session(sea.changed("seascape.reserves.0.on", False))
+        editing = time.perf_counter() - began
+        print(
+            f"{len(sea.seascape.sites)} cells: all results in {opening:.1f} s, after an edit {editing:.1f} s"
+        )
     design = session.changed("seascape.design", {"budget": 0.3})
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
