@@ -63,6 +63,7 @@ def outcome_near(usual_species: Species, usual: Seascape) -> Callable[[Species, 
         rough = _biomass(_on_the_ladder(species, usual_species), coarse.model_copy(update={"stocks": stocks}))
         exact, as_rough = _on_both_grids(usual_species, usual)
         fading = np.minimum(rough / np.clip(as_rough, 1e-9, _NEAR_COLLAPSE), 1)
+        fading *= np.clip((1 - rough) / np.maximum(1 - as_rough, 1e-9), 0, 1)  # unfished, the grids agree
         return np.clip(rough + fading * (exact - as_rough), 0, np.maximum(rough, 1))
 
     return lambda species, seascape: _weakest(seascape, lambda: corrected(species, seascape))
