@@ -37,6 +37,16 @@ MORTALITY = Number(
     high=10,
     beside=LIFE_FORM,
 )
+LENGTH_INFINITY = Number(
+    label="Full length",
+    symbol="L∞",
+    unit="cm",
+    help="The mean length that old animals approach. It is needed only for lengths from catches or surveys.",
+    low=0.1,
+    high=1e4,
+    optional=True,
+    beside=LIFE_FORM,
+)
 _REQUIRED = ("mortality", "maturity", "first_capture", "max_age", "growth_k")
 
 
@@ -97,6 +107,12 @@ class Life(Inputs):
             beside=LIFE_FORM,
         ),
     ] = None
+
+    length_infinity: Annotated[float | None, LENGTH_INFINITY] = None
+
+    def length_at(self, age: Array | float) -> Array:
+        """In cm, or as a share of the full length if that is not given."""
+        return np.asarray((self.length_infinity or 1) * -np.expm1(-self.growth_k * (age - self.t0)))
 
     @model_validator(mode="before")
     @classmethod

@@ -14,9 +14,10 @@ from engine.base.plots import Table
 from engine.base.progress import Update
 from engine.base.results import Answer, Estimate, Result
 from engine.models import wording
-from engine.models.seascape.future import future_results
+from engine.models.seascape.future import future_results, survey_results
 from engine.models.seascape.future.climate import CLIMATE_TABLE, climate_rows
 from engine.models.seascape.future.course import Future, future_of
+from engine.models.seascape.future.evidence import evidence_of
 from engine.models.seascape.future.monitoring import MONITORING_TABLE, monitoring_rows
 from engine.models.seascape.future.recovery import Recovery
 from engine.models.seascape.geometry.coarser import coarser, is_grid
@@ -66,11 +67,18 @@ def answer(species: Species, seascape: Seascape) -> Iterator[Update[Answer]]:
 def tables(seascape: Seascape, answer: Answer, topic: str) -> Iterator[Table]:
     """For a report: those that follow the map, or else the figures of the years ahead."""
     if topic:
-        ahead = (future_results.SPECIES_THROUGH_TIME, MONITORING_TABLE, CLIMATE_TABLE)
+        ahead = (
+            future_results.SPECIES_THROUGH_TIME,
+            MONITORING_TABLE,
+            survey_results.SURVEY_TABLE,
+            CLIMATE_TABLE,
+        )
         yield from (table.of(answer) for table in ahead if answer.tables.get(table.name))
         return
     if len(answer.tables.get("stocks", ())) > 1:
         yield SPECIES_TABLE.of(answer)
+    if seascape.years is None and answer.tables.get("surveys"):
+        yield survey_results.SURVEY_TABLE.of(answer)
     if answer.tables.get("reserves"):
         yield reserves_table(seascape, answer)
 
@@ -89,6 +97,8 @@ class _Draft:
             )
         }
         self.tables: dict[str, list[Results]] = {}
+        self.by_stock_alone: list[Results] = [{} for _ in self.stocks]  # they have no mean
+        self.findings = ""  # of the surveys
         self.cautions: list[str] = []
 
     def add(self, work: Callable[[StockAtSea, Fished, Fished], Results]) -> None:
@@ -127,7 +137,9 @@ class _Draft:
             detail += f" {future_results.risk_in_words(future_of(self.solution), results)}"
             if sign == "good" and not risk.provisional and (risk.value or 0) > future_results.HIGH_RISK:
                 sign, headline = "unsure", f"{headline.removesuffix('.')}, but bad years are a risk."
-        tables = {"stocks": [dict(one) for one in self.stocks]} | self.tables
+        detail = f"{detail} {self.findings}".rstrip()
+        stocks = [one | more for one, more in zip(self.stocks, self.by_stock_alone, strict=True)]
+        tables = {"stocks": stocks} | self.tables
         return Answer(sign, headline, detail, tuple(self.cautions), results, tables, long_tables=("sites",))
 
 
@@ -152,6 +164,10 @@ def _answers(species: Species, solution: Solved) -> Iterator[Update[Answer]]:
         with draft.attempting("the recovery", _AHEAD):
             _add_recovery(draft, future)
         yield Update(draft.answer(), 4, total)
+
+    if seascape.surveys:
+        with draft.attempting("the surveys"):
+            _add_surveys(draft)
 
     _add_calibrations(draft, species)
     if is_grid(seascape):
@@ -185,6 +201,7 @@ def _add_verdict(draft: _Draft) -> None:
 
 def _add_horizon(draft: _Draft, future: Future) -> None:
     for results, stock, biomass in zip(draft.stocks, draft.solution.stocks, future.biomass, strict=True):
+        results["biomass_now"] = with_compression(future_results.in_year_0(biomass), stock)
         results |= _at_horizon("biomass", biomass, stock)
 
 
@@ -204,6 +221,16 @@ def _add_recovery(draft: _Draft, future: Future) -> None:
         draft.tables["monitoring"] = monitoring_rows(future)
     if seascape.range:
         draft.tables["climate"] = climate_rows(future)
+
+
+def _add_surveys(draft: _Draft) -> None:
+    evidence = evidence_of(draft.solution)
+    draft.tables["surveys"] = survey_results.survey_rows(evidence)
+    draft.by_stock_alone = [
+        survey_results.stock_results(evidence, index) for index in range(len(draft.stocks))
+    ]
+    draft.findings = survey_results.in_words(evidence)
+    draft.cautions += [*evidence.cautions(), *filter(None, [evidence.zeros])]
 
 
 def _adding_risks(draft: _Draft, future: Future) -> Iterator[float]:
@@ -247,9 +274,9 @@ def _add_grid_errors(draft: _Draft, species: Species) -> None:
     if draft.solution.seascape.years is not None:
         future = Future(coarse.solution)
         for results, biomass, catch in zip(coarse.stocks, future.biomass, future.catch, strict=True):
-            results |= future_results.at_horizon("biomass", biomass) | future_results.at_horizon(
-                "catch", catch
-            )
+            results["biomass_now"] = future_results.in_year_0(biomass)
+            results |= future_results.at_horizon("biomass", biomass)
+            results |= future_results.at_horizon("catch", catch)
     largest = 0.0
     for own, coarse_results in zip(draft.stocks, coarse.stocks, strict=True):
         for key, theirs in coarse_results.items():

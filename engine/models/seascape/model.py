@@ -117,8 +117,8 @@ MODEL = Model(
         _future_view("risk", "Risk", "The risk against time", "risk", _has_chance),
     ),
     assumptions=(
-        "Results are long-run steady states, unless they name a year. The reserves all begin in year "
-        "0, and the fishing stays as it is.",
+        "Results are long-run steady states, unless they name a year. They take every reserve as in force. "
+        "Through time, a reserve with no date begins in year 0, and the fishing has always been as it is.",
         "Species do not interact. Adults stay within their home range, and only larvae travel further.",
         "Crowding acts on settlers, by the Beverton-Holt curve, and depends on the amount of habitat alone.",
         "The unfished species is taken to live here now, so a current cannot wash it out. No larvae arrive "

@@ -1,4 +1,4 @@
-"""One stock through time, from the year in which the reserves begin: an age-structured projection.
+"""One stock through time, from the year in which the first reserve begins: an age-structured projection.
 
 With N the animals of each age in each piece of a site, a year is:
 
@@ -11,8 +11,8 @@ With N the animals of each age in each piece of a site, a year is:
 Its steady state is that of `steady_state`. Every run is paired with one with no reserves and the same noise.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -32,6 +32,7 @@ from engine.numerics.compiled.year_records import (
 )
 from engine.numerics.seascape import SiteMatrix
 from engine.numerics.seascape.compressed import Compressed
+from engine.numerics.seascape.environmental_noise import no_noise
 from engine.numerics.seascape.fished_state import Fished
 from engine.numerics.seascape.linear import compressed_rows
 
@@ -44,6 +45,7 @@ _MOST_MADE_DENSE = 10_000_000  # entries, over all the ocean years
 _WORK_PER_CALL = 5e7  # multiplications between two chances to cancel: some hundredths of a second
 _FITS_CACHE = 130_000  # numbers in a batch of runs: 1 MB
 _FITS_MEMORY = 4_000_000
+_EVER = 10**9  # years
 _RUNS_THAT_SHARE_WELL = 16  # with fewer, reading the matrix takes longer than using it
 
 
@@ -77,6 +79,28 @@ class Projection:
     base_map: BaseMap
     connectivity: ConnectivityMatrix
     groups: int
+    caught_from: Mapping[int, Array]  # in each piece, from each of these years on. The first is 0
+    past: "Projection | None" = None  # the same, with its year 0 so many years earlier
+    years_past: int = 0
+
+    def begun_earlier(self, years: int, caught_from: Mapping[int, Array]) -> "Projection":
+        """With reserves from before year 0. Those years have no chance, and the range of year 0."""
+        ground = self.base_map
+        first, last = (np.minimum(one, _EVER) + years for one in (ground.first_year, ground.last_year))
+        past = replace(
+            self,
+            base_map=ground._replace(first_year=np.where(first == years, 0, first), last_year=last),
+            caught_from={year + years: caught for year, caught in caught_from.items()},
+        )
+        return replace(self, past=past, years_past=years)
+
+    @shared_property
+    def history(self) -> "PairedRuns":
+        """Of the years before 0."""
+        assert self.past
+        runs = PairedRuns(self.past, no_noise(self.years_past - 1), self.years_past, with_landings=True)
+        runs.run_to(self.years_past - 1)
+        return runs
 
     @shared_property
     def life(self) -> LifeTable:
@@ -96,12 +120,18 @@ class Projection:
         return np.asarray(self.no_reserves.state.recruits < LEAST_START * self.now.unfished.state.recruits)
 
     def start(self, runs: int) -> Cohorts:
-        """The steady state with no reserves, or its age structure on the least start."""
+        """The steady state with no reserves, or its age structure on the least start, and then any past."""
+        no_reserves = self.no_reserves.fishing.caught[self.base_map.site]
+        caught = np.array([self.caught_from[0], no_reserves])
+        if self.past:
+            sizes, left, _ = self.history.cohorts
+            return Cohorts(
+                np.tile(np.roll(sizes, self.years_past, axis=1), (runs, 1, 1)), left.copy(), caught
+            )
         unfished = self.now.unfished
         schedule, site = unfished.schedule, self.base_map.site
-        caught = np.array([self.now.fishing.caught, self.no_reserves.fishing.caught[site]])
         seasons_fished = np.cumsum(schedule.catchable) - schedule.catchable
-        left = schedule.survivorship[:, None] * (1 - caught[WITHOUT]) ** seasons_fished[:, None]
+        left = schedule.survivorship[:, None] * (1 - no_reserves) ** seasons_fished[:, None]
         recruits = np.maximum(self.no_reserves.state.recruits, LEAST_START * unfished.state.recruits)
         sizes = np.tile(self.now.fishing.habitat * recruits[site], (2 * runs, len(left), 1))
         return Cohorts(sizes, np.array([left, left]), caught)
@@ -129,7 +159,7 @@ class PairedRuns:
         lanes = 2 * runs
         self._stock = stock
         self._year = 0  # the next
-        self._cohorts = stock.start(runs)
+        self.cohorts = stock.start(runs)
         self._luck = noise._replace(
             recruitment=np.repeat(noise.recruitment, 2, axis=1),
             ocean_year=np.repeat(noise.ocean_year, 2, axis=1),
@@ -147,14 +177,13 @@ class PairedRuns:
         """Runs to the end of year `last`. The records are views, which the next call overwrites."""
         stock = self._stock
         links = links_in(stock.connectivity)
-        years_at_once = (
-            int(_WORK_PER_CALL / (self._cohorts.sizes.size + links * len(self._cohorts.sizes))) + 1
-        )
+        years_at_once = int(_WORK_PER_CALL / (self.cohorts.sizes.size + links * len(self.cohorts.sizes))) + 1
         while self._year <= last:
             checkpoint()
-            until = min(self._year + years_at_once - 1, last)
+            changes = (year - 1 for year in stock.caught_from if year > self._year)
+            until = min(self._year + years_at_once - 1, last, *changes)
             compiled.sea_years.run_years(
-                self._cohorts,
+                self.cohorts,
                 stock.life,
                 stock.base_map,
                 stock.connectivity,
@@ -164,4 +193,12 @@ class PairedRuns:
                 until,
             )
             self._year = until + 1
+            if self._year in stock.caught_from:
+                self.cohorts.caught[WITH] = stock.caught_from[self._year]
         return self.records
+
+    def after_the_catch(self) -> Array:
+        """[design, age, piece]: the animals of the first run, in the next year to be run."""
+        sizes, left, caught = self.cohorts
+        spared = 1 - self._stock.life.catchable[:, None] * caught[:, None]
+        return np.asarray(np.roll(sizes[:2], self._year, axis=1) * left * spared)

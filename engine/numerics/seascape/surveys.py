@@ -39,13 +39,13 @@ def density_ratios(biomass: Array, habitat: Array) -> Array:
     return np.asarray(np.clip(ratios, 1 / LARGEST_RATIO, LARGEST_RATIO))
 
 
-def _log_noise(survey_error: float) -> float:
+def log_noise(survey_error: float) -> float:
     return math.sqrt(2 * math.log1p(survey_error**2))
 
 
 def without_chance(ratios: Array, survey_error: float) -> Surveys:
     """The surveys' bands and power in closed form. `ratios` is [design, ..., year]."""
-    noise = _log_noise(survey_error)
+    noise = log_noise(survey_error)
     factor = math.exp(scipy.special.ndtri(LEVEL) * noise)
     power = scipy.special.ndtr(np.log(ratios[WITH] / (factor * ratios[WITHOUT])) / noise)
     return Surveys(ratios / factor, ratios * factor, power)
@@ -53,7 +53,7 @@ def without_chance(ratios: Array, survey_error: float) -> Surveys:
 
 def under_chance(ratios: LogHistograms, which: tuple[int | slice, ...], survey_error: float) -> Surveys:
     """`which` picks histograms that are [design, ..., year]. The survey's error is added by convolution."""
-    noise = _log_noise(survey_error)
+    noise = log_noise(survey_error)
     counts = ratios.counts[which]
     shares = counts / counts.sum(axis=-1, keepdims=True)
     middles = ratios.log_middles

@@ -1,4 +1,4 @@
-"""A seascape from the year in which its reserves begin: the course without chance, and the random runs."""
+"""A seascape through time: the course without chance, and the random runs."""
 
 import math
 from collections.abc import Iterator
@@ -11,7 +11,8 @@ import numpy as np
 from engine.base import Array
 from engine.base.caching import shared_property
 from engine.base.errors import InputError
-from engine.models.seascape.geometry.geography import OPEN, sites_of
+from engine.models.seascape.geometry.dates import pieces_by_year
+from engine.models.seascape.geometry.geography import OPEN, Pieces, sites_of
 from engine.models.seascape.geometry.moving_range import standing_at, years_in_range
 from engine.models.seascape.inputs.future import CATASTROPHE_KEY, PROTECTED_SITES, Catastrophe
 from engine.models.seascape.inputs.seascape import zone_name
@@ -75,23 +76,51 @@ class Future:
 
     @shared_property
     def projections(self) -> list[Projection]:
-        first_year, last_year = years_in_range(self.solution.seascape)
-        found = []
-        for stock, now in zip(self.solution.stocks, self.solution.now, strict=True):
-            sites, pieces = stock.everywhere.sites, stock.own_pieces(self.solution.pieces)
-            ground = BaseMap(
-                habitat=np.array(sites.habitat, float),
-                anchor=sites.anchor,
-                first_year=first_year[stock.living],
-                last_year=last_year[stock.living],
-                centres=self._centres[stock.living],
-                site=pieces.site.astype(np.int64),
-                share=pieces.share,
-                group=self._groups_of(stock),
-            )
-            connectivity = compiled_connectivity([sites.larvae.matrix])
-            found.append(Projection(now, stock.no_reserves, ground, connectivity, len(self.names) + 1))
-        return found
+        return [self.projection(index) for index in range(len(self.solution.stocks))]
+
+    def projection(
+        self, index: int, harvest: float | None = None, enforced: Array | float = 1.0
+    ) -> Projection:
+        """Of one stock. A fit may try another harvest, or a share of each piece's protection."""
+        stock, by_year = self.solution.stocks[index], self._pieces_by_year
+        first_year, last_year = self._years_in_range
+        sites, pieces = stock.everywhere.sites, stock.own_pieces(self.solution.pieces)
+        ground = BaseMap(
+            habitat=np.array(sites.habitat, float),
+            anchor=sites.anchor,
+            first_year=first_year[stock.living],
+            last_year=last_year[stock.living],
+            centres=self._centres[stock.living],
+            site=pieces.site.astype(np.int64),
+            share=pieces.share,
+            group=self._groups_of(stock),
+        )
+        caught = {
+            year: stock.fished(then._replace(protection=enforced * then.protection), harvest).fishing.caught
+            for year, then in by_year.items()
+        }
+        found = Projection(
+            now=self.solution.now[index],
+            no_reserves=stock.no_reserves if harvest is None else stock.without_reserves(harvest),
+            base_map=ground,
+            connectivity=compiled_connectivity([sites.larvae.matrix]),
+            groups=len(self.names) + 1,
+            caught_from={max(year, 0): shares for year, shares in caught.items()},
+        )
+        return found.begun_earlier(self.years_past, caught) if self.years_past else found
+
+    @shared_property
+    def _pieces_by_year(self) -> dict[int, Pieces]:
+        return pieces_by_year(self.solution.seascape, self.solution.pieces)
+
+    @shared_property
+    def _years_in_range(self) -> tuple[np.ndarray, np.ndarray]:
+        return years_in_range(self.solution.seascape)
+
+    @property
+    def years_past(self) -> int:
+        """Since the first reserve began."""
+        return -min(self._pieces_by_year)
 
     @shared_property
     def _centres(self) -> Array:
@@ -127,6 +156,18 @@ class Future:
         return np.array(
             [course.landings / (stock.unfished.best_catch[1] or math.inf) for course, stock in pairs]
         )
+
+    @property
+    def since_the_first_reserve(self) -> tuple[Array, Array]:
+        """`biomass` and `catch`, with the years before 0 in front."""
+        if not self.years_past:
+            return self.biomass, self.catch
+        biomass, catch = [], []
+        for projection, stock in zip(self.projections, self.solution.stocks, strict=True):
+            records = projection.history.records
+            biomass.append(records.biomass[:, 0] / (stock.unfished.eggs or math.inf))
+            catch.append(records.landings[:, 0] / (stock.unfished.best_catch[1] or math.inf))
+        return np.concatenate([biomass, self.biomass], axis=1), np.concatenate([catch, self.catch], axis=1)
 
     @shared_property
     def ratios(self) -> list[Array]:

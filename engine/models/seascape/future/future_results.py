@@ -25,6 +25,7 @@ SPECIES_THROUGH_TIME = ResultTable(
     "The species through time",
     "Species",
     {
+        "biomass_now": "Biomass in year 0 (%)",
         "biomass_at_horizon": "Biomass at the horizon (%)",
         "biomass_at_horizon_no_reserves": "with no reserves",
         "catch_dip": "Dip in the catch (%)",
@@ -49,6 +50,11 @@ def at_horizon(name: str, shares: Array) -> Results:
         )
         for design, suffix, words in _DESIGNS
     }
+
+
+def in_year_0(biomass: Array) -> Result:
+    value, note = float(biomass[0, WITH]), "Modelled, with today's harvest throughout."
+    return Result("Biomass in year 0", value, error=_ERROR * value, note=note, as_percent=True)
 
 
 def margin_of(risk: Array | float, runs: int) -> Array:

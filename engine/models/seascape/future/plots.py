@@ -13,7 +13,9 @@ from engine.base.text import grouped, listed, number, percent, quoted
 from engine.models.seascape.future import future_results, monitoring
 from engine.models.seascape.future.climate import Fate, fates
 from engine.models.seascape.future.course import Future, future_of
+from engine.models.seascape.future.evidence import evidence_of
 from engine.models.seascape.future.recovery import Recovery
+from engine.models.seascape.future.survey_results import surveys_plot
 from engine.models.seascape.geometry.geography import ground_of
 from engine.models.seascape.inputs.future import NOT_IN_SCENARIO
 from engine.models.seascape.inputs.seascape import Seascape
@@ -28,8 +30,16 @@ _MOST_RESERVES_DRAWN = 12
 _FAN = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
-def _years(last: int) -> tuple[Axis, Array]:
-    return Axis("Years since the reserves began", span=(0, max(last, 1))), np.arange(last + 1.0)
+def _years(future: Future, last: int, first: int = 0) -> tuple[Axis, Array]:
+    year = future.solution.seascape.year
+    label = (
+        f"Years from {year}"
+        if year
+        else "Years from year 0"
+        if future.years_past
+        else "Years since the reserves began"
+    )
+    return Axis(label, span=(first, max(last, 1))), np.arange(first, last + 1.0)
 
 
 def _whom(future: Future, of_all: str) -> str:
@@ -40,25 +50,26 @@ def _whom(future: Future, of_all: str) -> str:
 def recovery(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
     future, shown = future_of(solved(species, seascape)), seascape.stocks_shown
     found = Recovery.of(future, shown)
-    axis, years = _years(future.years)
-    series = [
-        Series("Biomass", years, 100 * found.biomass[:, WITH]),
-        Series("Catch", years, 100 * found.catch[:, WITH], "catch"),
-    ]
+    axis, years = _years(future, future.years, -future.years_past)
+    biomass, catch = (100 * shares[shown].mean(axis=0) for shares in future.since_the_first_reserve)
+    series = [Series("Biomass", years, biomass[:, WITH]), Series("Catch", years, catch[:, WITH], "catch")]
     caption = "No habitat is protected, so only a moving range changes anything."
     if future.protected:
         series += [
             Series("Inside", years, _of_own_unfished(future, shown, slice(-1)), "third"),
             Series("Outside", years, _of_own_unfished(future, shown, slice(-1, None)), "second"),
-            Series("Biomass, no reserves", years, 100 * found.biomass[:, WITHOUT], "exact", "thin"),
-            Series("Catch, no reserves", years, 100 * found.catch[:, WITHOUT], "catch", "thin"),
+            Series("Biomass, no reserves", years, biomass[:, WITHOUT], "exact", "thin"),
+            Series("Catch, no reserves", years, catch[:, WITHOUT], "catch", "thin"),
         ]
         caption = found.in_words()
+    if future.years_past:
+        caption += " The past is modelled, with today's fishing."
     if names := future_results.topped_up(future, shown):
         caption += f" {future_results.start_caution(names)}"
     whom = _whom(future, "Mean of the species")
     y = Axis("Of unfished, or of the best catch", "%")
-    yield Update(Plot(f"{whom}: recovery", axis, y, tuple(series), f"{whom}. {caption}"))
+    now = (Marker("Year 0", 0, "present"),) if future.years_past else ()
+    yield Update(Plot(f"{whom}: recovery", axis, y, tuple(series), f"{whom}. {caption}", markers=now))
 
 
 def _of_own_unfished(future: Future, stocks: slice, groups: slice) -> Array:
@@ -70,14 +81,22 @@ def _of_own_unfished(future: Future, stocks: slice, groups: slice) -> Array:
         ground = projection.base_map
         by_piece = ground.share * stock.unfished_by_site[ground.site]
         if unfished := np.bincount(ground.group, by_piece, projection.groups)[groups].sum():
-            shares.append(100 * course.by_group[:, groups, WITH].sum(axis=1) / unfished)
-    return np.mean(shares, axis=0) if shares else np.full(future.years + 1, np.nan)
+            past = [projection.history.records.by_group[..., 0, :]] if projection.past else []
+            shares.append(
+                100 * np.concatenate([*past, course.by_group])[:, groups, WITH].sum(axis=1) / unfished
+            )
+    return np.mean(shares, axis=0) if shares else np.full(future.years_past + future.years + 1, np.nan)
 
 
 def monitored(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
-    """For the species shown, or else the weakest."""
+    """For the species shown, or else the first with surveys, or else the weakest."""
     future = future_of(solved(species, seascape))
     stock = seascape.stocks_shown.start
+    for found in evidence_of(future.solution).stocks if seascape.surveys else ():
+        shown = [one for one in found.progress if seascape.monitored in (0, one.track.group + 1)]
+        if shown and stock in (None, found.index):
+            yield Update(surveys_plot(found, shown))
+            return
     if stock is None:
         stock = weakest(future.solution)
     group, why = _group_monitored(future, stock, seascape.monitored)
@@ -118,7 +137,7 @@ def _best_protected(future: Future, stock: int) -> int:
 
 def _surveys_plot(future: Future, stock: int, group: int, tally: Tally | None) -> Plot:
     name, last = future.solution.stocks[stock].name, monitoring.last_surveyed(future)
-    axis, years = _years(last)
+    axis, years = _years(future, last)
     title = f"Monitoring {future.solution.stocks[stock].name_in_a_sentence} in {future.names[group]}"
     y = Axis("Density inside, over outside")
     if not monitoring.can_be_compared(future, stock, group):
@@ -211,7 +230,7 @@ def _under_chance(species: Species, seascape: Seascape) -> tuple[Future, int, fl
 
 def fan(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
     future, stock, floor = _under_chance(species, seascape)
-    axis, years = _years(future.years)
+    axis, years = _years(future, future.years)
     whom = _whom(future, "The weakest species in each run")
 
     def draw(tally: Tally) -> Plot:
@@ -244,7 +263,7 @@ def fan(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
 
 def risk(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
     future, stock, floor = _under_chance(species, seascape)
-    axis, years = _years(future.years)
+    axis, years = _years(future, future.years)
     shown = future.solution.stocks[seascape.stocks_shown]
     whom = shown[0].name_in_a_sentence if len(shown) == 1 else "any species"
 

@@ -54,4 +54,8 @@ def _merged(sites: Sites) -> tuple[Sites, np.ndarray]:
     }
     means["protection"] = np.minimum(means["protection"], 1)
     coarse = {"x": x, "y": y, "cell": 2 * cell, "habitat": np.bincount(merged_into, habitat)}
+    if sites.since:  # that of the cell with the most protected habitat, which is written last
+        order = np.argsort(weights * sites.column("protection"), kind="stable")
+        since = {merged_into[site]: sites.since[site] for site in order}
+        coarse["since"] = [since[block] for block in range(len(blocks))]
     return Sites.from_dict(coarse | means), merged_into

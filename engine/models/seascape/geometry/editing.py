@@ -237,6 +237,8 @@ def with_more_cells(seascape: Seascape, x: Array, y: Array) -> Seascape:
         columns["id"] = (*sites.id, *range(first, first + len(x)))
     if sites.lock:
         columns["lock"] = sites.lock + ("",) * len(x)
+    if sites.since:
+        columns["since"] = sites.since + (None,) * len(x)
     if sites.outlines:
         corners = chart.cell / 2 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
         columns["outlines"] = Rings.of([*sites.outlines, *(np.c_[x, y][:, None] + corners)])

@@ -112,11 +112,12 @@ class Pieces(NamedTuple):
 
 
 def pieces_of(seascape: Seascape, without: int | None = None) -> Pieces:
-    """Where reserves overlap, the strictest counts. The one at the place `without` is left out."""
+    """Where reserves overlap, the strictest counts, and then the oldest. The one at `without` is left out."""
     sites = sites_of(seascape)
     own = sites.column("protection")
-    in_force = [index for index, zone in enumerate(seascape.reserves) if zone.on and index != without]
-    in_force.sort(key=lambda index: -seascape.reserves[index].protection)
+    zones = seascape.reserves
+    in_force = [index for index, zone in enumerate(zones) if zone.on and index != without]
+    in_force.sort(key=lambda index: (-zones[index].protection, seascape.from_year_0(zones[index].since)))
     drawn = _covers_by_shape(seascape, [index for index in in_force if not seascape.reserves[index].sites])
     found = []
     rest = np.ones(len(sites))

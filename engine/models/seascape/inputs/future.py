@@ -11,6 +11,7 @@ from engine.base.parameters import SEED, Inputs, Number, Parameter
 from engine.base.text import exact
 
 YEARS_KEY = "seascape.years"
+YEAR_KEY = "seascape.year"
 RANGE_KEY = "seascape.range"
 CHANCE_KEY = "seascape.chance"
 CATASTROPHE_KEY = "seascape.chance.catastrophe"
@@ -19,9 +20,17 @@ YEARS_IN_A_DECADE = 10
 PROTECTED_SITES = "Protected sites"  # those that lie in no named reserve are monitored as one
 NOT_IN_SCENARIO = -1  # as `monitored`, where a scenario lacks the reserve. It is never saved
 
+YEAR = Number(
+    label="Year 0 is",
+    help="The calendar year to look ahead from, usually this one. Reserves with no date begin then.",
+    low=0,
+    high=9999,
+    whole=True,
+    setting=True,
+)
 YEARS = Number(
     label="Years ahead",
-    help="How far to look from year 0, when the reserves begin. Leave it empty for the long run alone.",
+    help="How far to look from year 0. Leave it empty for the long run alone.",
     low=0,
     high=1000,
     whole=True,

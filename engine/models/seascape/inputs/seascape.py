@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import field_validator, model_validator
 
@@ -13,9 +13,10 @@ from engine.base.parameters import Choice, Flag, Inputs, Number, Option, Paramet
 from engine.base.plots import Table
 from engine.base.text import exact, number
 from engine.models.seascape.inputs.design import DESIGN_VIEW, Design
-from engine.models.seascape.inputs.future import SURVEY_ERROR, YEARS, Chance, MovingRange
+from engine.models.seascape.inputs.future import SURVEY_ERROR, YEAR, YEARS, Chance, MovingRange
 from engine.models.seascape.inputs.larval_source import LarvalSource
 from engine.models.seascape.inputs.sites import HABITAT, PROTECTION, Sites, Zone
+from engine.models.seascape.inputs.surveys import Surveys
 from engine.species.inputs import LONGEST, Species
 
 MOST_STOCKS = 20
@@ -26,6 +27,7 @@ LONGEST_PLACE_NAME = 200
 MOST_YEARS = 200  # of connectivity
 MOST_SITES_BY_DISTANCE = 10_000
 MOST_CELLS_FOR_CASES = 600  # each case may need its own matrix, whose cost goes with the square of this
+_LONGEST_PAST = 1000  # years
 _MOST_VARIED = 50  # reserves whose protection can be given a range
 _OF_VIEWS = ("colour", "shown", "monitored")
 SITES_KEY = "seascape.sites"
@@ -74,6 +76,7 @@ CALIBRATION = Choice(
     advanced=True,
 )
 _NOTE = Words(label="Each note", help="", longest=LONGEST_NOTE)
+HarvestBasis = Literal["given", "assumed", "converted", "lengths", "surveys"]  # where a harvest came from
 
 
 class Stock(Inputs):
@@ -83,6 +86,14 @@ class Stock(Inputs):
     harvest: Annotated[float | None, OWN_HARVEST] = None
     habitat: Annotated[Frozen | None, HABITAT] = None
     connectivity: Annotated[Links | None, CONNECTIVITY] = None
+    harvest_basis: HarvestBasis = "given"
+
+    def changes_with(self, name: str, value: object) -> dict[str, object]:
+        return _basis_of_new_harvest(self, name, value)
+
+
+def _basis_of_new_harvest(group: Inputs, name: str, value: object) -> dict[str, object]:
+    return {"harvest_basis": "given"} if name == "harvest" and value != group.value(name) else {}
 
 
 class NoteRecord(Inputs):
@@ -122,6 +133,7 @@ class Seascape(Inputs):
         at_most(MOST_STOCKS, f"There can be at most {MOST_STOCKS} species. Remove one first."),
     ] = ()
     harvest: Annotated[float, HARVEST] = 0.2
+    harvest_basis: HarvestBasis = "given"
     displaced: Annotated[
         bool,
         Flag(
@@ -153,10 +165,12 @@ class Seascape(Inputs):
             setting=True,
         ),
     ] = 0.4
+    year: Annotated[int, YEAR] = 0
     years: Annotated[int | None, YEARS] = None
     range: MovingRange | None = None
     chance: Chance | None = None
     survey_error: Annotated[float, SURVEY_ERROR] = 0.25
+    surveys: Surveys | None = None
     design: Design | None = None
     colour: Annotated[
         str,
@@ -254,6 +268,48 @@ class Seascape(Inputs):
             raise InputError("Chance needs a number of years ahead. Give one, or do without chance.", "years")
         return self
 
+    @model_validator(mode="after")
+    def _dates_are_near_year_0(self) -> Self:
+        dates: dict[str, tuple[int | None, ...]] = {
+            f"reserves.{index}.since": (zone.since,) for index, zone in enumerate(self.reserves)
+        }
+        dates["sites.since"] = (self.sites.since if self.sites is not None else None) or ()
+        for index, series in enumerate(self.surveys.series if self.surveys else ()):
+            dates[f"surveys.series.{index}.years"] = series.years
+        for key, years in dates.items():
+            for year in set(years):
+                if abs(self.from_year_0(year)) < _LONGEST_PAST:
+                    continue
+                if not self.year:
+                    raise InputError(f'{year} looks like a calendar year. Give "year", that of year 0.', key)
+                raise InputError(
+                    f"{year} is too far from year 0, which is {self.year}. Give it in full.", key
+                )
+        return self
+
+    def from_year_0(self, year: int | None) -> int:
+        return 0 if year is None else year - self.year
+
+    def changes_with(self, name: str, value: object) -> dict[str, object]:
+        """A harvest that is typed in is the user's own."""
+        return _basis_of_new_harvest(self, name, value)
+
+    def changed(self, key: str, value: object) -> Self:
+        """Surveys follow a reserve that is renamed."""
+        new = super().changed(key, value)
+        surveys = new.surveys
+        if not (surveys and key.startswith("reserves") and len(new.reserves) == len(self.reserves)):
+            return new
+        names = {zone_name(zone, index) for index, zone in enumerate(new.reserves)}
+        for index, (before, after) in enumerate(zip(self.reserves, new.reserves, strict=True)):
+            if zone_name(before, index) not in names and before.shape == after.shape:
+                surveys = surveys.after_renaming(zone_name(before, index), zone_name(after, index))
+        return new.model_copy(update={"surveys": surveys})
+
+    def harvest_basis_of(self, index: int) -> str:
+        stock = self.all_stocks[index]
+        return self.harvest_basis if stock.harvest is None else stock.harvest_basis
+
     @property
     def all_stocks(self) -> tuple[Stock, ...]:
         return self.stocks or (Stock(),)
@@ -325,6 +381,8 @@ class Seascape(Inputs):
 
     def _future_declarations(self) -> Iterator[tuple[str, Parameter]]:
         yield "years", YEARS
+        if self.year:
+            yield "year", YEAR
         if self.range:
             in_degrees = self.sites is not None and self.sites.in_degrees
             yield from ((f"range.{key}", found) for key, found in self.range.declarations_in(in_degrees))

@@ -19,6 +19,15 @@ _LARGEST = 1e30
 LONGEST_ID = 100  # characters
 _ID = Words(label="Each id", help="", longest=LONGEST_ID, needed=True)
 HABITAT = BySite(label="The habitat", help="", low=0, high=_LARGEST)
+SINCE = Number(
+    label="First year",
+    help="The calendar year in which the protection began, or will begin. Leave it empty for year 0.",
+    low=-1000,
+    high=9999,
+    whole=True,
+    optional=True,
+    if_empty="year 0",
+)
 _DEFAULTS = {"protection": 0.0, "pressure": 1.0}
 
 
@@ -36,6 +45,7 @@ class Sites(Inputs):
     cost: Annotated[Frozen | None, BySite(label="The cost", help="", low=0, high=_LARGEST)] = None
     id: tuple[int | str, ...] | None = None
     lock: tuple[str, ...] | None = None
+    since: tuple[int | None, ...] | None = None  # the first year of each site's own protection
     # If given, each site is the square of this side around its x and y, on one grid.
     cell: Annotated[
         float | None, Number(label="Cell", help="", unit="km", low=1e-4, high=1e4, optional=True)
@@ -71,6 +81,11 @@ class Sites(Inputs):
             if lock not in LOCKS:
                 raise InputError(f'The lock of site {site} must be "in", "out" or "".')
         return locks
+
+    @field_validator("since", mode="before")
+    @classmethod
+    def _years(cls, given: object) -> object:
+        return None if given is None else [SINCE.check(one) for one in _entries(given, "a year, or null,")]
 
     @model_validator(mode="after")
     def _fit_together(self) -> Self:
@@ -154,6 +169,7 @@ class Zone(Inputs):
     protection: Annotated[float, PROTECTION] = 1.0
     on: Annotated[bool, Flag(label="In force", help="")] = True
     sites: tuple[int, ...] | None = None
+    since: Annotated[int | None, SINCE] = None
 
     @field_validator("sites", mode="before")
     @classmethod

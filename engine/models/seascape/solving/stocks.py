@@ -109,6 +109,7 @@ class Solved:
     seascape: Seascape
     stocks: tuple[StockAtSea, ...]
     pieces: Pieces
+    names: tuple[str, ...]  # of the stocks, as the session has them
     losses: dict[int, float] = field(default_factory=dict)  # by reserve opened, so that a report reuses them
 
     @classmethod
@@ -116,7 +117,7 @@ class Solved:
         if seascape.years:  # what they take counts too
             matrices_needed(species, seascape)
         pieces = pieces_of(seascape)
-        return cls(seascape, stocks_at_sea(species, seascape), pieces)
+        return cls(seascape, stocks_at_sea(species, seascape), pieces, tuple(seascape.stock_names(species)))
 
     @cached_property
     def now(self) -> list[Fished]:
@@ -136,7 +137,7 @@ class Solved:
 
     def asking(self, seascape: Seascape) -> "Solved":
         """For a seascape that has the same steady states."""
-        return Solved(seascape, self.stocks, self.pieces)
+        return Solved(seascape, self.stocks, self.pieces, self.names)
 
 
 def _side_by_side(seascape: Seascape, work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
@@ -153,7 +154,7 @@ _solved = lru_cache(maxsize=4)(Solved.of)  # the present one outlasts a few scen
 
 
 def stocks_at_sea(species: Species, seascape: Seascape) -> tuple[StockAtSea, ...]:
-    unused = {"reserves": (), "years": None, "chance": None}
+    unused = {"reserves": (), "years": None, "chance": None, "surveys": None}
     return _stocks_at_sea(species, standing_at(seascape, 0).model_copy(update=unused))
 
 

@@ -1,0 +1,162 @@
+"""Fitting the fishing, or else the protection, to the surveys.
+
+The expected ratios are worked out for a few values and interpolated between them. The best value has the
+greatest likelihood, and its range holds 90% of the probability, with all values equally likely beforehand.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+import scipy
+
+from engine.base import Array
+from engine.base.errors import InputError
+from engine.base.progress import Update
+from engine.base.text import number, percent, rounded
+from engine.models.seascape.future.evidence import StockEvidence, evidence_of
+from engine.models.seascape.future.survey_results import in_words
+from engine.models.seascape.inputs.notes import with_note
+from engine.models.seascape.inputs.seascape import HARVEST_KEY, RESERVES_KEY, STOCKS_KEY
+from engine.models.seascape.inputs.surveys import SURVEYS_KEY
+from engine.models.seascape.solving.stocks import solved
+from engine.numerics.seascape.survey_statistics import COVERED, best_and_interval
+from engine.numerics.tools.settling import NotSettled
+from engine.session import Session
+from engine.studies.inputs import Range
+from engine.studies.sampling import RANGES_KEY
+
+# "fishing" spares any harvest that came from lengths, and "harvest" replaces those too.
+Fitted = Literal["fishing", "harvest", "protection"]
+
+_HARVESTS = 0.95 * np.linspace(0, 1, 16) ** 2  # the ratios change most under light fishing
+_ENFORCED = np.linspace(0, 1, 9)
+_CANDIDATES = 951
+_TOO_WIDE, _TOO_LOOSE = 0.3, 4  # an interval with both this width and this ratio of its ends tells nothing
+_CAUSES = (
+    "The likely causes are poaching, fish that roam across the boundary, or a change in the fishing or the "
+    "sea that reached both sides."
+)
+
+
+class Fit(NamedTuple):
+    session: Session  # as it was, if nothing could be fitted
+    sentences: tuple[str, ...]  # the first is the surveys' verdict before the fit
+
+
+class _Estimate(NamedTuple):
+    best: float
+    low: float
+    high: float
+    why_not: str  # it must not be used
+
+    def in_words(self, show: Callable[[float], str]) -> str:
+        return (
+            f"{show(self.best)}, and {percent(COVERED)} likely between {show(self.low)} and {show(self.high)}"
+        )
+
+
+def fitted(session: Session, what: Fitted = "fishing") -> Iterator[Update[Fit | None]]:
+    """None until it is done. Raises InputError."""
+    try:
+        evidence = evidence_of(solved(session.species, session.seascape))
+        if not evidence.stocks:
+            raise InputError(
+                " ".join(evidence.cautions()) or "There are no surveys. Import some.", SURVEYS_KEY
+            )
+        before, sentences = in_words(evidence), []
+        stocks = [one for one in evidence.stocks if one.observations.changes]
+        if stocks and what == "protection":
+            session, sentence = _with_protection(session, stocks)
+            sentences.append(sentence)
+        for done, one in enumerate(stocks if what != "protection" else ()):
+            yield Update(None, done, len(stocks))
+            session, sentence = _with_harvest(session, one, what == "harvest")
+            sentences.append(sentence)
+    except NotSettled:
+        raise InputError("The solver did not converge, so nothing was fitted.", SURVEYS_KEY) from None
+    yield Update(Fit(session, (before, *(sentences or ["Nothing was fitted."]))))
+
+
+def _estimate(
+    stocks: list[StockEvidence], tried: Array, expected: Callable[[StockEvidence, float], Array]
+) -> _Estimate:
+    values = np.linspace(tried[0], tried[-1], _CANDIDATES)
+    curves = [
+        scipy.interpolate.PchipInterpolator(
+            tried, [one.when_surveyed(expected(one, value)) for value in tried]
+        )
+        for one in stocks
+    ]
+    pairs = [(one.observations, curve) for one, curve in zip(stocks, curves, strict=True)]
+    best, low, high = best_and_interval(
+        values, np.sum([seen.log_likelihoods(curve(values)) for seen, curve in pairs], 0)
+    )
+    # If the best value has no effect, the question is whether the reserves have fallen back.
+    trends = [seen.trend(curve(max(best, tried[1])))[0] for seen, curve in pairs]
+    missed = [
+        one.value + one.margin < 0 if best < tried[1] else one.standing in ("ahead", "behind")
+        for one in trends
+    ]
+    why_not = ""
+    if high - low > _TOO_WIDE and high > _TOO_LOOSE * low:
+        why_not = "the surveys cannot yet tell one value from another."
+    elif 2 * sum(missed) > len(missed):
+        why_not = f"no value explains the surveys. {_CAUSES}"
+    return _Estimate(best, low, high, why_not)
+
+
+def _with_value(session: Session, key: str, best: float, low: float, high: float) -> Session:
+    ranges = [one for one in session.uncertainty.ranges if one.key != key]
+    low, high = rounded(low, 3), rounded(high, 3)
+    if low < high:
+        ranges.append(Range.from_dict({"key": key, "low": low, "high": high}))
+    return session.changed(key, rounded(best, 3)).changed(RANGES_KEY, ranges)
+
+
+def _noting(session: Session, topic: str, text: str, about: str = "") -> Session:
+    return session.changed("seascape", with_note(session.seascape, topic, text, about))
+
+
+def _with_harvest(session: Session, found: StockEvidence, over_lengths: bool) -> tuple[Session, str]:
+    name, seascape = found.stock.name, session.seascape
+    if seascape.harvest_basis_of(found.index) == "lengths" and not over_lengths:
+        return (
+            session,
+            f"{name}: the share caught is from lengths, so it is kept. Fit the protection.",
+        )
+    last = int(found.observations.year.max())
+    estimate = _estimate([found], _HARVESTS, lambda one, harvest: one.expected(last, harvest))
+    if estimate.why_not:
+        return session, f"{name}: the share caught is kept, as {estimate.why_not}"
+    key = f"{STOCKS_KEY}.{found.index}.harvest" if seascape.stocks else HARVEST_KEY
+    session = _with_value(session, key, *estimate[:3]).changed(f"{key}_basis", "surveys")
+    words = (
+        f"by the surveys, the share caught is {estimate.in_words(lambda value: number(value, 2))}. That "
+        "takes the protection as given: poaching would look just like light fishing."
+    )
+    return _noting(session, "Fishing", words, f"of {name}"), f"{name}: {words}"
+
+
+def _with_protection(session: Session, stocks: list[StockEvidence]) -> tuple[Session, str]:
+    """One share of the stated protection is enforced, in all the named reserves that were surveyed."""
+    zones = session.seascape.reserves
+    surveyed = sorted({track.group for one in stocks for track in one.tracks} - {len(zones)})
+    if not surveyed:
+        return session, "The protection is kept, as only that of named reserves can be fitted."
+    is_surveyed = np.isin(stocks[0].future.solution.pieces.reserve, surveyed)
+
+    def expected(one: StockEvidence, share: float) -> Array:
+        return one.expected(int(one.observations.year.max()), None, np.where(is_surveyed, share, 1))
+
+    estimate = _estimate(stocks, _ENFORCED, expected)
+    if estimate.why_not:
+        return session, f"The protection is kept, as {estimate.why_not}"
+    for index in surveyed:
+        key, stated = f"{RESERVES_KEY}.{index}.protection", zones[index].protection
+        session = _with_value(session, key, *(stated * share for share in estimate[:3]))
+    words = (
+        f"by the surveys, the share of it that is enforced is {estimate.in_words(percent)}, in the surveyed "
+        "reserves. That takes the fishing as given."
+    )
+    return _noting(session, "Protection", words), f"Protection: {words}"

@@ -1,0 +1,178 @@
+"""Surveys against the model, on simulated data whose truth is known."""
+
+import numpy as np
+import pytest
+import scipy
+
+from engine import Session, run
+from engine.base.progress import finished
+from engine.base.text import quoted
+from engine.models.seascape.future import plots
+from engine.models.seascape.future.course import Future
+from engine.models.seascape.future.evidence import Evidence
+from engine.models.seascape.solving.stocks import solved
+from engine.numerics.seascape.survey_statistics import Observations, best_and_interval
+from engine.studies import survey_fit
+
+LIFE = {
+    "mortality": 0.2,
+    "maturity": 4,
+    "first_capture": 3,
+    "max_age": 20,
+    "growth_k": 0.15,
+    "length_infinity": 80,
+}
+YEARS = np.arange(2004, 2020)
+STARTS = np.array([0.5, 1, 2.5, 1.4])
+DRAWN = [[[0, 0], [1, 0], [1, 1]]]
+
+
+def sea(harvest=0.2, protection=1.0, **more):
+    reserves = [
+        {"name": name, "sites": [2 * at], "shape": DRAWN, "since": 2005 + at, "protection": protection}
+        for at, name in enumerate("ABCD")
+    ]
+    sites = {"x": 4.0 * np.arange(14), "y": np.zeros(14), "habitat": np.linspace(1, 2, 14)}
+    seascape = {"sites": sites, "reserves": reserves, "harvest": harvest, "year": 2020, "years": 5}
+    species = {"name": "Bass", "growth": {"r0": 5}, "life": LIFE}
+    return Session.from_dict({"species": species, "seascape": seascape | {"calibration": "site"} | more})
+
+
+def surveyed(session, ratios, years=YEARS, **method):
+    series = [
+        {
+            "reserve": name,
+            "species": "Bass",
+            "years": years.tolist(),
+            "inside": list(3 * row),
+            "outside": [3] * len(row),
+        }
+        for name, row in zip("ABCD", ratios, strict=False)
+    ]
+    return session.changed("seascape.surveys", {"series": series} | method)
+
+
+def evidence(session):
+    return Evidence(solved(session.species, session.seascape))
+
+
+def expected(session, **method):
+    (found,) = evidence(surveyed(session, np.ones((4, len(YEARS))), **method)).stocks
+    return np.exp(found.expected(YEARS[-1]))
+
+
+def as_if(sd=0.1, **truth):
+    noise = np.random.default_rng(4).normal(0, sd, (4, len(YEARS)))
+    return STARTS[:, None] * expected(sea(**truth)) * np.exp(noise)
+
+
+def test_the_expected_ratio_is_that_of_monitoring():
+    earlier = sea(year=2004, years=15)
+    ratios = Future(solved(earlier.species, earlier.seascape)).ratios[0][0, :4]
+    assert expected(sea()) == pytest.approx(ratios, rel=1e-8)
+
+
+def test_in_its_first_year_a_reserve_has_spared_one_catch_of_the_ages_counted():
+    ages = np.arange(1, 21)
+    alive = np.exp(-0.2 * ages) * 0.8 ** np.maximum(ages - 2, 0)
+    spared = alive @ np.where(ages >= 3, 1 / 0.8, 1) / alive.sum()
+    of_age_3 = 80 * (1 - np.exp(-0.45)) - 0.1
+    assert expected(sea(), counted="number")[0, :2] == pytest.approx([1, spared])
+    assert expected(sea(), counted="number", from_length=of_age_3)[0, :2] == pytest.approx([1, 1 / 0.8])
+
+
+def test_controls_stand_for_the_outside():
+    near, far = (expected(sea(), controls=[site])[0, -1] for site in ("4", "14"))
+    assert near < expected(sea())[0, -1] < far  # larvae from the reserves reach the nearer one
+
+
+@pytest.mark.parametrize(("truth", "standing"), [(0.2, "in line"), (0.35, "ahead"), (0.08, "behind")])
+def test_the_verdict_and_the_fit_allow_for_each_reserves_head_start(truth, standing):
+    session = surveyed(sea(), as_if(harvest=truth))
+    answer = run(session)["seascape"]
+    assert answer.tables["stocks"][0]["survey_standing"].text_value == standing
+    assert f"the reserves are {standing}" in answer.detail
+    if standing == "in line":
+        assert [row["starting_ratio"].value for row in answer.tables["surveys"]] == pytest.approx(
+            STARTS, rel=0.1
+        )
+    fit = finished(survey_fit.fitted(session))
+    (spread,) = fit.session.uncertainty.ranges
+    assert fit.session.seascape.harvest == pytest.approx(truth, rel=0.12) and spread.low < truth < spread.high
+    assert standing in fit.sentences[0] and "protection as given" in fit.sentences[1]
+    assert fit.session.seascape.harvest_basis == "surveys"
+    assert fit.session.changed("seascape.harvest", 0.5).seascape.harvest_basis == "given"
+
+
+def test_a_harvest_from_lengths_is_kept_and_the_protection_can_be_fitted():
+    session = surveyed(sea(harvest_basis="lengths"), as_if(protection=0.5))
+    assert finished(survey_fit.fitted(session)).session == session
+    assert finished(survey_fit.fitted(session, "harvest")).session.seascape.harvest < 0.15
+    fitted = finished(survey_fit.fitted(session, "protection")).session.seascape
+    assert [zone.protection for zone in fitted.reserves] == pytest.approx([0.5] * 4, abs=0.07)
+    assert fitted.harvest == 0.2
+
+
+@pytest.mark.parametrize(
+    ("ratios", "years", "words"),
+    [
+        (np.full((4, 1), 3.0), YEARS[-1:], "single year"),
+        (np.ones((1, 2)), YEARS[:2], "cannot yet tell"),
+        (1 / as_if(), YEARS, "poaching, fish that roam"),
+    ],
+)
+def test_what_cannot_be_fitted_is_left_alone(ratios, years, words):
+    session = surveyed(sea(), ratios, years)
+    fit = finished(survey_fit.fitted(session))
+    assert fit.session == session and words in " ".join(fit.sentences)
+
+
+def test_a_young_reserve_says_when_surveys_will_tell():
+    def standing(count):
+        session = surveyed(sea(year=2007), as_if(0.3)[:1, :count], YEARS[:count])
+        return run(session)["seascape"].tables["surveys"][0]
+
+    early = standing(2)
+    assert early["standing"].text_value == "too early" and 2008 < early["year_of_telling"].value < 2020
+    assert standing(16)["standing"].text_value == "in line"
+
+
+def test_zeros_and_names_that_do_not_match_are_said():
+    ratios = as_if()
+    ratios[0, 3] = 0
+    session = surveyed(sea(), ratios)
+    cautions = run(session.changed("seascape.reserves", session.seascape.reserves[:3]))["seascape"].cautions
+    assert any(f"{quoted('D')} are not used" in one for one in cautions) and any(
+        "In 1 of 64" in one for one in cautions
+    )
+    (found,) = evidence(session).stocks
+    assert np.exp(found.tracks[0].log_ratios[3]) == pytest.approx(ratios[0, ratios[0] > 0].min() / 2)
+
+
+def test_surveys_follow_a_renamed_reserve_into_the_plot():
+    session = surveyed(sea(), ratios := as_if()).changed("seascape.reserves.2.name", "Cape")
+    plot = finished(plots.monitored(session.species, session.seascape.changed("monitored", 3)))
+    seen = next(series for series in plot.series if series.name == "Surveys")
+    assert "Cape" in plot.title and seen.x.tolist() == YEARS.tolist()
+    assert seen.y == pytest.approx(ratios[2] / STARTS[2], rel=0.1)
+    assert "4 reserves" in finished(plots.monitored(session.species, session.seascape)).title
+
+
+def test_the_interval_covers_the_truth_though_errors_last_and_are_shared():
+    """200 data sets, each with its own harvest, noise, memory and gaps."""
+    (found,) = evidence(surveyed(sea(), as_if())).stocks
+    tried, values = survey_fit._HARVESTS, np.linspace(0, 0.95, 191)
+    curve = scipy.interpolate.PchipInterpolator(tried, [found.expected(YEARS[-1], one) for one in tried])
+    random, covered = np.random.default_rng(1), []
+    for _ in range(200):
+        truth, memory, shared = random.uniform((0.03, 0, 0), (0.4, 0.85, 0.5))
+        draws = np.sqrt(1 - shared) * random.normal(size=(4, 66)) + np.sqrt(shared) * random.normal(size=66)
+        noise = scipy.signal.lfilter([np.sqrt(1 - memory**2)], [1, -memory], draws)[:, -len(YEARS) :]
+        logs = (
+            found.expected(YEARS[-1], truth) + random.normal(size=(4, 1)) + random.uniform(0.1, 0.6) * noise
+        )
+        reserve, year = np.nonzero(random.random(logs.shape) < 0.8)
+        seen = Observations(reserve, year, logs[reserve, year], 0.35)
+        _, low, high = best_and_interval(values, seen.log_likelihoods(curve(values)[:, reserve, year]))
+        covered.append(low <= truth <= high)
+    assert 0.85 <= np.mean(covered) <= 0.97
