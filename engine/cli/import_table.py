@@ -35,7 +35,8 @@ def _parser() -> Parser:
     parser = Parser(
         "holdfast import",
         'Print a session, for "holdfast run" or the window, from a CSV, TSV or xlsx table.',
-        epilog='For maps and ocean models, see "holdfast import seascape --help".',
+        epilog='For maps and ocean models, see "holdfast import seascape --help". For the lengths in a catch '
+        'and for surveys, see "holdfast import lengths --help" and "holdfast import surveys --help".',
     )
     add = parser.add_argument
     add("kind", choices=KINDS, type=str.lower, help="what the table holds")
@@ -97,6 +98,14 @@ def import_command(arguments: Sequence[str]) -> int:
         from engine.cli.import_seascape import import_seascape_command
 
         return import_seascape_command(arguments[1:])
+    if arguments and arguments[0].lower() == "lengths":
+        from engine.cli.import_lengths import import_lengths_command
+
+        return import_lengths_command(arguments[1:])
+    if arguments and arguments[0].lower() == "surveys":
+        from engine.cli.import_surveys import import_surveys_command
+
+        return import_surveys_command(arguments[1:])
     options = _parser().parse_args(arguments)
     hint = f"(Options: {', '.join(f'--{name}' for name in _OPTIONS[options.kind])}.)"
     try:
