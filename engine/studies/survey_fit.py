@@ -32,9 +32,10 @@ Fitted = Literal["fishing", "harvest", "protection"]
 _HARVESTS = 0.95 * np.linspace(0, 1, 16) ** 2  # the ratios change most under light fishing
 _ENFORCED = np.linspace(0, 1, 9)
 _CANDIDATES = 951
+_NEXT_TO_NONE = 0.005
 _TOO_WIDE, _TOO_LOOSE = 0.3, 4  # an interval with both this width and this ratio of its ends tells nothing
 _CAUSES = (
-    "The likely causes are poaching, fish that roam across the boundary, or a change in the fishing or the "
+    "Likely causes are poaching, fish that roam across the boundary, or a change in the fishing or the "
     "sea that reached both sides."
 )
 
@@ -44,7 +45,7 @@ class Fit(NamedTuple):
     sentences: tuple[str, ...]  # the first is the surveys' verdict before the fit
 
 
-class _Estimate(NamedTuple):
+class Estimate(NamedTuple):
     best: float
     low: float
     high: float
@@ -79,8 +80,11 @@ def fitted(session: Session, what: Fitted = "fishing") -> Iterator[Update[Fit | 
 
 
 def _estimate(
-    stocks: list[StockEvidence], tried: Array, expected: Callable[[StockEvidence, float], Array]
-) -> _Estimate:
+    stocks: list[StockEvidence],
+    present: float,
+    tried: Array,
+    expected: Callable[[StockEvidence, float], Array],
+) -> Estimate:
     values = np.linspace(tried[0], tried[-1], _CANDIDATES)
     curves = [
         scipy.interpolate.PchipInterpolator(
@@ -92,18 +96,20 @@ def _estimate(
     best, low, high = best_and_interval(
         values, np.sum([seen.log_likelihoods(curve(values)) for seen, curve in pairs], 0)
     )
-    # If the best value has no effect, the question is whether the reserves have fallen back.
-    trends = [seen.trend(curve(max(best, tried[1])))[0] for seen, curve in pairs]
-    missed = [
-        one.value + one.margin < 0 if best < tried[1] else one.standing in ("ahead", "behind")
-        for one in trends
-    ]
+    missed = [seen.trend(curve(best))[0].standing in ("ahead", "behind") for seen, curve in pairs]
     why_not = ""
-    if high - low > _TOO_WIDE and high > _TOO_LOOSE * low:
+    if high - low > _TOO_WIDE and high > _TOO_LOOSE * low and low <= present <= high:
         why_not = "the surveys cannot yet tell one value from another."
-    elif 2 * sum(missed) > len(missed):
+    elif best < _NEXT_TO_NONE:
+        why_not = f"the surveys show no effect of the reserves. {_CAUSES} Or it is unfished."
+    elif 2 * sum(missed) > len(missed) or (tried is _HARVESTS and best == tried[-1]):
         why_not = f"no value explains the surveys. {_CAUSES}"
-    return _Estimate(best, low, high, why_not)
+    return Estimate(best, low, high, why_not)
+
+
+def harvest_estimate(found: StockEvidence) -> Estimate:
+    last = int(found.observations.year.max())
+    return _estimate([found], found.stock.harvest, _HARVESTS, lambda one, tried: one.expected(last, tried))
 
 
 def _with_value(session: Session, key: str, best: float, low: float, high: float) -> Session:
@@ -125,8 +131,7 @@ def _with_harvest(session: Session, found: StockEvidence, over_lengths: bool) ->
             session,
             f"{name}: the share caught is from lengths, so it is kept. Fit the protection.",
         )
-    last = int(found.observations.year.max())
-    estimate = _estimate([found], _HARVESTS, lambda one, harvest: one.expected(last, harvest))
+    estimate = harvest_estimate(found)
     if estimate.why_not:
         return session, f"{name}: the share caught is kept, as {estimate.why_not}"
     key = f"{STOCKS_KEY}.{found.index}.harvest" if seascape.stocks else HARVEST_KEY
@@ -149,7 +154,7 @@ def _with_protection(session: Session, stocks: list[StockEvidence]) -> tuple[Ses
     def expected(one: StockEvidence, share: float) -> Array:
         return one.expected(int(one.observations.year.max()), None, np.where(is_surveyed, share, 1))
 
-    estimate = _estimate(stocks, _ENFORCED, expected)
+    estimate = _estimate(stocks, 1, _ENFORCED, expected)
     if estimate.why_not:
         return session, f"The protection is kept, as {estimate.why_not}"
     for index in surveyed:

@@ -118,7 +118,8 @@ def test_a_harvest_from_lengths_is_kept_and_the_protection_can_be_fitted():
     [
         (np.full((4, 1), 3.0), YEARS[-1:], "single year"),
         (np.ones((1, 2)), YEARS[:2], "cannot yet tell"),
-        (1 / as_if(), YEARS, "poaching, fish that roam"),
+        (1 / as_if(), YEARS, "no effect of the reserves. Likely causes are poaching"),
+        (np.exp(np.ones((4, 1)) * (YEARS - 2004)), YEARS, "no value explains"),
     ],
 )
 def test_what_cannot_be_fitted_is_left_alone(ratios, years, words):
