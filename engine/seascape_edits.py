@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 
 from engine.base.errors import InputError
 from engine.base.progress import Update
+from engine.base.text import rounded
 from engine.models.model import Renumbering
 from engine.models.seascape.inputs.design import DESIGN_KEY, Design
 from engine.models.seascape.inputs.future import (
@@ -20,7 +21,14 @@ from engine.models.seascape.inputs.future import (
 )
 from engine.models.seascape.inputs.notes import with_note, without_topic
 from engine.models.seascape.inputs.renumbering import between, closing_up, following, showing_as
-from engine.models.seascape.inputs.seascape import RESERVES_KEY, STOCKS_KEY, Seascape, Stock
+from engine.models.seascape.inputs.seascape import (
+    HARVEST_KEY,
+    RESERVES_KEY,
+    STOCKS_KEY,
+    HarvestBasis,
+    Seascape,
+    Stock,
+)
 from engine.session import Scenario, Session
 from engine.species.inputs import SPECIES_NAME, Species
 from engine.studies.inputs import Range, renumbered
@@ -29,6 +37,7 @@ from engine.studies.sampling import RANGES_KEY
 SHOWN_KEY = "seascape.shown"
 USUAL_YEARS = 50
 _USUAL_UNEVENNESS = 0.6  # of recruitment: a first value for the user to correct
+_DOUBT_IN_A_GUESS = 3  # times the rate of fishing, either way
 _OF_A_SPECIES = "species."
 _CALIBRATION_TOPIC = "As the map was first set up"
 _MATRIX_SET_ASIDE = "The ocean model's matrix was later set aside, for dispersal by distance."
@@ -76,6 +85,8 @@ def ranges_of_species(session: Session, index: int | None = None) -> tuple[Range
 
 def with_stock(session: Session, index: int, stock: Stock, ranges: Iterable[Range]) -> Session:
     """In place of the one there, or after the last. `ranges` are as `ranges_of_species` gives them."""
+    if index < len(session.seascape.stocks):  # so that the old harvest's range goes with it
+        session = session.changed(harvest_key(session, index), stock.harvest)
     stocks = list(session.seascape.stocks)
     prefix = f"{STOCKS_KEY}.{index}."
     replaced = prefix + _OF_A_SPECIES if index < len(stocks) else prefix
@@ -89,9 +100,37 @@ def with_species_added(session: Session, species: Species, ranges: Iterable[Rang
     """If the seascape has used the session's species so far, a copy of that comes first."""
     if not session.seascape.stocks:
         session = with_stock(session, 0, Stock(species=session.species), ranges_of_species(session))
+        if session.seascape.harvest_basis not in ("given", "assumed"):
+            session = _with_harvest_for_first_alone(session)
     index = len(session.seascape.stocks)
     name = _distinct(species.name, species_names(session)) if species.name else ""
     return with_stock(session, index, Stock(species=species.changed("name", name)), ranges)
+
+
+def _with_harvest_for_first_alone(session: Session) -> Session:
+    """What was estimated for one species is only a guess for another."""
+    harvest, own = session.seascape.harvest, harvest_key(session, 0)
+    session = session.changed(own, harvest).changed(f"{own}_basis", session.seascape.harvest_basis)
+    session = _following(session, lambda key: own if key == HARVEST_KEY else key)
+    low, high = (rounded(1 - (1 - harvest) ** by, 2) for by in (1 / _DOUBT_IN_A_GUESS, _DOUBT_IN_A_GUESS))
+    return with_harvest(session, HARVEST_KEY, harvest, low, high, "assumed")
+
+
+def harvest_key(session: Session, index: int) -> str:
+    """Where a harvest for this species alone goes."""
+    return f"{STOCKS_KEY}.{index}.harvest" if session.seascape.stocks else HARVEST_KEY
+
+
+def with_harvest(
+    session: Session, key: str, best: float, low: float, high: float, basis: HarvestBasis
+) -> Session:
+    """The range is spread in the way that puts its middle nearer to the best value."""
+    session = session.changed(key, best).changed(f"{key}_basis", basis).without_range(key)
+    if low >= high:
+        return session
+    by_ratio = low > 0 and abs(math.sqrt(low * high) - best) < abs((low + high) / 2 - best)
+    span = {"key": key, "low": low, "high": high, "spread": "ratio" if by_ratio else "even"}
+    return session.changed(RANGES_KEY, [*session.uncertainty.ranges, span])
 
 
 def species_names(session: Session) -> list[str]:

@@ -1,7 +1,8 @@
 """A session: the settings, the studies made of them, and what the window shows."""
 
+import re
 from collections.abc import Collection
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import field_validator, model_validator
 
@@ -11,10 +12,12 @@ from engine.base.parameters import Flag, Inputs, Words, at_most
 from engine.base.progress import finished
 from engine.base.results import Answer
 from engine.base.text import first_duplicate, quoted
+from engine.models.seascape.inputs.notes import without_topic
+from engine.models.seascape.inputs.seascape import FISHING_TOPIC
 from engine.settings import MAP_SECTIONS, SECTIONS, Settings
 from engine.studies.cases import Pinned
 from engine.studies.design.answer import with_design
-from engine.studies.inputs import Sweep, Uncertainty
+from engine.studies.inputs import MOST_RANGES, Sweep, Uncertainty
 
 FORMAT = 3  # each has only added keys
 MOST_SCENARIOS = 12
@@ -27,6 +30,7 @@ SHORTCUTS = Flag(
     help="Draw the published approximations beside the exact answer, on every tab: S, Ŝ, the settlement and "
     "coverage rules, and the like.",
 )
+_A_HARVEST = re.compile(r"seascape\.(?:stocks\.(\d+)\.)?harvest")
 _STUDIES = ("origins", "uncertainty", "sweeps", "scenarios")
 
 
@@ -97,6 +101,23 @@ class Session(Settings):
             raise InputError(f"There is already a scenario called {quoted(twice)}. Choose another name.")
         return scenarios
 
+    def changed(self, key: str, value: object) -> Self:
+        """A harvest that was assumed or estimated takes its range and its note with it."""
+        new = super().changed(key, value)
+        harvest = _A_HARVEST.fullmatch(key)
+        if not harvest or self.value(f"{key}_basis") == new.value(f"{key}_basis"):
+            return new
+        seascape = new.seascape
+        if harvest[1]:
+            name = seascape.stock_names(new.species)[int(harvest[1])]
+            seascape = without_topic(seascape, FISHING_TOPIC, f"of {name}")
+        elif not seascape.stocks:
+            seascape = without_topic(seascape, FISHING_TOPIC)
+        return new.changed("seascape", seascape).without_range(key)
+
+    def without_range(self, key: str) -> Self:
+        return self.changed("uncertainty.ranges", [one for one in self.uncertainty.ranges if one.key != key])
+
     def to_dict(self) -> dict[str, Any]:
         """As in a file, with every input spelled out so that it never depends on a default."""
         return self.spelled_out(None)
@@ -117,13 +138,22 @@ class Session(Settings):
         return whole
 
     def completed(self, spare: "Session") -> "Session":
-        """With any section that it lacks taken from `spare`, and nothing on display."""
+        """With any section that it lacks taken from `spare`, with its ranges, and nothing on display."""
         lacking = {name: spare.value(name) for name in SECTIONS if name not in self.sections}
-        return Session.from_dict(dict(self) | lacking | {"display": Display()})
+        own = {one.key for one in self.uncertainty.ranges}
+        theirs = [
+            one
+            for one in spare.uncertainty.ranges
+            if one.key.partition(".")[0] in lacking and one.key not in own
+        ]
+        uncertainty = self.uncertainty.changed("ranges", [*self.uncertainty.ranges, *theirs][:MOST_RANGES])
+        return Session.from_dict(dict(self) | lacking | {"uncertainty": uncertainty, "display": Display()})
 
     def only(self, sections: Collection[str], display: Display) -> "Session":
         given = {name: self.value(name) for name in ("species", *sections, *_STUDIES)}
         for name in MAP_SECTIONS - set(sections):  # scenarios need no copies of a map that was never used
+            ranges = [one for one in given["uncertainty"].ranges if not one.key.startswith(f"{name}.")]
+            given["uncertainty"] = given["uncertainty"].changed("ranges", ranges)
             given["scenarios"] = [
                 one.without(name) if one.value(name) == self.value(name) else one
                 for one in given["scenarios"]

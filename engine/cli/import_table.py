@@ -171,13 +171,13 @@ def _choices(grid: Grid, options: argparse.Namespace) -> Choices:
     choices = Choices(
         heading_row=options.heading_row,
         decimal_mark={"point": ".", "comma": ","}.get(options.decimal, ""),
-        filters=_filters(columns, options.where),
+        filters=filters_of(columns, options.where),
         skip_bad_rows=options.skip_bad_rows,
         unit=options.unit,
         layout=_layout(options),
         cell_km=CELL_LENGTH.check(options.cell),
-        name_column=_column_or_none(columns, options.name),
-        count_column=_column_or_none(columns, options.count),
+        name_column=column_or_none(columns, options.name),
+        count_column=column_or_none(columns, options.count),
         kernel=options.kernel,
         spans=tuple(options.cells),
         transposed=options.transposed,
@@ -201,13 +201,13 @@ def _layout(options: argparse.Namespace) -> Layout | None:
     return "length" if options.length else None
 
 
-def _column_or_none(columns: Columns, name: str | None) -> int | None:
+def column_or_none(columns: Columns, name: str | None) -> int | None:
     if name is None:
         return None
     return NO_COLUMN if folded(name) in ("none", "") else columns.find(name)
 
 
-def _filters(columns: Columns, given: list[str]) -> Filters:
+def filters_of(columns: Columns, given: list[str]) -> Filters:
     wanted: dict[int, set[str]] = {}
     for one in given:
         name, equals, value = one.partition("=")

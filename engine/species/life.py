@@ -13,7 +13,7 @@ from pydantic import model_validator
 
 from engine.base import Array
 from engine.base.errors import InputError
-from engine.base.parameters import Inputs, Number
+from engine.base.parameters import Inputs, Number, Parameter
 
 LIFE_KEY = "species.life"
 LIFE_FORM = "life"  # these inputs have a form of their own, since most tabs do not use them
@@ -47,6 +47,16 @@ LENGTH_INFINITY = Number(
     optional=True,
     beside=LIFE_FORM,
 )
+_MATURITY_LENGTH = replace(
+    LENGTH_INFINITY,
+    label="Half are mature at",
+    symbol="",
+    help="It is used only to read the lengths in a catch. If empty, it is the length at the age of maturity.",
+    if_empty="from age",
+    advanced=True,
+    setting=True,  # no result follows it, so a range on it would mislead
+)
+_OF_CATCHES = ("length_cv", "maturity_length", "maturity_length_95")
 _REQUIRED = ("mortality", "maturity", "first_capture", "max_age", "growth_k")
 
 
@@ -109,6 +119,34 @@ class Life(Inputs):
     ] = None
 
     length_infinity: Annotated[float | None, LENGTH_INFINITY] = None
+    length_cv: Annotated[
+        float,
+        Number(
+            label="Spread of full lengths",
+            symbol="CV",
+            help="How much L∞ differs between fish, for reading a catch. The usual value is 0.1.",
+            low=0.01,
+            high=0.4,
+            advanced=True,
+            setting=True,
+            beside=LIFE_FORM,
+        ),
+    ] = 0.1
+    maturity_length: Annotated[float | None, _MATURITY_LENGTH] = None
+    maturity_length_95: Annotated[
+        float | None,
+        replace(
+            _MATURITY_LENGTH,
+            label="95% are mature at",
+            help="If empty, it is 1.15 times the length at which half are mature.",
+            if_empty="15% more",
+        ),
+    ] = None
+
+    def declaration(self, name: str) -> Parameter | None:
+        """What only a catch's lengths need stays out of forms and reports until it is given."""
+        is_unused = name in _OF_CATCHES and self.value(name) == Life.model_fields[name].default
+        return None if is_unused else super().declaration(name)
 
     def length_at(self, age: Array | float) -> Array:
         """In cm, or as a share of the full length if that is not given."""

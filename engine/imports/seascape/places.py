@@ -54,7 +54,10 @@ def emptied(base: Seascape) -> Seascape:
             "monitored": 0,
             "design": base.design and base.design.changed("rivals", ()),
             "connectivity_years": (),
-            "stocks": [Stock(species=stock.species, harvest=stock.harvest) for stock in base.stocks],
+            "stocks": [
+                Stock(species=stock.species, harvest=stock.harvest, harvest_basis=stock.harvest_basis)
+                for stock in base.stocks
+            ],
             "calibration": "seascape" if base.calibration == "none" else base.calibration,
         }
     )

@@ -6,14 +6,15 @@ from PySide6.QtWidgets import QWidget
 
 from engine.base.results import Answer, Result
 from engine.base.text import number
-from engine.models.seascape.inputs.seascape import HARVEST, HARVEST_KEY, OWN_HARVEST, STOCKS_KEY
+from engine.models.seascape.inputs.seascape import BASIS_WORDS, HARVEST, HARVEST_KEY, OWN_HARVEST, STOCKS_KEY
 from engine.seascape_edits import species_names
 from engine.session import Session
 from gui.session.document import Document
-from gui.tabs.seascape.place_section import stack_section
+from gui.tabs.seascape.place_section import narrow_button, stack_section
 from gui.tabs.seascape.species_list import chosen_index
 from gui.widgets.form import Form, Row
 from gui.widgets.labels import Text, localised, tooltip
+from gui.widgets.layouts import hbox
 from gui.widgets.result_view import ResultView
 
 
@@ -78,11 +79,19 @@ class FishingSection(QWidget):
         self._forms = harvest, rest
         self.own = Row(HARVEST_KEY, OWN_HARVEST, self._edit_own)
         self.landmarks = Landmarks()
-        stack_section(self, harvest, self.own, self.landmarks, rest)
+        self.basis = Text(tone="guide")
+        self.work_out = narrow_button(
+            "I don't know this…",
+            "Work out the share caught",
+            "Find it from the lengths in a catch, from F or a depletion, or choose light, heavy or severe.",
+        )
+        self.work_out.clicked.connect(self._work_out)
+        stack_section(self, harvest, self.own, hbox((self.basis, 1), self.work_out), self.landmarks, rest)
 
     def follow(self, session: Session, afresh: bool) -> None:
         index = chosen_index(session.seascape)
         self.landmarks.show_for(index)
+        self._show_basis(session, index)
         self.own.setVisible(index is not None)
         if index is None:
             self.own.show_value(OWN_HARVEST, None, afresh=True)  # drops any text that was refused
@@ -96,9 +105,25 @@ class FishingSection(QWidget):
         )
         self.own.key = key
 
+    def _show_basis(self, session: Session, index: int | None) -> None:
+        """That of the chosen species, or else of all."""
+        seascape = session.seascape
+        shown = range(len(seascape.all_stocks)) if index is None else [index]
+        bases = {seascape.harvest_basis_of(one) for one in shown}
+        mixed = "some assumed" if "assumed" in bases else ""
+        words = BASIS_WORDS.get(next(iter(bases)), "") if len(bases) == 1 else mixed
+        self.basis.say(words.capitalize(), "unsure" if "assumed" in bases else "guide")
+
+    def _work_out(self) -> None:
+        from gui.tabs.seascape.importing.fishing import FishingDialog
+
+        session = self._document.session
+        if found := FishingDialog(self.window(), session, chosen_index(session.seascape) or 0).answer():
+            self._document.apply(found, "Work out the share caught")
+
     def _edit_own(self, key: str, value: object, gesture: object) -> None:
         self._document.edit(key, value, gesture, label=HARVEST.label)
 
     def focus_chain(self) -> list[QWidget]:
         harvest, rest = self._forms
-        return [*harvest.focus_chain(), self.own.editor, *rest.focus_chain()]
+        return [*harvest.focus_chain(), self.own.editor, self.work_out, *rest.focus_chain()]

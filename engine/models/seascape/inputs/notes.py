@@ -48,8 +48,9 @@ def _without(seascape: Seascape, is_outdated: Callable[[Note], bool]) -> list[No
     return [note for note in notes_of(seascape) if not (note.author == "holdfast" and is_outdated(note))]
 
 
-def without_topic(seascape: Seascape, topic: str) -> Seascape:
-    return with_notes(seascape, _without(seascape, lambda note: note.topic == topic))
+def without_topic(seascape: Seascape, topic: str, about: str | None = None) -> Seascape:
+    kept = _without(seascape, lambda note: note.topic == topic and about in (None, note.about))
+    return with_notes(seascape, kept)
 
 
 def with_note(seascape: Seascape, topic: str, text: str, about: str = "", left_out: str = "") -> Seascape:

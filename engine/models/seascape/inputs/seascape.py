@@ -34,6 +34,7 @@ SITES_KEY = "seascape.sites"
 RESERVES_KEY = "seascape.reserves"
 STOCKS_KEY = "seascape.stocks"
 HARVEST_KEY = "seascape.harvest"
+FISHING_TOPIC = "Fishing"  # of the notes on where a harvest came from
 CALIBRATION_KEY = "seascape.calibration"
 
 HARVEST = Number(
@@ -77,6 +78,12 @@ CALIBRATION = Choice(
 )
 _NOTE = Words(label="Each note", help="", longest=LONGEST_NOTE)
 HarvestBasis = Literal["given", "assumed", "converted", "lengths", "surveys"]  # where a harvest came from
+BASIS_WORDS = {
+    "assumed": "assumed",
+    "converted": "converted",
+    "lengths": "from lengths",
+    "surveys": "from surveys",
+}
 
 
 class Stock(Inputs):
@@ -426,7 +433,8 @@ class Seascape(Inputs):
         stocks = tuple(
             (
                 stock_name(stock.species, index),
-                exact(self.harvest if stock.harvest is None else stock.harvest),
+                exact(self.harvest if stock.harvest is None else stock.harvest)
+                + (f" ({words})" if (words := BASIS_WORDS.get(self.harvest_basis_of(index))) else ""),
                 "shared" if stock.habitat is None else "its own",
                 str(self.larval_source(stock)),
             )

@@ -130,6 +130,12 @@ def calibration_to_start_on(species: Species, seascape: Seascape) -> tuple[str, 
 
 def cautions(solution: Solved) -> Iterator[str]:
     seascape, sites = solution.seascape, sites_of(solution.seascape)
+    bases = map(seascape.harvest_basis_of, range(len(solution.stocks)))
+    if assumed := [
+        stock.name for stock, basis in zip(solution.stocks, bases, strict=True) if basis == "assumed"
+    ]:
+        whose = f" of {listed(assumed, 3)}" if len(assumed) < len(solution.stocks) else ""
+        yield f"The share caught{whose} is assumed, not measured, and the answer rests heavily on it."
     if absent := [stock.name for stock in solution.stocks if not stock.unfished.eggs]:
         yield (
             f"{listed(absent)} cannot live here even unfished, so the shares are given as 0. Either r0 is "
