@@ -8,7 +8,7 @@ from engine.base.errors import InputError
 from engine.base.parameters import suggestion
 from engine.base.text import quoted
 from engine.cli import Parser, refuse
-from engine.cli.import_table import column_or_none, filters_of
+from engine.cli.table_options import column_or_none, filters_of
 from engine.files import load_session, save_session
 from engine.imports.seascape.catch_lengths import CM_IN, LengthChoices, LengthTable
 from engine.imports.seascape.connectivity.link_files import naming

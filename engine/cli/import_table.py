@@ -11,12 +11,13 @@ from engine.base.parameters import suggestion
 from engine.base.plots import Table
 from engine.base.text import quoted
 from engine.cli import Parser, refuse
-from engine.imports.choices import CELL_LENGTH, NO_COLUMN, Choices, Imported, Layout, Measure
+from engine.cli.table_options import column_or_none, filters_of
+from engine.imports.choices import CELL_LENGTH, Choices, Imported, Layout, Measure
 from engine.imports.kinds import KINDS
 from engine.imports.preview import sheets_of
 from engine.session import Session
 from engine.species.kernels import KERNELS
-from engine.tables.columns import Columns, Filters, folded
+from engine.tables.columns import Columns, folded
 from engine.tables.grid import Grid
 from engine.tables.read import Source
 from engine.tables.units import UNITS
@@ -199,23 +200,3 @@ def _layout(options: argparse.Namespace) -> Layout | None:
     if options.centre:
         return "centre"
     return "length" if options.length else None
-
-
-def column_or_none(columns: Columns, name: str | None) -> int | None:
-    if name is None:
-        return None
-    return NO_COLUMN if folded(name) in ("none", "") else columns.find(name)
-
-
-def filters_of(columns: Columns, given: list[str]) -> Filters:
-    wanted: dict[int, set[str]] = {}
-    for one in given:
-        name, equals, value = one.partition("=")
-        if not equals:
-            raise InputError(f"Write --where as NAME=VALUE, such as type=SMR, not {quoted(one)}.")
-        known = columns.values(column := columns.find(name))
-        if folded(value) not in known:
-            hint = suggestion(value, sorted(known.values())[:30])
-            raise InputError(f"No row has {quoted(value)} under {quoted(name)}. {hint}")
-        wanted.setdefault(column, set()).add(folded(value))
-    return tuple((column, frozenset(values)) for column, values in wanted.items())

@@ -39,7 +39,7 @@ class LengthChoices(NamedTuple):
     """What is None or empty is guessed."""
 
     column: int | None = None
-    count: int | None = None  # or NO_COLUMN
+    count_column: int | None = None  # or NO_COLUMN
     unit: str = ""
     filters: Filters = ()
 
@@ -102,7 +102,7 @@ class LengthTable:
             elif len(counts) == 1 and self._numbers_rows(counts[0]):
                 counts = []
             count = NO_COLUMN if not counts else counts[0] if len(counts) == 1 else None
-        return choices._replace(column=column, count=count)
+        return choices._replace(column=column, count_column=count)
 
     def _is_lower_edge(self, column: int) -> bool:
         return bool(re.search(r"\b(from|low|lower|min|start)\b", self.columns.words[column]))
@@ -207,7 +207,7 @@ class LengthTable:
         else:
             edges, middles = self._classes_as_written(list(records), column, low, high)
         counts = np.histogram(middles, edges, weights=np.where(low > longest, 0, fish))[0]
-        unit_words = listed(sorted(one or "cm (assumed)" for one in units))
+        unit_words = listed(sorted({"": "cm (assumed)", "in": "inches"}.get(one, one) for one in units))
         notes = [f"The lengths are {quoted(columns.name(column))} of {self.name}, in {unit_words}."]
         if grid.sheet:
             notes.append(f"The sheet is {quoted(grid.sheet)}.")
@@ -217,7 +217,9 @@ class LengthTable:
                 notes.append("Each length is taken as the middle of its class.")
         for at, kept in filters:
             values = sorted(text or "empty" for key, text in columns.values(at).items() if key in kept)
-            notes.append(f"Only rows whose {columns.name(at)} is among {listed(values, 12)} are used.")
+            notes.append(
+                f"Only rows whose {columns.name(at)} is {'among ' * (len(values) > 1)}{listed(values, 12)} are used."
+            )
         account.left_out = {row: why for row, why in account.left_out.items() if why != "filtered out"}
         return Catch(edges, counts, (*notes, *grid.notes, *account.sentences()), tuple(cautions))
 

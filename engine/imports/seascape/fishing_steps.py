@@ -7,7 +7,7 @@ that gives that φ under today's reserves and effort, so that displaced effort d
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ import scipy
 
 from engine.base.errors import InputError
 from engine.base.parameters import Number
-from engine.base.plots import Axis, Marker, Plot, Series
+from engine.base.plots import Axis, Marker, Plot, Role, Series
 from engine.base.progress import Update
 from engine.base.text import LeftOut, exact, number, percent, rounded
 from engine.imports.seascape.catch_lengths import Catch, LengthChoices, LengthTable
@@ -23,7 +23,7 @@ from engine.imports.seascape.pipeline import ImportPreview, Pipeline
 from engine.models.seascape.geometry.dates import pieces_by_year
 from engine.models.seascape.inputs.notes import with_note
 from engine.models.seascape.inputs.seascape import FISHING_TOPIC, STOCKS_KEY, HarvestBasis
-from engine.models.seascape.solving.stocks import solved
+from engine.models.seascape.solving.stocks import StockAtSea, solved
 from engine.numerics.seascape.length_based_spr import (
     DOUBT_IN_LENGTH_INFINITY,
     DOUBT_IN_M_OVER_K,
@@ -67,6 +67,7 @@ _ENOUGH_FISH = 200
 _POOR_FIT = 0.05  # the largest gap between the cumulative shares, if sampling cannot explain it
 _NEARLY_FULL = 0.8  # of L∞
 _Z_95 = 1.645
+_SPR_MEANS = "SPR is the eggs that a recruit lays in its life, as a share of those with no fishing."
 _ASSUMES = (
     "It assumes steady recruitment, and a gear that keeps the big fish. Too high an L∞, or a gear that "
     "misses big fish, overstates the fishing and so flatters reserves. Divers' counts are not a catch."
@@ -104,6 +105,10 @@ def _harvest_giving(target: float, result: Callable[[float], float]) -> float:
     return float(scipy.optimize.brentq(lambda harvest: result(harvest) - target, 0, 1, xtol=1e-5))
 
 
+def _biomass_with_no_reserves(stock: StockAtSea, harvest: float) -> float:
+    return stock.without_reserves(harvest).biomass.value
+
+
 def _spr_where_caught(session: Session, index: int, life: Life | None) -> Callable[[float], float]:
     """By the harvest: the mean φ of the pieces of sites, weighted by habitat times share caught."""
     potential, seascape = Schedule.of(life).spawning_potential, session.seascape
@@ -132,6 +137,8 @@ def _estimate(
     summary = (
         f"{found.summary} The share caught is {number(best, 2)} ({number(low, 2)} to {number(high, 2)})."
     )
+    if best < high == 1:
+        found.cautions.append("The range stops at catching all, though the eggs left could be fewer still.")
     is_named = session.seascape.stocks or session.species.name
     about = f"of {species_names(session)[index] if is_named else 'the species'}"
     text = " ".join((summary, *found.cautions, *found.details))
@@ -170,9 +177,7 @@ class KnownStep(_FishingStep):
             stock = solved(session.species, session.seascape).stocks[self.index]
             targets = self.value, min(self.value + _POINTS, 1), max(self.value - _POINTS, self.value / 2)
             summary = f"With no reserves, {_with_ends(*targets)} of the unfished biomass is left."
-
-            def result(harvest: float) -> float:
-                return stock.without_reserves(harvest).biomass.value
+            result: Callable[[float], float] = partial(_biomass_with_no_reserves, stock)
         else:
             result = _spr_where_caught(session, self.index, life)
             if self.kind in LEVELS:
@@ -203,8 +208,7 @@ class KnownStep(_FishingStep):
             Axis("Share caught"),
             Axis(label, "%", (0, 102)),
             (Series(label, shares, 100 * np.array([result(one) for one in shares])),),
-            "SPR is the eggs that a recruit lays in its life, as a share of those with no fishing."
-            * (self.kind != "depletion"),
+            "" if self.kind == "depletion" else _SPR_MEANS,
             (
                 Marker("Share caught", harvests[0], "present"),
                 *(Marker("Its range", one, "guide") for one in harvests[1:]),
@@ -321,6 +325,10 @@ class _Fit:
         top = max(self.model.longest, edges[-2]) * 1.02
         edges = np.minimum(edges, top)
         fine = np.linspace(0, top, 61)
+        drawn: list[tuple[str, Exploitation, Role]] = [
+            ("Fitted", self.fishing, "exact"),
+            ("With no fishing", self.fishing._replace(f_over_m=0), "s"),
+        ]
         curves = (
             Series(
                 name,
@@ -328,10 +336,7 @@ class _Fit:
                 counts.sum() * self.model.catch_shares(fishing, fine) / np.diff(fine),
                 role,
             )
-            for name, fishing, role in (
-                ("Fitted", self.fishing, "exact"),
-                ("With no fishing", self.fishing._replace(f_over_m=0), "s"),
-            )
+            for name, fishing, role in drawn
         )
         return Plot(
             "Lengths in the catch",
@@ -339,6 +344,6 @@ class _Fit:
             Axis("Fish for each cm of length"),
             (Series.histogram("Measured", edges, counts / np.diff(edges), "guide"), *curves),
             "Fishing thins out the big fish. The further the fitted curve lies left of the unfished one, the "
-            "heavier it is.",
+            f"heavier it is. {_SPR_MEANS}",
             (Marker("L∞", self.model.length_infinity, "present"),),
         )

@@ -122,7 +122,9 @@ class LengthModel:
                 m_over_k=self.m_over_k * np.exp(DOUBT_IN_M_OVER_K * normal[(draw * _STRIDE + 27) % _DRAWS]),
             )
             found.append(
-                model.spr(model.fit(edges, random.multinomial(size, counts / counts.sum()) * 1.0, best))
+                model.spr(
+                    model.fit(edges, random.multinomial(size, counts / counts.sum()).astype(float), best)
+                )
             )
         low, high = np.quantile(found, (0.05, 0.95), method="weibull")
         return min(float(low), self.spr(best)), max(float(high), self.spr(best))

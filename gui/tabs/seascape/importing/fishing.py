@@ -49,7 +49,8 @@ class RowsKept(QTreeWidget):
     """A branch for each column, with a tick for each of its values."""
 
     def __init__(self) -> None:
-        super().__init__(headerHidden=True)
+        super().__init__()
+        self.setHeaderHidden(True)
         self.setAccessibleName("Rows to keep")
         self._offered: dict[int, dict[str, str]] = {}
 
@@ -164,7 +165,7 @@ class FishingDialog(ImportDialog):
         guess = table.guessed(LengthChoices())
         names = {str(column): table.columns.name(column) for column in range(len(table.columns.headings))}
         self.column.offer(names, str(guess.column))
-        self.count.offer({str(NO_COLUMN): "None: a row for each fish"} | names, str(guess.count))
+        self.count.offer({str(NO_COLUMN): "None: a row for each fish"} | names, str(guess.count_column))
         self.unit.offer({"": "As the table says, or else cm"} | {unit: unit for unit in CM_IN})
         self.rows.offer(table, {})
         self.rows.offer(table, table.groupings(guess))
