@@ -29,6 +29,7 @@ class Axis:
     categories: tuple[str, ...] = ()  # whole names for the positions 0, 1, 2, ...
     category_labels: tuple[str, ...] = ()  # if the axis shortens those names, or adds a value to them
     users_names: tuple[str, ...] = ()  # within those, and never reworded
+    whole: bool = False  # its ticks are whole numbers, such as years
 
     @property
     def title(self) -> str:

@@ -26,7 +26,7 @@ def read_out(plot: Plot, series: Sequence[Series], x: float, y: float, frame: in
     series = [replace(one, x=one.x_at_frame(frame)) for one in series]
     known = series[0].x if series else np.empty(0)
     if not (len(known) and known.min() <= x <= known.max()):
-        return f"{plot.x.label}: {number(x)} {plot.x.unit}".rstrip()
+        return f"{plot.x.label}: {number(x, 4 if plot.x.whole else 3)} {plot.x.unit}".rstrip()
     x = float(known[np.argmin(np.abs(known - x))])
     lines = [f"{plot.x.label}: {number(x, 4)} {plot.x.unit}".rstrip()]
     for one in series[:: len(series) // 12 + 1]:

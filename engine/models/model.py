@@ -22,6 +22,8 @@ class View:
     topic: str = ""  # a report has all the views with one, under this heading. On the right they share a page
     # How much of it is the papers' approximations. If they are optional, `compute` also takes `shortcuts`.
     shortcuts: Literal["none", "optional", "only"] = "none"
+    # From the species and the section's inputs, the inputs of each figure that a report makes of it.
+    in_report: Callable[[Species, Any], Iterable[Any]] = lambda _species, inputs: (inputs,)
 
     def is_offered(self, inputs: Any, shortcuts: bool) -> bool:
         """For these inputs of its section, with the shortcuts shown or not."""

@@ -186,7 +186,9 @@ def _topics(session: Session, section: str, answer: Answer) -> Iterator[Block]:
     ]
     for topic in dict.fromkeys(view.topic for view in views):
         yield Heading(topic)
-        yield from (_figure(session, section, view) for view in views if view.topic == topic)
+        for view in (one for one in views if one.topic == topic):
+            for inputs in view.in_report(session.species, session.value(section)):
+                yield _figure(session.changed(section, inputs), section, view)
         yield from model.tables(session.value(section), answer, topic) if model.tables else ()
 
 

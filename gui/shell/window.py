@@ -187,6 +187,7 @@ class Window(QMainWindow):
 
         arrivals = Arrivals(self, self.document, self.runner)
         arrivals.arrived.connect(partial(self._show_imported, "seascape"))
+        arrivals.surveyed.connect(self._show_surveys)
         arrivals.notice.connect(self.status.say)
         return arrivals
 
@@ -200,6 +201,11 @@ class Window(QMainWindow):
         self.workspace.show_imported(section)
         self.status.say(sentence)
 
+    def _show_surveys(self) -> None:
+        self.workspace.show_imported("seascape")
+        self.workspace.show_mode(PLOTS)
+        self.panel.views.show_view("monitoring")
+
     def import_table(self) -> None:
         self.import_dialog.offer()
 
@@ -211,6 +217,9 @@ class Window(QMainWindow):
 
     def import_ocean_model(self) -> None:
         self.arrivals.import_ocean_model()
+
+    def import_surveys(self) -> None:
+        self.arrivals.import_surveys()
 
     def export_map(self) -> None:
         self.workspace.show_section("seascape")

@@ -216,7 +216,7 @@ class Canvas(pg.PlotWidget):
         item = self.getAxis(side)
         item.setVisible(axis is not None)
         if axis:
-            item.logMode = axis.log
+            item.logMode, item.whole = axis.log, axis.whole
             ticks = [localised(tick, axis.users_names) for tick in axis.ticks]
             item.setTicks([list(enumerate(ticks))] if axis.categories else None)
             item.setLabel(html.escape(axis.title))

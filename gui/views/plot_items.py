@@ -72,6 +72,11 @@ class PlainAxis(pg.AxisItem):
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, tickAlpha=255, tickTextOffset=4, hideOverlappingLabels=40)
         self.setTickDensity(1.25 / theme.thickness() ** 0.5)
+        self.whole = False
+
+    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
+        levels: list[tuple[float, float]] = super().tickSpacing(low, high, size)
+        return [(max(math.floor(step), 1), start) for step, start in levels] if self.whole else levels
 
     def logTickValues(
         self, low: float, high: float, size: float, even: Any

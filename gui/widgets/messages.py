@@ -32,6 +32,14 @@ def warn(parent: QWidget, text: str, detail: str) -> None:
     box.deleteLater()
 
 
+def tell(parent: QWidget, text: str, detail: str) -> None:
+    """Without waiting, for news that comes while the user may be at something else."""
+    box = _box(parent, QMessageBox.Icon.Information, text, detail)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.setModal(False)
+    box.show()
+
+
 def save_and_say(parent: QWidget, path: Path, content: Callable[[], bytes]) -> None:
     """Making the content may raise InputError too."""
     try:

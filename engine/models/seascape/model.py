@@ -10,6 +10,7 @@ from engine.models.model import Model, Target, View
 from engine.models.seascape.inputs import describing, renumbering
 from engine.models.seascape.inputs.future import CHANCE_KEY, RANGE_KEY, SURVEY_ERROR_KEY, YEARS_KEY
 from engine.models.seascape.inputs.seascape import MOST_CELLS_FOR_CASES, Seascape
+from engine.species.inputs import Species
 
 
 def _on_first_use(module: str, function: str) -> Callable[..., Any]:
@@ -53,6 +54,21 @@ def _range_moves(seascape: Seascape) -> bool:
 
 def _has_chance(seascape: Seascape) -> bool:
     return seascape.chance is not None
+
+
+def _has_surveys(seascape: Seascape) -> bool:
+    return seascape.surveys is not None
+
+
+def _each_surveyed(species: Species, seascape: Seascape) -> list[Seascape]:
+    """Showing each surveyed species in all its reserves, after the one reserve that was chosen, if any."""
+    surveyed = {one.species for one in seascape.surveys.series} if seascape.surveys else ()
+    each = [
+        seascape.changed("shown", number).changed("monitored", 0)
+        for number, name in enumerate(seascape.stock_names(species), 1)
+        if name in surveyed
+    ]
+    return [seascape, *each] if seascape.monitored or not each else each
 
 
 def _future_view(
@@ -111,7 +127,15 @@ MODEL = Model(
             uses="map",
         ),
         _future_view("recovery", "Recovery", "Biomass and catch through time", "recovery", _looks_ahead),
-        _future_view("monitoring", "Monitoring", "What surveys should find", "monitored", _looks_ahead),
+        replace(
+            _future_view("monitoring", "Monitoring", "What surveys should find", "monitored", _looks_ahead),
+            in_report=_each_surveyed,
+        ),
+        replace(
+            _future_view("surveys", "Surveys", "The surveys against the model", "surveyed", _has_surveys),
+            kind="table",
+            in_report=lambda _species, _seascape: (),  # it is among the answer's tables
+        ),
         _future_view("climate", "Climate", "The reserves under a moving range", "climate", _range_moves),
         _future_view("chance", "Chance", "The fan of random runs", "fan", _has_chance),
         _future_view("risk", "Risk", "The risk against time", "risk", _has_chance),

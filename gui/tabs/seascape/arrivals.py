@@ -22,6 +22,7 @@ class Arrivals(QObject):
 
     arrived = Signal(str)  # a sentence about it
     notice = Signal(str)
+    surveyed = Signal()
 
     def __init__(self, parent: QWidget, document: Document, runner: Runner) -> None:
         super().__init__(parent)
@@ -50,6 +51,13 @@ class Arrivals(QObject):
         dialog = OceanModelDialog(self._parent.window(), self._document.session, paths)
         self.take_session(dialog.answer(), "Import an ocean model")
 
+    def import_surveys(self) -> None:
+        from gui.tabs.seascape.importing.surveys import SurveysDialog
+
+        if session := SurveysDialog(self._parent.window(), self._document.session).answer():
+            self._document.apply(session, "Import surveys")
+            self.surveyed.emit()
+
     def import_files(self, kind: MapKind, paths: Sequence[Path]) -> None:
         if kind == "layers":
             self.import_layers(paths)
@@ -62,7 +70,7 @@ class Arrivals(QObject):
             self._parent,
             f"What does “{table.name}” hold?",
             "For reserves along a straight coast, a stage matrix or dispersal distances, use Import a "
-            "Table in the File menu.",
+            "Table in the File menu. For divers' counts, use Import Surveys.",
             accept="An Ocean &Model's Sites or Matrix",
             other="Points or Shapes for a &Grid",
         )

@@ -14,8 +14,9 @@ from gui.panels.sidebar import AddForm
 from gui.session.document import Document
 from gui.tabs.seascape.future_section import FutureSection
 from gui.tabs.seascape.offer import SwitchOnOffer
+from gui.tabs.seascape.survey_commands import IMPORT, SurveyCommands
 from gui.widgets.fields import Chooser
-from gui.widgets.layouts import fill_as_page, hbox, vbox
+from gui.widgets.layouts import STRETCH, fill_as_page, hbox, vbox
 from gui.widgets.pane import Pane
 
 
@@ -26,7 +27,7 @@ class _Page(QWidget):
         super().__init__()
         self._view, self._plot, self._offer = view, plot, offer
         self.button = offer.button
-        vbox(plot, self._offer, on=self, margins=0)
+        self.column = vbox((plot, 1), (self._offer, 1), on=self, margins=0)
         fill_as_page(self)
 
     def follow(self, seascape: Seascape) -> None:
@@ -37,10 +38,16 @@ class _Page(QWidget):
 
 class FuturePane(Pane):
     def __init__(
-        self, document: Document, views: ModelViews, inputs: FutureSection, add_form: AddForm
+        self,
+        document: Document,
+        views: ModelViews,
+        inputs: FutureSection,
+        add_form: AddForm,
+        surveys: SurveyCommands,
     ) -> None:
         super().__init__("Views of the future")
         self._document = document
+        self.surveys = surveys
         self.setDocumentMode(True)
         years = (
             "When will the reserves show results, and what happens to the catch meanwhile?",
@@ -60,6 +67,7 @@ class FuturePane(Pane):
         offers = {
             "recovery": years,
             "monitoring": years,
+            "surveys": ("Are the reserves doing what the model expects?", IMPORT, surveys.importing.click),
             "climate": climate,
             "chance": chance,
             "risk": chance,
@@ -71,7 +79,10 @@ class FuturePane(Pane):
                     view, views.pages[view.name], SwitchOnOffer(*offers[view.name])
                 )
                 self.add_page(view.name, view.label, page, view.title)
-                views.plots[view.name].caption.set_tone("")  # it holds the findings
+                if view.name in views.plots:
+                    views.plots[view.name].caption.set_tone("")  # it holds the findings
+        self.offers["monitoring"].column.addWidget(surveys)
+        self.offers["surveys"].column.addLayout(hbox(surveys.remove, STRETCH, margins=(6, 0, 6, 4)))
         self.monitored = Chooser("Reserve monitored")
         self.monitored.activated.connect(self._take_monitored)
         row = hbox(
@@ -89,7 +100,8 @@ class FuturePane(Pane):
         assert isinstance(inputs, Seascape)
         for page in self.offers.values():
             page.follow(inputs)
-        names = {"0": "Main reserve"}
+        self.surveys.follow(inputs)
+        names = {"0": "All surveyed" if inputs.surveys else "Main reserve"}
         for index, zone in enumerate(inputs.reserves):
             if zone.on and zone.protection:
                 names[str(index + 1)] = zone_name(zone, index)

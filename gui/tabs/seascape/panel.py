@@ -20,6 +20,7 @@ from gui.tabs.seascape.map_editor import MapEditor
 from gui.tabs.seascape.map_tools.range_edges import RangeTool
 from gui.tabs.seascape.reserves_table import ReservesTable
 from gui.tabs.seascape.sidebar import SeascapeSidebar
+from gui.tabs.seascape.survey_commands import SurveyCommands
 from gui.views.map.view import MapView
 from gui.widgets.form import Row
 
@@ -29,6 +30,7 @@ _MOST_FOR_THE_TABLE = 0.62
 _MAP_OF_PAGE = {
     "recovery": "years",
     "monitoring": "years",
+    "surveys": "years",
     "climate": "years",
     "chance": "years",
     "risk": "local_risk",
@@ -60,7 +62,8 @@ class SeascapePanel(Panel):
         self.views.right.add_page(
             "reserves", "Reserves", self.reserves, "What each reserve holds and gives", at=1
         )
-        self.future = FuturePane(document, self.views, self.sidebar.future, self.add_form)
+        surveys = SurveyCommands(document, runner, self.arrivals.import_surveys)
+        self.future = FuturePane(document, self.views, self.sidebar.future, self.add_form, surveys)
         self.views.right.add_page("future", "Future", self.future, "Recovery, monitoring, climate and chance")
         self.design_map = self.maps["design_map"] = DesignMap(document)
         self.design = DesignPage(document, runner, self.design_map, self.add_form, self.views)
@@ -88,6 +91,7 @@ class SeascapePanel(Panel):
         self.editor.selected.connect(self.reserves.select)
         self.reserves.chosen.connect(self.editor.select)
         self.arrivals.arrived.connect(self._show_arrival)
+        self.arrivals.surveyed.connect(partial(self.views.show_view, "monitoring"))
         self.arrivals.notice.connect(self.notice)
         for row in self._own_rows():
             row.complaint_changed.connect(self.hold_for_bad_text)
@@ -191,6 +195,7 @@ class SeascapePanel(Panel):
         super().retire()
         self.editor.retire()
         self._runner.forget(self.arrivals.task)
+        self._runner.forget(self.future.surveys.task)
 
 
 PANEL = SeascapePanel

@@ -176,7 +176,7 @@ class _Scale:
         if self.axis.categories:
             return [(float(self(index)), name) for index, name in enumerate(self.axis.ticks)]
         ruler = PlainAxis("left" if self.start > self.end else "bottom")
-        ruler.logMode = self.axis.log
+        ruler.logMode, ruler.whole = self.axis.log, self.axis.whole
         spacing, values = ruler.tickValues(self.low, self.high, abs(self.end - self.start))[0]
         values = [value for value in values if self.low <= value <= self.high]
         places = self.placed(np.array(values)).tolist()

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.base import Array
 from engine.base.errors import InputError
-from engine.base.plots import Axis, Marker, Plot, Series
+from engine.base.plots import Axis, Marker, Plot, Series, Table
 from engine.base.progress import Update
 from engine.base.text import grouped, listed, number, percent, quoted
 from engine.models.seascape.future import future_results, monitoring
@@ -15,7 +15,7 @@ from engine.models.seascape.future.climate import Fate, fates
 from engine.models.seascape.future.course import Future, future_of
 from engine.models.seascape.future.evidence import evidence_of
 from engine.models.seascape.future.recovery import Recovery
-from engine.models.seascape.future.survey_results import surveys_plot
+from engine.models.seascape.future.survey_results import standings, surveys_plot
 from engine.models.seascape.geometry.geography import ground_of
 from engine.models.seascape.inputs.future import NOT_IN_SCENARIO
 from engine.models.seascape.inputs.seascape import Seascape
@@ -39,7 +39,7 @@ def _years(future: Future, last: int, first: int = 0) -> tuple[Axis, Array]:
         if future.years_past
         else "Years since the reserves began"
     )
-    return Axis(label, span=(first, max(last, 1))), np.arange(first, last + 1.0)
+    return Axis(label, span=(first, max(last, 1)), whole=True), np.arange(first, last + 1.0)
 
 
 def _whom(future: Future, of_all: str) -> str:
@@ -109,6 +109,10 @@ def monitored(species: Species, seascape: Seascape) -> Iterator[Update[Plot]]:
         yield from future.ensemble.follow(draw)
     else:
         yield Update(draw(None))
+
+
+def surveyed(species: Species, seascape: Seascape) -> Iterator[Update[Table]]:
+    yield Update(standings(evidence_of(solved(species, seascape))))
 
 
 def _group_monitored(future: Future, stock: int, number: int) -> tuple[int, str]:

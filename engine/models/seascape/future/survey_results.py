@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.base import Array
-from engine.base.plots import Axis, Marker, Plot, Series
-from engine.base.results import Result
+from engine.base.plots import Axis, Marker, Plot, Series, Table
+from engine.base.results import Answer, Result
 from engine.base.text import listed, number, percent, quoted
 from engine.models.seascape.future.evidence import Evidence, Progress, StockEvidence
 from engine.models.seascape.results.columns import ResultColumn, Results, ResultTable, row_of
@@ -20,7 +21,7 @@ _STANDINGS: dict[Standing, str] = {
     "behind": "behind the model",
     "too early": "too early to tell",
 }
-_ONE_YEAR = "One year cannot show a change, since a reserve may have been the better place from the start."
+ONE_YEAR = "One year cannot show a change, since a reserve may have been the better place from the start."
 _YEARS_DRAWN_AHEAD = 5
 
 
@@ -79,6 +80,11 @@ def survey_rows(evidence: Evidence) -> list[Results]:
     ]
 
 
+def standings(evidence: Evidence) -> Table:
+    table = SURVEY_TABLE.of(Answer("unsure", "", "", (), {}, {SURVEY_TABLE.name: survey_rows(evidence)}))
+    return table if table.rows else replace(table, caption=" ".join(evidence.cautions()))
+
+
 def stock_results(evidence: Evidence, index: int) -> Results:
     """For all the reserves of one stock together."""
     trends = [one.trend_and_noise[0] for one in evidence.stocks if one.index == index]
@@ -94,7 +100,7 @@ def stock_results(evidence: Evidence, index: int) -> Results:
 def in_words(evidence: Evidence) -> str:
     """It is empty if no survey can be used."""
     if not any(one.observations.changes for one in evidence.stocks):
-        return f"The surveys are of a single year. {_ONE_YEAR}" if evidence.stocks else ""
+        return f"The surveys are of a single year. {ONE_YEAR}" if evidence.stocks else ""
 
     def parts() -> Iterator[str]:
         for standing, words in _STANDINGS.items():
@@ -114,7 +120,7 @@ def _joined(rows: list[Array]) -> Array:
 def _finding(found: StockEvidence, shown: list[Progress]) -> str:
     trend = shown[0].trend if len(shown) == 1 else found.trend_and_noise[0]
     if all(len(one.track.years) == 1 for one in shown):
-        words = f"too early to tell. {_ONE_YEAR}"
+        words = f"too early to tell. {ONE_YEAR}"
     elif math.isinf(trend.margin):
         words = "the model expects no change in these years."
     else:
@@ -134,7 +140,7 @@ def surveys_plot(found: StockEvidence, shown: list[Progress]) -> Plot:
     last = max(years.max() + _YEARS_DRAWN_AHEAD, (len(shown) == 1 and shown[0].year_of_telling) or 0)
     drawn = (found.years >= years.min() - 1) & (found.years <= last)
     expected = _joined([np.exp(one.expected[drawn]) for one in shown])
-    along = _joined([found.years[drawn]] * len(shown))
+    along = np.tile(np.r_[found.years[drawn], found.years[drawn][-1]], len(shown)).astype(float)
     series = [Series("Expected", along, expected, style="line" if len(shown) == 1 else "thin")]
     markers: tuple[Marker, ...] = ()
     if len(shown) == 1:
@@ -162,7 +168,7 @@ def surveys_plot(found: StockEvidence, shown: list[Progress]) -> Plot:
         scaled = "Surveys are divided by each reserve's starting ratio."
     return Plot(
         f"Surveys of {found.stock.name_in_a_sentence} in {where}",
-        Axis("Year", span=(float(found.years[drawn][0]), float(found.years[drawn][-1]))),
+        Axis("Year", span=(float(found.years[drawn][0]), float(found.years[drawn][-1])), whole=True),
         Axis("Inside, over outside", log=True),
         tuple(series),
         f"{found.stock.name} in {where}: {_finding(found, shown)} {scaled}",

@@ -1,0 +1,1 @@
+"""Surveys inside and outside reserves, as monitoring programmes keep them."""
