@@ -95,3 +95,18 @@ def test_own_species_come_first_and_a_damaged_one_is_named(capsys):
     species_command(["Kelp bass"])
     out, notes = capsys.readouterr()
     assert json.loads(out)["species"]["growth"]["r0"] == 4 and "is damaged" in notes
+
+
+def test_a_full_length_comes_from_the_source_of_the_growth_rate():
+    measured = [one.species for one in built_in() if one.species.life]
+    assert named("Kelp bass").species.life.length_infinity == 69.8
+    for species in measured:
+        length, rate = (species.source_of(f"life.{name}") for name in ("length_infinity", "growth_k"))
+        assert not length.assumed and (rate.assumed or length.name == rate.name)
+
+
+def test_an_own_species_keeps_what_a_catch_is_read_with():
+    own.keep(Entry.of(named("Nassau grouper").session().changed("species.name", "Ours")))
+    life = named("Ours").species.life
+    assert (life.length_infinity, life.length_cv) == (80.2, 0.096)
+    assert (life.maturity_length, life.maturity_length_95) == (47.4, 55.7)
