@@ -185,7 +185,7 @@ class LengthTable:
             if high < low:
                 raise columns.fault(row, column, f"The class {quoted(cell)} runs backwards. Correct it.")
             fish = "1" if count == NO_COLUMN else grid.cell(row, count)
-            return low, high, 0 if is_missing(fish) else amount(row, count, fish)
+            return None if is_missing(fish) else (low, high, amount(row, count, fish))
 
         records, account = columns.records([column, count][: 1 + (count != NO_COLUMN)], read, filters, False)
         low, high, fish = np.array(list(records.values())).reshape(-1, 3).T
@@ -194,6 +194,8 @@ class LengthTable:
                 f"These rows hold {number(fish.sum())} fish, and a fit needs at least {_FEWEST_FISH}. "
                 "Check the columns, or keep more rows."
             )
+        if count == NO_COLUMN and (low < high).all() and len(set(low)) == len(low):
+            raise InputError("Each class comes once, with no count. Add or choose a column of counts.")
         self._check_sizes(list(records), column, low, fish, full, longest)
         if too_long := fish[low > longest].sum():
             cautions.append(
@@ -217,9 +219,7 @@ class LengthTable:
                 notes.append("Each length is taken as the middle of its class.")
         for at, kept in filters:
             values = sorted(text or "empty" for key, text in columns.values(at).items() if key in kept)
-            notes.append(
-                f"Only rows whose {columns.name(at)} is {'among ' * (len(values) > 1)}{listed(values, 12)} are used."
-            )
+            notes.append(f"Rows kept, by {columns.name(at)}: {listed(values, 12)}.")
         account.left_out = {row: why for row, why in account.left_out.items() if why != "filtered out"}
         return Catch(edges, counts, (*notes, *grid.notes, *account.sentences()), tuple(cautions))
 

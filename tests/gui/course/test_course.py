@@ -92,9 +92,9 @@ def test_choosing_a_species_in_a_lesson_is_not_work_to_ask_about(user):
     user.qtbot.keyClicks(picker.search, "rabbit")
     user.qtbot.keyClick(picker.search, Qt.Key.Key_Return)
     assert user.document.session.species == pane.lesson.after(pane.step).species
-    assert user.document.session.uncertainty.ranges
+    assert user.document.session.uncertainty.of_species()
     user.answering(lambda: user.click(pane.next))
-    assert not pane.step.choose and not user.document.session.uncertainty.ranges
+    assert not pane.step.choose and not user.document.session.uncertainty.of_species()
 
 
 def test_a_lesson_never_costs_unsaved_work(user, launch):

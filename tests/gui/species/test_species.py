@@ -76,7 +76,7 @@ def test_an_input_is_worked_out_from_what_is_known(user, key, known, typed, valu
     user.qtbot.waitUntil(lambda: not dialog.use.isEnabled())
     user.type_in(dialog.row.editor, typed)
     session = user.document.session
-    assert session.species.value(key) == value and len(session.uncertainty.ranges) == ranges
+    assert session.species.value(key) == value and len(session.uncertainty.of_species()) == ranges
     assert session.species.source_of(key).name.startswith("From")
 
 

@@ -138,7 +138,7 @@ def test_a_low_end_above_the_high_one_waits_for_it(user):
     user.settle()
     assert page.findings.result.answer["succeeds"] == 0 and not page.findings.stale
     user.click(page.rows["species.dispersal.distance"].remove)
-    assert user.document.session.uncertainty.ranges == ()
+    assert user.document.session.uncertainty.of_species() == ()
 
 
 def test_sweeping_any_result(user):

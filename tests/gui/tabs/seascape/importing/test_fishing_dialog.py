@@ -1,4 +1,3 @@
-import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication
@@ -53,7 +52,8 @@ def test_an_assumed_harvest_is_worked_out_in_one_step_or_typed_over(user):
 
     QTimer.singleShot(0, convert)
     user.click(fishing.work_out)
-    assert user.document.session.seascape.stocks[0].harvest == pytest.approx(0.095, abs=0.003)
+    # A little over 1 - exp(-F), since some of the catch is from a reserve with half the effort.
+    assert 0.0952 < user.document.session.seascape.stocks[0].harvest < 0.1
     assert fishing.basis.text() == "Some assumed"
     user.document.history.undo()
     assert user.document.session == before
