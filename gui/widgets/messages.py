@@ -11,6 +11,8 @@ from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 from engine.base.disk import write_file
 from engine.base.errors import InputError
 
+_LONGEST_SHOWN = 1500  # characters: a box with more would not fit a small screen
+
 
 class Reply(Enum):
     """The button that answered a question. Its value tells Qt where the system puts such a button."""
@@ -34,7 +36,11 @@ def warn(parent: QWidget, text: str, detail: str) -> None:
 
 def tell(parent: QWidget, text: str, detail: str) -> None:
     """Without waiting, for news that comes while the user may be at something else."""
-    box = _box(parent, QMessageBox.Icon.Information, text, detail)
+    is_long = len(detail) > _LONGEST_SHOWN
+    box = _box(
+        parent, QMessageBox.Icon.Information, text, "The details have the rest." if is_long else detail
+    )
+    box.setDetailedText(detail if is_long else "")
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.setModal(False)
     box.show()

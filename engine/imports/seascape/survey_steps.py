@@ -112,9 +112,9 @@ class SurveysStep:
             sheet = layout.columns.grid.sheet
             notes.append(LeftOut(f"Only the sheet {quoted(sheet)} was read, of {len(self.sheets)}."))
         found.notes = [*warnings, *on_names, layout.in_words(), *on_amounts, *notes]
-        text = " ".join((f"from {self.name}, {_totals(found.series)}", *found.notes))
+        text = " ".join((_totals(found.series), *found.notes))
         left_out = " ".join(one for one in found.notes if isinstance(one, LeftOut))
-        seascape = with_note(seascape, "Surveys", text, f"in {self.name}", left_out)
+        seascape = with_note(seascape, "Surveys", text, f"from {self.name}", left_out)
         return looking_ahead(session.changed("seascape", seascape))
 
     def _species(self, session: Session) -> dict[str, list[str]]:

@@ -97,8 +97,8 @@ class SeascapePanel(Panel):
             row.complaint_changed.connect(self.hold_for_bad_text)
         for pane in (self.views.right, self.future):
             pane.currentChanged.connect(self._bring_its_map)
+            pane.currentChanged.connect(self._share_the_width)
         self.views.left.currentChanged.connect(self._keep_the_view)
-        self.views.right.currentChanged.connect(self._share_the_width)
         self.views.pair.splitterMoved.connect(self._keep_the_split)
 
     def make_sidebar(self) -> SeascapeSidebar:
@@ -139,7 +139,9 @@ class SeascapePanel(Panel):
         width = max(self.width() - self.sidebar.width(), 1)
         tabs = self.views.right.tabBar().sizeHint().width() + self.fontMetrics().height()
         share = max(_BESIDE_THE_MAP, min(tabs / width, _FOR_A_WHOLE_PAGE))
-        if self.views.right.currentWidget() in (self.future, self.design):
+        if self.views.right.current_name == "surveys":
+            share = _MOST_FOR_THE_TABLE
+        elif self.views.right.currentWidget() in (self.future, self.design):
             share = _FOR_A_WHOLE_PAGE
         elif self.views.right.currentWidget() is self.reserves:
             share = max(share, min(self.reserves.wanted_width / width, _MOST_FOR_THE_TABLE))

@@ -61,6 +61,7 @@ class PlaceSection(QWidget):
             [
                 Action("&GIS Layers…", arrivals.import_layers),
                 Action("An Ocean &Model…", arrivals.import_ocean_model),
+                Action("&Surveys…", arrivals.import_surveys),
             ],
         )
         self.bring_in.setMenu(menu)

@@ -128,6 +128,10 @@ def _amounts(layout: Layout, counts: list[Count], notes: list[str]) -> list[floa
     found: list[float | None] = []
     for count, cell in zip(counts, cells, strict=True):
         try:
+            if not mark and not is_missing(cell) and read_number(cell, ".") != read_number(cell, ","):
+                raise InputError(
+                    f"The mark in {quoted(cell)} may part thousands or decimals. Remove it, or add a decimal."
+                )
             found.append(amount := None if is_missing(cell) else read_number(cell, mark))
             if amount and not 0 < amount < _LARGEST:
                 why = "negative" if amount < 0 else "too large"

@@ -90,6 +90,8 @@ class Layout:
         return _says(_NUMBER, words) and not _says(_WEIGHT, words)
 
     def check(self) -> None:
+        if self.columns.top < 0:
+            raise InputError("The table needs a row of headings, with rows of surveys under it.")
         if "year" not in self.roles:
             raise InputError('No column gives the year. Head one "year" or "date", or choose it.')
         if not self.amounts or ("side" not in self.roles and self.amounts[0].is_inside is None):

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 INSIDE = "inside|in|mpa|reserve|unfished|protected|closed|no ?take|ntz|smr|smca|dentro"
@@ -21,6 +22,7 @@ _REGIONS = "california|pacific|atlantic|european|american|caribbean|northern|sou
 _SHORT = {"pt": "point", "st": "saint", "island": "", "islands": "", "isl": "", "is": "", "the": ""}
 
 
+@lru_cache(maxsize=8192)  # a long table repeats its names
 def plain(name: str) -> str:
     """Without case, accents or punctuation."""
     letters = (
@@ -40,6 +42,7 @@ class _Name(NamedTuple):
         return self.core == other.core != "" and all(a == b or not (a and b) for a, b in pairs)
 
 
+@lru_cache(maxsize=8192)
 def _parsed(name: str) -> _Name:
     remark = re.sub(rf"^({_SIDE})$", "", plain(" ".join(re.findall(r"\((.*?)\)", name))))
     core, kind = re.sub(rf" ({_SIDE})$", "", plain(re.sub(r"\(.*?\)", " ", name))), ""

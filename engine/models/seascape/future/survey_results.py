@@ -42,6 +42,12 @@ def _trend_result(trend: Trend, label: str = "") -> Result:
     )
 
 
+def _interval(trend: Trend) -> str:
+    if math.isinf(trend.margin):
+        return ""
+    return " to ".join(number(round(trend.value + side * trend.margin, 2), 2) for side in (-1, 1))
+
+
 def _span(years: np.ndarray) -> str:
     return str(years[0]) if len(years) == 1 else f"{years[0]} to {years[-1]}"
 
@@ -52,6 +58,7 @@ SURVEY_COLUMNS: tuple[ResultColumn[_Row], ...] = (
     ResultColumn("years", "Years", lambda row: _text(_span(row.progress.track.years)), "Years"),
     ResultColumn("standing", "Standing", lambda row: _text(row.progress.trend.standing), "Standing"),
     ResultColumn("trend", _TREND, lambda row: _trend_result(row.progress.trend), _TREND),
+    ResultColumn("interval", _TREND, lambda row: _text(_interval(row.progress.trend)), _TREND),
     ResultColumn(
         "starting_ratio",
         "Starting ratio",
@@ -64,7 +71,7 @@ SURVEY_TABLE = ResultTable(
     "surveys",
     "The surveys against the model",
     "Reserve",
-    {column.name: column.heading for column in SURVEY_COLUMNS},
+    {column.name: column.heading for column in SURVEY_COLUMNS if column.name != "trend"},
     "Each reserve has its own starting ratio of inside to outside, so only the change counts: 1 is as "
     f"expected, and 0 is none. A reserve is ahead or behind if the {percent(COVERED)} interval of that "
     "leaves out 1, as one in ten will by chance. It is too early while the interval holds both 0 and 1. "
@@ -124,8 +131,7 @@ def _finding(found: StockEvidence, shown: list[Progress]) -> str:
     elif math.isinf(trend.margin):
         words = "the model expects no change in these years."
     else:
-        low, high = (number(round(trend.value + side * trend.margin, 2), 2) for side in (-1, 1))
-        words = f"{_STANDINGS[trend.standing]}. The change is {low} to {high} times that expected."
+        words = f"{_STANDINGS[trend.standing]}. The change is {_interval(trend)} times that expected."
     if len(shown) == 1 and trend.standing == "too early":
         year = shown[0].year_of_telling
         words += f" Yearly surveys would {f'tell by {year}' if year else f'not tell by {found.years[-1]}'}."
@@ -168,7 +174,7 @@ def surveys_plot(found: StockEvidence, shown: list[Progress]) -> Plot:
         scaled = "Surveys are divided by each reserve's starting ratio."
     return Plot(
         f"Surveys of {found.stock.name_in_a_sentence} in {where}",
-        Axis("Year", span=(float(found.years[drawn][0]), float(found.years[drawn][-1])), whole=True),
+        Axis("Year", span=(found.years[drawn][0] - 0.5, float(found.years[drawn][-1])), whole=True),
         Axis("Inside, over outside", log=True),
         tuple(series),
         f"{found.stock.name} in {where}: {_finding(found, shown)} {scaled}",

@@ -139,6 +139,8 @@ def test_columns_and_names_can_be_chosen(read):
         (SIDE_BY_SIDE + "North SMR,2010,Kelp bass,1,2", "No reserve matches"),
         (SIDE_BY_SIDE + "North,2010,Kelp bass,1,-99", 'Row 2, column E ("outside"): "-99" is negative'),
         (SIDE_BY_SIDE + "North,3/4/10,Kelp bass,1,2", 'column B ("year"): "3/4/10" gives no year'),
+        ("reserve;year;species;in;out\nNorth;2010;Kelp bass;1.200;2", "may part thousands or decimals"),
+        (SIDE_BY_SIDE, "rows of surveys"),
         ("reserve,year,inside,outside\nNorth,2010,1,2", "The table names no species"),
         ("reserve,year,species,biomass inside\nNorth,2010,Kelp bass,1", "both sides"),
         ("reserve,side,year,Kelp bass\nNorth,inside,2010,1", "all from inside"),
@@ -193,6 +195,9 @@ def test_the_saved_session_reports_each_species(read, tmp_path):
         f'Surveys of {SHEEPHEAD} in "{NORTH}"',
         "The surveys against the model",
     ]
+    table = next(one for one in blocks if isinstance(one, Table) and one.title == titles[-1])
+    plot = next(one for one in blocks if isinstance(one, Plot) and one.title == titles[0])
+    assert f"The change is {table.rows[0][4]} times" in plot.caption
 
 
 def test_the_command_recovers_the_harvest_behind_simulated_surveys(tmp_path, capsys):
