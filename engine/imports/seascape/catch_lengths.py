@@ -10,13 +10,13 @@ from engine.base import Array
 from engine.base.errors import InputError
 from engine.base.text import listed, number, percent, quoted
 from engine.imports.choices import NO_COLUMN
-from engine.library.entry import searchable
 from engine.species.inputs import Species
 from engine.tables.columns import Columns, Filters
 from engine.tables.grid import Grid, is_missing
 from engine.tables.intervals import interval_in
 from engine.tables.numbers import decimal_mark, read_number
 from engine.tables.read import Source
+from engine.tables.units import words_of
 
 CM_IN = {"cm": 1.0, "mm": 0.1, "in": 2.54}
 _UNIT_WORDS = {"cm": r"cms?|centimet\w+", "mm": r"mms?|mill?imet\w+", "in": r'in|inch(es)?|"'}
@@ -130,9 +130,9 @@ class LengthTable:
         )
         if not named or any(column in named for column, _ in filters):
             return filters
-        own = {searchable(name) for name in (species.name, species.scientific_name) if name}
+        own = {words_of(name) for name in (species.name, species.scientific_name) if name}
         for column in named:
-            if same := frozenset(key for key in self.columns.values(column) if searchable(key) in own):
+            if same := frozenset(key for key in self.columns.values(column) if words_of(key) in own):
                 return (*filters, (column, same))
         names = [quoted(name) for name in self.columns.values(named[0]).values() if not is_missing(name)]
         if len(names) > 1:
