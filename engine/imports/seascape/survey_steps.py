@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date
 from pathlib import Path
 
 from engine.base.errors import InputError
@@ -17,6 +16,7 @@ from engine.imports.seascape.surveys.names import matched
 from engine.maps.features import counted
 from engine.models.seascape.future import survey_results
 from engine.models.seascape.future.evidence import evidence_of
+from engine.models.seascape.inputs.calendar import with_calendar_year
 from engine.models.seascape.inputs.future import PROTECTED_SITES
 from engine.models.seascape.inputs.notes import with_note
 from engine.models.seascape.inputs.seascape import Seascape, zone_name
@@ -92,7 +92,7 @@ class SurveysStep:
             note for kind in KINDS for note in _on_names(kind, found.matches[kind], found.known[kind])
         ]
         found.series, on_amounts = series_of(layout, counts, *(found.matches[kind] for kind in KINDS))
-        seascape = _with_calendar(session.seascape)
+        seascape = with_calendar_year(session.seascape)
         found.undated = _undated(seascape, {one.reserve for one in found.series})
         warnings = []
         if found.undated and self.choices.since is not None:
@@ -233,25 +233,6 @@ def _totals(series: list[SurveySeries]) -> str:
     reserves, species = {one.reserve for one in series}, {one.species for one in series}
     where = counted(len(reserves), "reserve")
     return f"{counted(len(years), 'survey')} of {len(species)} species in {where}, {when}."
-
-
-def _with_calendar(seascape: Seascape) -> Seascape:
-    """Dates that were counted from year 0 become calendar years."""
-    if seascape.year:
-        return seascape
-    year, sites, surveys = date.today().year, seascape.sites, seascape.surveys
-
-    def shifted(since: int | None) -> int | None:
-        return None if since is None else since + year
-
-    if sites and sites.since:
-        sites = sites.changed("since", tuple(map(shifted, sites.since)))
-    if surveys:
-        series = [one.changed("years", tuple(map(shifted, one.years))) for one in surveys.series]
-        surveys = surveys.changed("series", series)
-    reserves = tuple(zone.changed("since", shifted(zone.since)) for zone in seascape.reserves)
-    changes = {"sites": sites, "surveys": surveys, "reserves": reserves}
-    return seascape.model_copy(update=changes).changed("year", year)
 
 
 def _undated(seascape: Seascape, surveyed: set[str]) -> list[str]:
