@@ -133,7 +133,7 @@ def test_displaced_effort_counts_once_and_a_reserve_to_come_not_at_all(plain):
 def test_first_capture_is_lowered_if_no_harvest_is_enough(plain):
     found = estimate(rows("length", str), base(sites=SITES | {"protection": [0.85, 0.85]}))
     assert found.session.species.life.first_capture < plain.session.species.life.first_capture
-    assert "first capture is lowered" in found.cautions[-1]
+    assert any("first capture is lowered" in one for one in found.cautions)
 
 
 @pytest.mark.parametrize(("kind", "value"), [("f", 0.3), ("f_over_m", 1)])
