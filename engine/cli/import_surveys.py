@@ -27,13 +27,13 @@ from engine.imports.seascape.survey_steps import (
     preview_surveys,
     read_sheets,
 )
+from engine.imports.seascape.surveys.fit import fitted
 from engine.imports.seascape.surveys.layout import ROLES
 from engine.imports.seascape.surveys.names import matched, plain
 from engine.library.search import by_every_name
 from engine.models.seascape.inputs.sites import SINCE
 from engine.models.seascape.inputs.surveys import COUNTED, FROM_LENGTH
 from engine.session import Session
-from engine.studies.survey_fit import fitted
 
 
 def _parser() -> Parser:

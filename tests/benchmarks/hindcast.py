@@ -9,9 +9,9 @@ import sys
 import numpy as np
 
 from engine import load_session
+from engine.imports.seascape.surveys.fit import harvest_estimate
 from engine.models.seascape.future.evidence import Evidence
 from engine.models.seascape.solving.stocks import solved
-from engine.studies.survey_fit import harvest_estimate
 
 
 def up_to(session, last):

@@ -17,7 +17,7 @@ from gui.widgets.labels import localised
 from gui.widgets.layouts import STRETCH, hbox
 
 if TYPE_CHECKING:
-    from engine.studies.survey_fit import Fit, Fitted
+    from engine.imports.seascape.surveys.fit import Fit, Fitted
 
 IMPORT = "Import Surveys…"
 
@@ -81,7 +81,7 @@ class SurveyCommands(QWidget):
             self._fit("harvest")
 
     def _fit(self, what: "Fitted") -> None:
-        from engine.studies.survey_fit import fitted  # which loads the solvers
+        from engine.imports.seascape.surveys.fit import fitted  # which loads the solvers
 
         self._asked = self._document.session, what
         self.task.start(partial(fitted, *self._asked))

@@ -7,12 +7,12 @@ import scipy
 from engine import Session, run
 from engine.base.progress import finished
 from engine.base.text import quoted
+from engine.imports.seascape.surveys import fit as survey_fit
 from engine.models.seascape.future import plots
 from engine.models.seascape.future.course import Future
 from engine.models.seascape.future.evidence import Evidence
 from engine.models.seascape.solving.stocks import solved
 from engine.numerics.seascape.survey_statistics import Observations, best_and_interval
-from engine.studies import survey_fit
 
 LIFE = {
     "mortality": 0.2,
@@ -119,7 +119,7 @@ def test_a_harvest_from_lengths_is_kept_and_the_protection_can_be_fitted():
         (np.full((4, 1), 3.0), YEARS[-1:], "single year"),
         (np.ones((1, 2)), YEARS[:2], "cannot yet tell"),
         (1 / as_if(), YEARS, "no effect of the reserves. Likely causes are poaching"),
-        (np.exp(np.ones((4, 1)) * (YEARS - 2004)), YEARS, "no value explains"),
+        (np.exp(np.ones((4, 1)) * (YEARS - 2004)), YEARS, "gained more than any likely fishing"),
     ],
 )
 def test_what_cannot_be_fitted_is_left_alone(ratios, years, words):

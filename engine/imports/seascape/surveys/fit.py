@@ -102,7 +102,9 @@ def _estimate(
         why_not = "the surveys cannot yet tell one value from another."
     elif best < _NEXT_TO_NONE:
         why_not = f"the surveys show no effect of the reserves. {_CAUSES} Or it is unfished."
-    elif 2 * sum(missed) > len(missed) or (tried is _HARVESTS and best == tried[-1]):
+    elif tried is _HARVESTS and best == tried[-1]:
+        why_not = "the reserves gained more than any likely fishing explains. Something else may favour them."
+    elif 2 * sum(missed) > len(missed):
         why_not = f"no value explains the surveys. {_CAUSES}"
     return Estimate(best, low, high, why_not)
 
