@@ -21,6 +21,7 @@ from engine.imports.seascape.connectivity.matching import Mismatch
 from engine.imports.seascape.layer_steps import LayerStep
 from engine.imports.seascape.ocean_steps import ConnectivityStep, SitesStep
 from engine.imports.seascape.pipeline import Pipeline, Step, account, totals
+from engine.imports.seascape.sites.first_years import year_in
 from engine.imports.seascape.sites.habitat import CELL
 from engine.imports.seascape.sites.site_choices import METRES, UNITS, SiteChoices, guessed, rival_habitats
 from engine.imports.seascape.sites.site_files import read_sites
@@ -29,7 +30,7 @@ from engine.library.search import by_every_name
 from engine.maps.reading import only_layer
 from engine.session import Session
 
-_ROLES = ("id", "east", "north", "area", "pressure", "cost", "lock", "lock_out")
+_ROLES = ("id", "east", "north", "area", "pressure", "cost", "lock", "lock_out", "since")
 _NEEDS = {
     "cell": "habitat",
     "protection": "sites",
@@ -37,6 +38,7 @@ _NEEDS = {
     "keep": "habitat",
     "where": "reserves",
     "zones": "reserves",
+    "since": "reserves",
     "connectivity": "rows",
     **dict.fromkeys(("rows", "match", "released", "species", "matrix"), "connectivity"),
 }
@@ -78,6 +80,7 @@ def _parser() -> Parser:
     )
     add("--reserves", metavar="FILE", help="a layer of reserves: all no-take, unless --zones says")
     add("--zones", metavar="COLUMN", help="the kind of each zone, or its protection; unless plain, that is 0")
+    add("--since", metavar="COLUMN|YEAR", help=f'the reserves\' first years, one year for all, or "{_NONE}"')
     add(
         "--where",
         metavar="NAME=VALUE",
@@ -175,7 +178,14 @@ def _steps(base: Session, options: argparse.Namespace, hints: list[str]) -> Iter
     elif options.land:
         yield LayerStep("land") if options.land == _WORLD else layer_step("land")
     if options.reserves:
-        yield layer_step("reserves", where=tuple(options.where), kind_column=options.zones or "")
+        year = year_in(options.since) if (options.since or "").isdecimal() else None
+        yield layer_step(
+            "reserves",
+            where=tuple(options.where),
+            kind_column=options.zones or "",
+            since_column="" if year or options.since == _NONE else options.since,
+            since=year,
+        )
 
 
 class _NoLand:

@@ -31,9 +31,9 @@ def export_layers(
 ) -> Iterator[Update[list[Path]]]:
     """The sites, and the proposed reserves, in the format of the path's suffix. Gives the files written.
 
-    Raises InputError, and then no old file has changed.
+    A column "since" dates the reserves. Raises InputError, and then no old file has changed.
     """
-    proposals = proposed_reserves(seascape, chosen)
+    proposals = proposed_reserves(seascape, chosen, columns.get("since"))
     layers = [_sites(seascape, chosen, proposals, columns)]
     if proposals:
         layers.append(_reserves(seascape, proposals))
@@ -49,7 +49,7 @@ def _sites(
 ) -> Features:
     sites, located = sites_of(seascape), located_sites(seascape)
     names = np.full(len(sites), "", object)
-    for outline, members in proposals:
+    for outline, members, _ in proposals:
         names[members] = outline.name
     own = {
         "habitat": sites.column("habitat"),
@@ -72,6 +72,8 @@ def _reserves(seascape: Seascape, proposals: list[ProposedReserve]) -> Features:
     for name in ("habitat", "cost"):
         amounts = sites.column(name)
         values[name] = np.array([amounts[one.sites].sum() for one in proposals])
+    if proposals[0].since is not None:
+        values["since"] = np.array([one.since for one in proposals])
     shapes = None
     if sites.places is not None:
         shapes = on_earth(np.array([enclosed(one.outline.rings) for one in proposals], object), plane)

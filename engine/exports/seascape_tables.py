@@ -20,6 +20,7 @@ from engine.models.seascape.future.future_results import Risks
 from engine.models.seascape.future.maps import biomass_at_horizon, local_risk
 from engine.models.seascape.future.monitoring import MONITORING_COLUMNS, monitoring_rows
 from engine.models.seascape.geometry.geography import chart_of, outlines_of, plane_of, sites_of
+from engine.models.seascape.inputs.calendar import with_calendar_year
 from engine.models.seascape.inputs.seascape import Seascape
 from engine.models.seascape.results.columns import ResultColumn, Results
 from engine.models.seascape.results.reserve_results import RESERVE_COLUMNS, reserve_rows, reserves_of
@@ -70,6 +71,8 @@ def site_features(solution: Solved) -> Features:
     inputs |= {name: sites.column(name) for name in ("protection", "pressure", "cost")}
     if sites.lock:
         inputs["lock"] = np.array(sites.lock, object)
+    if sites.since:
+        inputs["since"] = np.array(sites_of(with_calendar_year(seascape)).since, float)
     inputs["closed"] = np.bincount(pieces.site, pieces.share * pieces.protection, len(sites))
     columns = [*located.columns, *(Column(name, name, values) for name, values in inputs.items())]
     columns += _results(solution)
@@ -165,6 +168,8 @@ def reserve_features(solution: Solved) -> Features:
         Column("in_force", "in_force", np.array([int(one.on) for one in outlines])),
         *_exported(RESERVE_COLUMNS, reserve_rows(reserves_of(solution))),
     ]
+    if any(years := [zone.since for zone in with_calendar_year(solution.seascape).reserves]):
+        columns.insert(3, Column("since", "since", np.array(years, float)))
     if solution.seascape.years is not None:
         columns += _reserves_ahead(future_of(solution))
     plane = plane_of(solution.seascape)

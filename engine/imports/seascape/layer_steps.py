@@ -42,6 +42,8 @@ class LayerStep:
     cell: float | None = None
     stock: int | None = None  # its index, if the habitat is for one alone
     name_column: str | None = None  # None is for a guess
+    since_column: str | None = None  # likewise
+    since: int | None = None  # the first year of the reserves that have none
     kind_column: str = ""
     protections: tuple[tuple[str, float | None], ...] = ()
     where: tuple[str, ...] = ()
@@ -84,6 +86,8 @@ class LayerStep:
                 name_column=self.name_column,
                 kind_column=self.kind_column,
                 protections=dict(self.protections),
+                since_column=self.since_column,
+                since=self.since,
                 keep=self.keep,
             )
         if self.stock is None:

@@ -1,6 +1,6 @@
 """What a search has found so far, as plain data. Importing it loads no solver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -72,6 +72,18 @@ class Plan:
             *self.at_the_budget("largest"),
             *randoms[len(randoms) // 2 :][:1],
         ]
+
+    def with_years_of(self, design: Design | None) -> "Plan":
+        """For a design that differs from its own at most in the years of the stages."""
+        return self if design is None or design == self.design else replace(self, design=design)
+
+    def first_years(self, proposal: Proposal) -> Array | None:
+        """For each site, or NaN if it is not chosen. A design with no stages begins all at once."""
+        if self.design.first_stage_year is None:
+            return None
+        stages = self.stages if proposal.kind in ("best", "stage") else None
+        later = 0 if stages is None else (stages - 1) * self.design.years_between_stages
+        return np.where(proposal.chosen, self.design.first_stage_year + later, np.nan)
 
     def worst_world(self, proposal: Proposal) -> tuple[int, float]:
         """Where its score is lowest, and that score."""

@@ -35,13 +35,22 @@ Addition = Callable[[Plan], Plan]
 Step = Callable[[], Addition]  # it needs no other step, so several can be taken at once
 
 
+def search_question(settings: Settings) -> Settings:
+    """Only what the search depends on."""
+    question = settings.question("seascape", DESIGN_VIEW)
+    design = question.seascape.design
+    seascape = question.seascape.model_copy(update={"design": design and design.without_years()})
+    return question.model_copy(update={"seascape": seascape})
+
+
 def planning(settings: Settings, uncertainty: Uncertainty, in_full: bool = True) -> Iterator[Update[Plan]]:
     """Unless `in_full`, only the best design, its rivals and the baselines. Raises InputError."""
-    question = settings.question("seascape", DESIGN_VIEW)
-    is_robust = question.seascape.design and question.seascape.design.robust
-    ranged = uncertainty.within(question, "seascape") if is_robust else Uncertainty()
+    question, design = search_question(settings), settings.seascape.design
+    assert design
+    ranged = uncertainty.within(question, "seascape") if design.robust else Uncertainty()
     try:
-        yield from _planner(question, ranged).updates(in_full)
+        for update in _planner(question, ranged).updates(in_full):
+            yield Update(update.value.with_years_of(design), update.done, update.total)
     except NotSettled:
         raise InputError("The solver did not converge. Change the harvest a little.") from None
 

@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from engine.base import Array
 from engine.base.charts import Outline
 from engine.base.errors import InputError
 from engine.models.seascape.geometry.geography import chart_of, from_km, sites_of
 from engine.models.seascape.geometry.site_groups import drawing_of, neighbours
+from engine.models.seascape.inputs.calendar import with_calendar_year
 from engine.models.seascape.inputs.notes import with_note, without_topic
 from engine.models.seascape.inputs.seascape import MOST_RESERVES, RESERVES_KEY, Seascape, zone_name
 from engine.models.seascape.inputs.sites import Zone
@@ -20,19 +22,27 @@ _TOPIC = "Design"
 class ProposedReserve(NamedTuple):
     outline: Outline  # in the chart's km
     sites: np.ndarray
+    since: int | None
 
 
 def keeps_reserves(seascape: Seascape) -> bool:
     return seascape.design is None or seascape.design.keep_reserves
 
 
-def proposed_reserves(seascape: Seascape, chosen: np.ndarray) -> list[ProposedReserve]:
-    """A reserve for each group of neighbours, from the most habitat down. The last gathers any left over."""
+def proposed_reserves(
+    seascape: Seascape, chosen: np.ndarray, years: Array | None = None
+) -> list[ProposedReserve]:
+    """A reserve for each group of neighbours, from the most habitat down. The last gathers any left over.
+
+    With each site's first year in `years`, only neighbours of one year go together.
+    """
     chart, chosen = chart_of(seascape), np.asarray(chosen, bool)
     if not chosen.any():
         return []
     pairs = neighbours(chart)
     pairs = pairs[chosen[pairs].all(axis=1)]
+    if years is not None:
+        pairs = pairs[years[pairs[:, 0]] == years[pairs[:, 1]]]
     room = max(MOST_RESERVES - len(seascape.reserves), 1)
     group = np.minimum(_ranked_groups(seascape, chosen, pairs), room - 1)
     taken = {zone_name(zone, index) for index, zone in enumerate(seascape.reserves)}
@@ -42,7 +52,8 @@ def proposed_reserves(seascape: Seascape, chosen: np.ndarray) -> list[ProposedRe
     for index in range(group.max() + 1):
         sites = np.flatnonzero(group == index)
         rings = drawing_of(chart, sites, pairs[group_of_pair == index])
-        reserves.append(ProposedReserve(Outline(next(names), rings, 1.0, True), sites))
+        since = None if years is None else int(years[sites].max())
+        reserves.append(ProposedReserve(Outline(next(names), rings, 1.0, True), sites, since))
     return reserves
 
 
@@ -57,7 +68,7 @@ def _ranked_groups(seascape: Seascape, chosen: np.ndarray, pairs: np.ndarray) ->
     return ranked
 
 
-def with_design(seascape: Seascape, chosen: np.ndarray, note: str) -> Seascape:
+def with_design(seascape: Seascape, chosen: np.ndarray, note: str, years: Array | None = None) -> Seascape:
     """The chosen sites become no-take reserves, after those already there. Raises InputError.
 
     A design that starts afresh switches those off, and drops the sites' own protection.
@@ -67,13 +78,17 @@ def with_design(seascape: Seascape, chosen: np.ndarray, note: str) -> Seascape:
             f"There are {MOST_RESERVES} reserves already, and there can be no more. Remove some.",
             RESERVES_KEY,
         )
+    if years is not None:
+        seascape = with_calendar_year(seascape)
     new = [
-        Zone.from_dict({"name": outline.name, "shape": from_km(seascape, outline.rings), "sites": sites})
-        for outline, sites in proposed_reserves(seascape, chosen)
+        Zone.from_dict(
+            {"name": outline.name, "shape": from_km(seascape, outline.rings), "sites": sites, "since": since}
+        )
+        for outline, sites, since in proposed_reserves(seascape, chosen, years)
     ]
     old, sites = seascape.reserves, sites_of(seascape)
     if not keeps_reserves(seascape):
         old = tuple(zone.changed("on", False) for zone in old)
-        sites = sites.changed("protection", None)
+        sites = sites.changed("protection", None).changed("since", None)
     made = Seascape.from_dict(dict(seascape) | {"sites": sites, "reserves": [*old, *new]})
     return with_note(made, _TOPIC, note) if note.strip() else without_topic(made, _TOPIC)

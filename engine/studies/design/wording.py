@@ -169,7 +169,14 @@ def designs_table(plan: Plan) -> Table:
 
 def stages_table(plan: Plan) -> Table:
     caption = f"The way to {plan.best.name}: each stage is part of the next."
-    return table_of(plan, plan.of_kind("stage"), "The stages", caption)
+    table = table_of(plan, plan.of_kind("stage"), "The stages", caption)
+    if plan.design.first_stage_year is None:
+        return table
+    rows = tuple(
+        (name, str(plan.design.year_of(stage)), *cells) for stage, (name, *cells) in enumerate(table.rows, 1)
+    )
+    headings = (table.headings[0], "Year", *table.headings[1:])
+    return Table(table.title, headings, rows, f"{caption} Results are for the long run.")
 
 
 def species_table(plan: Plan) -> Table:

@@ -14,6 +14,7 @@ from engine.models.seascape.inputs.future import (
     CHANCE_KEY,
     RANGE_KEY,
     SPEED,
+    YEAR_KEY,
     YEARS_IN_A_DECADE,
     YEARS_KEY,
 )
@@ -27,7 +28,8 @@ from gui.widgets.labels import Text, localised, tooltip
 _SPEED_KEY = f"{RANGE_KEY}.speed"
 _RECRUITMENT_KEY = f"{CHANCE_KEY}.recruitment_sd"
 _EDGE_KEYS = f"{RANGE_KEY}.south", f"{RANGE_KEY}.north"
-OWN_KEYS = (YEARS_KEY, RANGE_KEY, _RECRUITMENT_KEY, CATASTROPHE_KEY)  # how the keys of its inputs start
+_YEAR_KEYS = YEARS_KEY, YEAR_KEY
+OWN_KEYS = (*_YEAR_KEYS, RANGE_KEY, _RECRUITMENT_KEY, CATASTROPHE_KEY)  # how the keys of its inputs start
 _BY_THE_DECADE = replace(
     SPEED,
     label="North by, km a decade",
@@ -46,7 +48,7 @@ class FutureSection(QWidget):
         self._document = document
         self.years, self._edges, self._recruitment, self._catastrophe = (
             add_form("seascape", wanted=lambda key, starts=starts: key.startswith(starts))
-            for starts in (YEARS_KEY, _EDGE_KEYS, _RECRUITMENT_KEY, CATASTROPHE_KEY)
+            for starts in (_YEAR_KEYS, _EDGE_KEYS, _RECRUITMENT_KEY, CATASTROPHE_KEY)
         )
         self.moves = self._tick(
             "The range moves",

@@ -1,10 +1,20 @@
 """The table of reserves: what each is, which can be edited, and what each does."""
 
 import math
+from collections.abc import Callable
+from functools import reduce
 from textwrap import fill
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QSortFilterProxyModel, Qt, Signal
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelectionModel,
+    QLocale,
+    QModelIndex,
+    QSortFilterProxyModel,
+    Qt,
+    Signal,
+)
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHeaderView
 
@@ -12,8 +22,10 @@ from engine.base.errors import InputError
 from engine.base.plots import Table
 from engine.base.results import Answer, Result
 from engine.base.text import parse_number
+from engine.imports.seascape.sites.first_years import year_in
+from engine.models.seascape.geometry.editing import with_first_year
 from engine.models.seascape.inputs.seascape import RESERVES_KEY, zone_name
-from engine.models.seascape.inputs.sites import PROTECTION, Zone
+from engine.models.seascape.inputs.sites import PROTECTION, SINCE, Zone
 from engine.models.seascape.results.columns import cell_text
 from engine.models.seascape.results.reserve_results import RESERVE_COLUMNS, reserves_table
 from engine.seascape_edits import without_reserve
@@ -26,24 +38,27 @@ from gui.widgets.labels import Text, as_typed, localised, tooltip
 from gui.widgets.layouts import fill_as_page, vbox
 from gui.widgets.result_view import ResultView
 
-NAME, PROTECTED, FIRST_RESULT = range(3)  # columns
+NAME, PROTECTED, FIRST_YEAR, FIRST_RESULT = range(4)  # columns
 _HEADINGS = (
     "In force,\nand name",
     "Protec-\ntion",
+    "First\nyear",
     *(fill(column.heading, 9).replace(" (", "\n(") for column in RESERVE_COLUMNS),
 )
 _MEANINGS = (
     "Untick a reserve to see the sea without it.",
     PROTECTION.help,
+    f"{SINCE.help} To date several reserves, select their cells in this column and type the year.",
     *(column.meaning for column in RESERVE_COLUMNS),
 )
 _SORT_ROLE = Role.UserRole
 _NAME_LINES = 6, 11  # the least and the greatest width of the names, in lines of text
 _WIDEST_AREA, _WIDEST_SHARE = "0 000 000", "−0.0000"  # a number cut short reads as another
+_WIDEST_YEAR = "0000"
 _WAITING = "…"
 _HINT = (
-    "Double-click a name or a protection to change it. Click a heading to sort, or point at it for its "
-    "meaning."
+    "Double-click a name, a protection or a year to change it. Click a heading to sort, or point at it for "
+    "its meaning."
 )
 _NONE_YET = "There are no reserves with a shape yet. Draw one on the map, or import GIS layers."
 
@@ -53,9 +68,10 @@ class ReservesModel(QAbstractTableModel):
 
     refused = Signal(str)
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, selected: Callable[[], list[int]]) -> None:
         super().__init__()
         self._document = document
+        self._selected = selected
         self._zones: tuple[Zone, ...] = ()
         self._results: list[dict[str, Result]] = []
         self._stale = False
@@ -116,6 +132,10 @@ class ReservesModel(QAbstractTableModel):
         if column == PROTECTED:
             text = as_typed(zone.protection)
             roles = {Role.DisplayRole: text, Role.EditRole: text, _SORT_ROLE: zone.protection}
+        elif column == FIRST_YEAR:
+            text = "" if zone.since is None else str(zone.since)
+            from_year_0 = self._document.session.seascape.from_year_0(zone.since)
+            roles = {Role.DisplayRole: text, Role.EditRole: text, _SORT_ROLE: from_year_0}
         else:
             roles = self._of_result(
                 self._results[row][RESERVE_COLUMNS[column - FIRST_RESULT].name] if self._results else None
@@ -133,15 +153,19 @@ class ReservesModel(QAbstractTableModel):
         }
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
-        key = f"{RESERVES_KEY}.{index.row()}"
+        key, selected = f"{RESERVES_KEY}.{index.row()}", self._selected()
+        rows = selected if index.column() == FIRST_YEAR and index.row() in selected else [index.row()]
         try:
             if role == Role.CheckStateRole:
                 on = Qt.CheckState(value) == Qt.CheckState.Checked
                 self._document.edit(f"{key}.on", on, label=f"Switch a reserve {'on' if on else 'off'}")
-            elif value == self.data(index, role):
+            elif all(value == self.data(self.index(row, index.column()), role) for row in rows):
                 pass  # a name that is only its number stays so
             elif index.column() == NAME:
                 self._document.edit(f"{key}.name", " ".join(value.split()), label="Rename a reserve")
+            elif index.column() == FIRST_YEAR:
+                dated = with_first_year(self._document.session.seascape, rows, year_in(value))
+                self._document.edit("seascape", dated, label=SINCE.label)
             else:
                 self._document.edit(
                     f"{key}.protection", parse_number(value, QLocale().decimalPoint()), label="Protection"
@@ -161,13 +185,14 @@ class ReservesTable(ResultView):
         super().__init__()
         self._document = document
         self._following = False  # the selection is being set from elsewhere
-        self.model = ReservesModel(document)
+        self.model = ReservesModel(document, self._selected)
         self.sorted = QSortFilterProxyModel(self)
         self.sorted.setSourceModel(self.model)
         self.sorted.setSortRole(_SORT_ROLE)
         self.table = EditableTable(self.sorted, self._take_key)
         self.table.setAccessibleName("Reserves")
         self.table.setSelectionBehavior(EditableTable.SelectionBehavior.SelectRows)
+        self.table.setSelectionMode(EditableTable.SelectionMode.ExtendedSelection)
         self.table.verticalHeader().hide()
         headings = self.table.horizontalHeader()
         headings.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
@@ -177,7 +202,7 @@ class ReservesTable(ResultView):
         self.table.setSortingEnabled(True)
         metrics = self.fontMetrics()
         for column, text in enumerate(_HEADINGS):
-            number = _WIDEST_AREA if column == FIRST_RESULT else _WIDEST_SHARE
+            number = {FIRST_YEAR: _WIDEST_YEAR, FIRST_RESULT: _WIDEST_AREA}.get(column, _WIDEST_SHARE)
             widest = max(map(metrics.horizontalAdvance, (*text.splitlines(), number)))
             headings.resizeSection(column, widest + metrics.height())
         self._names: list[str] = []
@@ -196,10 +221,12 @@ class ReservesTable(ResultView):
     def wanted_width(self) -> int:
         return sum(map(self.table.columnWidth, range(len(_HEADINGS)))) + 3 * self.fontMetrics().height()
 
+    def _selected(self) -> list[int]:
+        return [self.sorted.mapToSource(row).row() for row in self.table.selectionModel().selectedRows()]
+
     @property
     def index(self) -> int:
-        rows = self.table.selectionModel().selectedRows()
-        return self.sorted.mapToSource(rows[0]).row() if rows else NOTHING
+        return next(iter(self._selected()), NOTHING)
 
     def select(self, index: int) -> None:
         if index == self.index:
@@ -208,7 +235,9 @@ class ReservesTable(ResultView):
         if not 0 <= index < self.model.rowCount():
             self.table.clearSelection()
         else:
-            self.table.setCurrentIndex(self.sorted.mapFromSource(self.model.index(index, NAME)))
+            flags = QItemSelectionModel.SelectionFlag  # or a key held down on the map would add to it
+            cell = self.sorted.mapFromSource(self.model.index(index, NAME))
+            self.table.selectionModel().setCurrentIndex(cell, flags.ClearAndSelect | flags.Rows)
         self._following = False
 
     def _tell_chosen(self) -> None:
@@ -235,7 +264,9 @@ class ReservesTable(ResultView):
     def _take_key(self, event: QKeyEvent) -> bool:
         if self.index == NOTHING or event.key() not in keys.DELETE:
             return False
-        self._document.apply(without_reserve(self._document.session, self.index), "Delete a reserve")
+        rows = sorted(self._selected(), reverse=True)
+        label = "Delete reserves" if len(rows) > 1 else "Delete a reserve"
+        self._document.apply(reduce(without_reserve, rows, self._document.session), label)
         return True
 
     def redraw(self) -> None:

@@ -78,6 +78,7 @@ class Reading:
     value_column: str = ""
     id_column: str = ""
     name_column: str = ""
+    since_column: str = ""
     kind_column: str = ""  # of zone, or of habitat
 
     @property
@@ -180,6 +181,7 @@ def _of_layer(layer: Layer, role: str) -> Reading:
         kinds={name: kinds_in(layer, name) for name in few},
         value_column=next((name for name in numeric if re.search(pattern, name.lower())), ""),
         name_column=zones.guessed_name_column(layer) or "",
+        since_column=zones.guessed_since_column(layer),
         kind_column=kind_column or "",
     )
 

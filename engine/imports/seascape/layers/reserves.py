@@ -1,6 +1,8 @@
-"""Reserves from a layer: which to take, their names, and the protection of each kind."""
+"""Reserves from a layer: which to take, their names and dates, and the protection of each kind."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -8,6 +10,7 @@ from engine.base.errors import InputError
 from engine.base.text import LeftOut, exact, listed, number, quoted
 from engine.imports.seascape.layers.zone_kinds import guessed_kind_column, plain_protections
 from engine.imports.seascape.places import apart, changed, plane_for_layers, window_of
+from engine.imports.seascape.sites.first_years import guessed_year_column, on_years, year_in
 from engine.maps.coordinates import box_of, on_plane, touching, turned_to
 from engine.maps.features import (
     MOST_KINDS,
@@ -23,6 +26,7 @@ from engine.maps.raster import CLASS, Raster
 from engine.maps.shapes import rings_of
 from engine.models.network.inputs import LONGEST_RESERVE_NAME
 from engine.models.seascape.geometry.geography import from_km
+from engine.models.seascape.inputs.calendar import with_calendar_year
 from engine.models.seascape.inputs.notes import without_topic
 from engine.models.seascape.inputs.seascape import MOST_RESERVES, Seascape
 from engine.models.seascape.inputs.sites import Zone
@@ -35,6 +39,10 @@ _DETAIL = 1e-4  # of a reserve's width: outlines are simplified by this much, wh
 
 def guessed_name_column(layer: Layer) -> str | None:
     return next((name for name in columns_headed(layer, _NAME_HEADINGS) if any(texts_in(layer, name))), None)
+
+
+def guessed_since_column(layer: Layer) -> str:
+    return guessed_year_column(list(layer.columns), partial(texts_in, layer))
 
 
 def _zones_of(raster: Raster) -> Layer:
@@ -55,13 +63,16 @@ def with_reserves(
     name_column: str | None = None,
     kind_column: str | None = None,
     protections: Mapping[str, float | None] | None = None,
+    since_column: str | None = None,
+    since: int | None = None,
     keep: bool = True,
 ) -> Seascape:
     """The layer's polygons as reserves, after those already there if `keep`.
 
     With no `name_column` one is guessed, and "" means none. `protections` is by the text in `kind_column`: a
     kind with None is left out, and one that is not listed has 0 unless it is plain what it means. With no
-    `kind_column`, all are no-take.
+    `kind_column`, all are no-take. `since_column` is as `name_column`, and `since` is the first year of those
+    to which it gives none.
     """
     import shapely
 
@@ -92,6 +103,11 @@ def with_reserves(
             f"That makes {len(old) + len(taken)} reserves, and there can be {MOST_RESERVES}. Filter them, or "
             "dissolve them by kind in your GIS."
         )
+    since_column = guessed_since_column(layer) if since_column is None else since_column
+    since_column = since_column and column_named(layer, since_column)
+    years = _first_years(layer, since_column, taken, names)
+    if since or any(years.values()):
+        base = with_calendar_year(base)
     zones, area = [], 0.0
     for one in taken:
         outline = shapely.union_all(turned_to(parts[owners == one], plane.longitude))
@@ -99,8 +115,16 @@ def with_reserves(
         rings = from_km(base, rings_of(shapely.simplify(shape, _DETAIL * np.sqrt(shape.area))))
         given = {"name": names[one][:LONGEST_RESERVE_NAME], "protection": levels[kinds[one]]}
         if len(rings):
-            zones.append(Zone.from_dict(given | {"shape": rings, "on": not proposed[one]}))
+            zones.append(
+                Zone.from_dict(given | {"shape": rings, "on": not proposed[one], "since": years[one]})
+            )
             area += shape.area
+    zones, on_dates = _dated(zones, base.reserves, since_column, since)
+    dates = {zone.shape: zone.since for zone in zones}
+    old = tuple(
+        zone.changed("since", dates[zone.shape]) if zone.since is None and zone.shape in dates else zone
+        for zone in (base.reserves if keep else ())
+    )
     known = {zone.shape for zone in old}
     new = [zone for zone in zones if zone.shape not in known]
     notes.append(f"{counted(len(zones), 'zone')} on the map, whose areas add up to {number(area, 5)} km².")
@@ -108,14 +132,59 @@ def with_reserves(
         notes.append(LeftOut(f"Left out {outside} beyond the map."))
     if len(new) < len(zones):
         notes.append(f"{len(zones) - len(new)} of them, already here, stayed as before.")
+        if gained := sum(a.since != b.since for a, b in zip(old, base.reserves, strict=True)):
+            notes[-1] = f"{len(zones) - len(new)} of them were already here, and {gained} gained a date."
     if off := sum(not zone.on for zone in new):
         notes.append(f"Switched off, since their status is Proposed: {off}.")
     if heading:
         notes += _on_kinds({kinds[one]: levels[kinds[one]] for one in taken} | _unticked(levels), plain)
     else:
         notes.append(_on_all_alike(layer, levels[""] or 0))
+    notes += on_dates
     about = f"added from {quoted(layer.name)}{f' where {listed(where)}' if where else ''}" if old else ""
     return changed(base if old else without_topic(base, _TOPIC), _TOPIC, notes, about, reserves=[*old, *new])
+
+
+def _first_years(layer: Layer, column: str, taken: list[int], names: list[str]) -> dict[int, int | None]:
+    """By feature. Raises InputError."""
+    years: dict[int, int | None] = dict.fromkeys(taken)
+    if not column:
+        return years
+    cells = texts_in(layer, column)
+    if folded(column).startswith(
+        "status"
+    ):  # the World Database's year of a proposal is not that of a closure
+        for name in columns_headed(layer, ["status"]):
+            statuses = texts_in(layer, name)
+            taken = [one for one in taken if folded(statuses[one]) != "proposed"]
+    for one in taken:
+        try:
+            years[one] = year_in(cells[one])
+        except InputError as error:
+            zone = quoted(names[one]) if names[one] else "A zone"
+            raise InputError(
+                f"{zone} of {quoted(layer.name)}, column {quoted(column)}: {error.problem} Or choose another "
+                "column of first years, or none."
+            ) from None
+    return years
+
+
+def _dated(
+    zones: list[Zone], before: Sequence[Zone], column: str, since: int | None
+) -> tuple[list[Zone], list[str]]:
+    """A zone with no date takes `since`, or else the date that it had on the map. With notes on the dates."""
+    namesakes = Counter(zone.name for zone in before)
+    by_name = {zone.name: zone.since for zone in before if zone.name and namesakes[zone.name] == 1}
+    by_shape = {zone.shape: zone.since for zone in before}
+    dated = [
+        zone.changed("since", zone.since or since or by_shape.get(zone.shape, by_name.get(zone.name)))
+        for zone in zones
+    ]
+    rest = [old.since for old, new in zip(zones, dated, strict=True) if old.since == new.since]
+    notes = on_years(rest, column) if rest else []
+    if filled := len(zones) - len(rest):
+        notes.append(f"Given {since or 'the date that they had on the map'} as their first year: {filled}.")
+    return dated, notes
 
 
 def _proposed(layer: Layer, whole: Layer, where: Sequence[str]) -> list[bool]:

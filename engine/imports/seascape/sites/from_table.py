@@ -10,11 +10,13 @@ from engine.base.text import LeftOut, listed, number, quoted
 from engine.imports.seascape.connectivity.link_files import naming
 from engine.imports.seascape.connectivity.named_stocks import SpeciesBook
 from engine.imports.seascape.places import changed, emptied
+from engine.imports.seascape.sites.first_years import on_years, year_in
 from engine.imports.seascape.sites.land import with_land
 from engine.imports.seascape.sites.site_choices import LOCKED_IN, LOCKED_OUT, SiteChoices, square_km_in
 from engine.imports.seascape.sites.site_places import Places, places_of
 from engine.imports.seascape.sites.site_table import SiteTable
 from engine.maps.features import as_text
+from engine.models.seascape.inputs.calendar import with_calendar_year
 from engine.models.seascape.inputs.seascape import LONGEST_PLACE_NAME, Seascape, stock_name
 from engine.models.seascape.inputs.sites import LONGEST_ID, Sites
 from engine.tables.columns import folded
@@ -48,7 +50,8 @@ def with_sites(base: Seascape, table: SiteTable, choices: SiteChoices, shoreline
             "id": _ids(table, choices.id),
             "habitat": habitat,
             "area": _areas(table, choices, habitat, places, notes),
-            "protection": _protection(table, choices.protection, notes),
+            "protection": (protection := _protection(table, choices.protection, notes)),
+            "since": _first_years(table, choices.since, protection, notes),
             "pressure": relative_pressure(table.numbers(choices.pressure), habitat, notes)
             if choices.pressure
             else None,
@@ -68,7 +71,7 @@ def with_sites(base: Seascape, table: SiteTable, choices: SiteChoices, shoreline
     if not choices.id:
         notes.append("The sites have no ids, and are numbered from 1.")
     seascape = Seascape.from_dict(
-        dict(emptied(base))
+        dict(with_calendar_year(emptied(base)) if sites.since else emptied(base))
         | {
             "name": as_text(table.place)[:LONGEST_PLACE_NAME],
             "sites": sites,
@@ -191,6 +194,24 @@ def _protection(table: SiteTable, name: str, notes: list[str]) -> Array | None:
     if in_percent:
         notes.append(f"{quoted(name)} is taken as percentages.")
     return values / 100 if in_percent else values
+
+
+def _first_years(
+    table: SiteTable, name: str, protection: Array | None, notes: list[str]
+) -> list[int | None] | None:
+    if not name:
+        return None
+    if protection is None or not protection.any():
+        notes.append(LeftOut(f"Left out the dates under {quoted(name)}, as no site has its own protection."))
+        return None
+    years: list[int | None] = []
+    for site, cell in enumerate(table.texts(name)):
+        try:
+            years.append(year_in(cell) if protection[site] else None)
+        except InputError as error:
+            raise table.fault(site, name, error.problem) from None
+    notes += on_years([years[site] for site in np.flatnonzero(protection)], name)
+    return years if any(years) else None
 
 
 def locks_in(table: SiteTable, name: str, notes: list[str], out_name: str = "") -> list[str] | None:

@@ -7,6 +7,7 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 
 from engine.base.errors import InputError
+from engine.imports.seascape.sites.first_years import guessed_year_column
 from engine.imports.seascape.sites.site_table import SiteTable
 from engine.maps.point_tables import DEGREE_HEADINGS, SITE_AXIS_HEADINGS
 from engine.tables.units import words_of
@@ -47,6 +48,7 @@ class SiteChoices:
     cost: str = ""
     lock: str = ""
     lock_out: str = ""  # a second column, as prioritizr has
+    since: str = ""  # the first year of the protection
 
 
 def square_km_in(heading: str) -> float | None:
@@ -83,6 +85,8 @@ def guessed(table: SiteTable, given: Mapping[str, str] | None = None) -> SiteCho
     if not (lock or lock_out) and (cost or table.features):  # as in Marxan
         lock = take(table.numeric, "status")
     pressure = take(table.numeric, r"(fishing )?(pressure|effort).*")
+    since = guessed_year_column([name for name in table.names if name not in taken], table.texts)
+    taken.add(since)
     protection = take(table.numeric, *_PROTECTION)
     habitat = next(iter(table.features), "") or take(table.numeric, *_HABITAT)
     area = "" if table.has_polygons and not habitat else take(table.numeric, *_AREA)
@@ -91,7 +95,7 @@ def guessed(table: SiteTable, given: Mapping[str, str] | None = None) -> SiteCho
     if not (habitat or table.has_polygons):
         habitat = area or next(iter(_spare_columns(table, taken)), "")
     choices = SiteChoices(
-        site, east, north, NOWHERE, "", habitat, area, protection, pressure, cost, lock, lock_out
+        site, east, north, NOWHERE, "", habitat, area, protection, pressure, cost, lock, lock_out, since
     )
     choices = replace(choices, **given)
     return replace(choices, unit=_unit(table, choices.east, choices.north))

@@ -1,6 +1,7 @@
 """Edits made on the map. Places are in the chart's km. Each returns something new, or raises InputError."""
 
 import math
+from collections.abc import Collection
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from engine.base.charts import Chart
 from engine.base.errors import InputError
 from engine.maps.shapes import polygons_of
 from engine.models.seascape.geometry.geography import chart_of, from_km, sites_of
+from engine.models.seascape.inputs.calendar import with_calendar_year
 from engine.models.seascape.inputs.notes import with_note
 from engine.models.seascape.inputs.seascape import MOST_SITES_BY_DISTANCE, Seascape, zone_name
 from engine.models.seascape.inputs.sites import Sites
@@ -34,6 +36,13 @@ def with_reserve(seascape: Seascape, shape: Rings) -> Seascape:
     return seascape.changed(
         "reserves", [*seascape.reserves, {"name": name, "shape": from_km(seascape, shape)}]
     )
+
+
+def with_first_year(seascape: Seascape, indices: Collection[int], year: int | None) -> Seascape:
+    """For these reserves. It is a calendar year, or None for year 0."""
+    dated = seascape if year is None else with_calendar_year(seascape)
+    zones = (one.changed("since", year) if at in indices else one for at, one in enumerate(dated.reserves))
+    return dated.changed("reserves", tuple(zones))
 
 
 def with_shape(seascape: Seascape, index: int, shape: Rings) -> Seascape:

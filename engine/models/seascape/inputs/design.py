@@ -1,15 +1,16 @@
 """The inputs for choosing a design."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Self
 
 from engine.base.arrays import Frozen
 from engine.base.map_parameters import BySite
-from engine.base.parameters import SEED, Flag, Inputs, Number, Words, at_most
+from engine.base.parameters import SEED, Flag, Inputs, Number, Parameter, Words, at_most
 
 DESIGN_KEY = "seascape.design"
 BUDGET_KEY = "seascape.design.budget"
 DESIGN_VIEW = "design"  # the search is no part of the tab's answer, and has a form of its own
+STAGE_KEYS = "seascape.design.first_stage_year", "seascape.design.years_between_stages"
 MOST_RIVALS = 10
 LONGEST_RIVAL_NAME = 60
 
@@ -91,7 +92,44 @@ class Design(Inputs):
             beside=DESIGN_VIEW,
         ),
     ] = 1
+    first_stage_year: Annotated[
+        int | None,
+        Number(
+            label="Year of the first stage",
+            help="With a calendar year here, Apply gives each stage's reserves the year of that stage.",
+            low=1900,
+            high=2400,
+            whole=True,
+            optional=True,
+            beside=DESIGN_VIEW,
+        ),
+    ] = None
+    years_between_stages: Annotated[
+        int,
+        Number(
+            label="Years between stages",
+            help="How long after each stage the next begins.",
+            low=1,
+            high=50,
+            whole=True,
+            beside=DESIGN_VIEW,
+        ),
+    ] = 5
     rivals: Annotated[
         tuple[Rival, ...],
         at_most(MOST_RIVALS, f"At most {MOST_RIVALS} designs can be imported. Remove them first."),
     ] = ()
+
+    def declaration(self, name: str) -> Parameter | None:
+        is_unused = name == "years_between_stages" and self.first_stage_year is None
+        return None if is_unused else super().declaration(name)
+
+    def without_years(self) -> Self:
+        """The search does not depend on when its stages begin."""
+        return self.model_copy(
+            update={"first_stage_year": None, "years_between_stages": Design().years_between_stages}
+        )
+
+    def year_of(self, stage: int) -> int | None:
+        """Stages count from 1."""
+        return self.first_stage_year and self.first_stage_year + (stage - 1) * self.years_between_stages

@@ -13,7 +13,8 @@ from engine.base.results import Answer, Estimate, Result
 from engine.base.text import exact
 from engine.models.seascape.geometry.geography import OPEN, area_of, ground_of, pieces_of
 from engine.models.seascape.inputs.seascape import Seascape, zone_name
-from engine.models.seascape.results.columns import ResultColumn, Results, cell_text, row_of
+from engine.models.seascape.inputs.sites import SINCE
+from engine.models.seascape.results.columns import NO_VALUE, ResultColumn, Results, cell_text, row_of
 from engine.models.seascape.results.stock_results import UNKNOWN, share_result
 from engine.models.seascape.solving.stocks import Solved, StockAtSea
 from engine.numerics.seascape.fished_state import Fished
@@ -197,10 +198,12 @@ def slow_results(reserve: Reserve) -> Results:
 
 
 def reserves_table(seascape: Seascape, answer: Answer) -> Table:
+    has_dates = any(zone.since is not None for zone in seascape.reserves)
     rows = tuple(
         (
             zone_name(zone, index),
             exact(zone.protection) if zone.on else "switched off",
+            *[NO_VALUE if zone.since is None else str(zone.since)] * has_dates,
             *(cell_text(results[column.name]) for column in RESERVE_COLUMNS),
         )
         for index, (zone, results) in enumerate(
@@ -210,5 +213,8 @@ def reserves_table(seascape: Seascape, answer: Answer) -> Table:
     caption = " ".join(column.meaning for column in RESERVE_COLUMNS)
     if len(seascape.stocks) > 1:
         caption += " Shares are means over the species."
-    headings = ("Reserve", "Protection", *(column.heading for column in RESERVE_COLUMNS))
+    if has_dates:
+        caption += " All are long-run results, whatever the first year."
+    inputs = ("Reserve", "Protection", *[SINCE.label] * has_dates)
+    headings = (*inputs, *(column.heading for column in RESERVE_COLUMNS))
     return Table("The reserves", headings, rows, caption)

@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from engine.base.errors import InputError
+from engine.base.text import listed
 from engine.models.seascape.inputs.design import DESIGN_KEY
 from engine.session import SCENARIO_NAME, Session
 from engine.studies.design import wording
@@ -30,7 +31,8 @@ class DesignCommands(QObject):
 
     def _with(self, plan: Plan, shown: Proposal) -> Session:
         session = self._document.session
-        seascape = with_design(session.seascape, shown.chosen, wording.how_found(plan, shown))
+        note, years = wording.how_found(plan, shown), plan.first_years(shown)
+        seascape = with_design(session.seascape, shown.chosen, note, years)
         return session.changed("seascape", seascape)
 
     def apply(self, plan: Plan, shown: Proposal) -> None:
@@ -40,8 +42,12 @@ class DesignCommands(QObject):
             messages.warn(self._parent, "The design could not be applied.", error.problem)
         else:
             self.applied.emit()
+            when = ""
+            if (years := plan.first_years(shown)) is not None:
+                when = f" from {listed([f'{year:.0f}' for year in np.unique(years[shown.chosen])])}"
             self.notice.emit(
-                "The design's sites are now reserves, which you can rename and reshape. Undo takes them back."
+                f"The design's sites are now reserves{when}, which you can rename and reshape. Undo takes "
+                "them back."
             )
 
     def pin(self, plan: Plan, shown: Proposal) -> None:
@@ -69,6 +75,8 @@ class DesignCommands(QObject):
             ranks = np.full(len(plan.stages), np.nan)
             ranks[plan.order] = np.arange(1, len(plan.order) + 1)
             columns |= {"stage": np.where(plan.stages > 0, plan.stages, np.nan), "rank": ranks}
+        if (years := plan.first_years(shown)) is not None:
+            columns["since"] = years
         export_design(self._parent.window(), self._document.session, shown.name, shown.chosen, columns)
 
     def more(self) -> Iterator[MenuEntry]:

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QSlider, QWidget
 
 from engine.base.parameters import Number
 from engine.base.text import rounded
-from engine.models.seascape.inputs.design import BUDGET_KEY, DESIGN_KEY, DESIGN_VIEW, Design
+from engine.models.seascape.inputs.design import BUDGET_KEY, DESIGN_KEY, DESIGN_VIEW, STAGE_KEYS, Design
 from engine.models.seascape.inputs.seascape import Seascape
 from gui.panels.sidebar import AddForm
 from gui.session.document import Document
@@ -61,7 +61,7 @@ class DesignControls(QWidget):
         self._document = document
         self.budget = Row(BUDGET_KEY, _IN_PERCENT, self._edit_budget)
         self.sliders = {name: ShareSlider(document, name) for name in _SLIDER_ENDS}
-        own = BUDGET_KEY, *(f"{DESIGN_KEY}.{name}" for name in _SLIDER_ENDS)
+        own = BUDGET_KEY, *STAGE_KEYS, *(f"{DESIGN_KEY}.{name}" for name in _SLIDER_ENDS)
         self.form = add_form("seascape", DESIGN_VIEW, lambda key: key not in own)
         grid = QGridLayout(self)
         grid.setContentsMargins(8, 6, 8, 2)

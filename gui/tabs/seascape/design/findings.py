@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from engine.base.plots import Table
+from engine.models.seascape.inputs.design import Design
 from engine.studies.design import drawings, wording
 from engine.studies.design.plan import Plan, Proposal
 from gui.tabs.seascape.design.design_map import DESIGN, ORDER, DesignMap
@@ -23,7 +24,7 @@ class DesignListing(ResultView):
     result: Table | None
     chosen = Signal(str)  # the design's key
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, *above: QWidget) -> None:
         super().__init__()
         self._keys: list[str] = []
         self.rows = QTreeWidget()
@@ -35,7 +36,7 @@ class DesignListing(ResultView):
         self.rows.currentItemChanged.connect(self._tell_chosen)
         self.caption = Text(tone="guide")
         self.export = ExportButton(self)
-        vbox((self.rows, 1), self.export.beside(self.caption), on=self, margins=6)
+        vbox(*above, (self.rows, 1), self.export.beside(self.caption), on=self, margins=6)
         fill_as_page(self)
 
     def show_designs(self, table: Table, keys: Sequence[str], current: str) -> None:
@@ -75,13 +76,14 @@ class Findings(ResultView):
     result: Plan | None
     changed = Signal()
 
-    def __init__(self, on_map: DesignMap) -> None:
+    def __init__(self, on_map: DesignMap, stage_years: QWidget) -> None:
         super().__init__()
         self._map = on_map
         self._key = ""
+        self._design: Design | None = None
         self.summary = Text()
         self.summary.keep_two_lines()
-        self.designs, self.stages = DesignListing("Designs"), DesignListing("Stages")
+        self.designs, self.stages = DesignListing("Designs"), DesignListing("Stages", stage_years)
         self.budget, self.frontier = (PlotView(least_lines=_LEAST_PLOT_LINES) for _ in range(2))
         self.pane = Pane("Views of the designs")
         self.pane.setDocumentMode(True)
@@ -102,6 +104,16 @@ class Findings(ResultView):
         """None while there is nothing that fits the inputs."""
         return self.result.find(self._key) if self.result and not self.stale else None
 
+    @property
+    def plan(self) -> Plan | None:
+        """With the stages' present years, of which the search knows nothing."""
+        return self.result and self.result.with_years_of(self._design)
+
+    def follow(self, design: Design) -> None:
+        before, self._design = self._design, design
+        if before and before != design and before.without_years() == design.without_years():
+            self.redraw()
+
     def choose(self, key: str) -> None:
         self._key = key
         self._map.layers.setCurrentText(DESIGN)
@@ -118,7 +130,7 @@ class Findings(ResultView):
         super().show_result(result)
 
     def redraw(self) -> None:
-        plan, shown, page = self.result, self.shown, self.pane.currentWidget()
+        plan, shown, page = self.plan, self.shown, self.pane.currentWidget()
         for view in (self.designs, self.stages, self.budget, self.frontier, self._map):
             view.set_stale(self.stale)
         if plan and shown:

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from engine import seascape_edits
 from engine.base.errors import InputError
-from engine.models.seascape.inputs.design import DESIGN_VIEW
+from engine.models.seascape.inputs.design import DESIGN_VIEW, STAGE_KEYS
 from engine.settings import Settings
 from engine.studies.design.plan import Plan, Proposal
-from engine.studies.design.planner import planning
+from engine.studies.design.planner import planning, search_question
 from engine.studies.inputs import Uncertainty
 from gui.jobs.live import Live
 from gui.jobs.runner import Runner
@@ -46,7 +47,8 @@ class DesignPage(QWidget):
         self.controls = DesignControls(document, add_form)
         self.problem = Text(tone="bad")
         self.problem.setContentsMargins(8, 0, 8, 0)
-        self.findings = Findings(on_map)
+        self.stage_years = add_form("seascape", DESIGN_VIEW, lambda key: key in STAGE_KEYS)
+        self.findings = Findings(on_map, self.stage_years)
         self._is_open = False
         # It draws nothing. The search runs while it is shown, so that can go on behind the design's map.
         self._beacon = ResultView()
@@ -68,6 +70,7 @@ class DesignPage(QWidget):
         self.stop.clicked.connect(self._stop_or_resume)
         self._search = QWidget()
         self._lay_out()
+        self.stage_years.row_added.connect(self._order_stage_years)
         self.findings.changed.connect(self._show_state)
         runner.changed.connect(self._show_state)
 
@@ -78,8 +81,8 @@ class DesignPage(QWidget):
         return button
 
     def _act_on_shown(self, act: Callable[[Plan, Proposal], None]) -> None:
-        if self.findings.result and (shown := self._current()):
-            act(self.findings.result, shown)
+        if (plan := self.findings.plan) and (shown := self._current()):
+            act(plan, shown)
 
     def _current(self) -> Proposal | None:
         """The design on show, unless an edit has just outdated it."""
@@ -95,6 +98,12 @@ class DesignPage(QWidget):
         vbox(self._search, self.offer, on=self, margins=0, spacing=3)
         self._search.hide()
         fill_as_page(self)
+
+    def _order_stage_years(self) -> None:
+        """Rows are made on first use, and Tab would otherwise reach them last."""
+        editors = (row.editor for row in self.stage_years.rows.values())
+        for before, after in pairwise((self.findings.pane.tabBar(), *editors, self.findings.stages.rows)):
+            QWidget.setTabOrder(before, after)
 
     def _begin(self) -> None:
         try:
@@ -118,8 +127,9 @@ class DesignPage(QWidget):
         design = session.seascape.design
         self.controls.follow(session.seascape, afresh)
         if design:
-            question = session.question("seascape", DESIGN_VIEW)
+            question = search_question(session)
             ranged = session.uncertainty.within(question, "seascape") if design.robust else Uncertainty()
+            self.findings.follow(design)
             self._ask(question, ranged)
         self.offer.setVisible(design is None)
         self._search.setVisible(design is not None)

@@ -12,6 +12,7 @@ from engine.base.progress import Update
 from engine.base.text import listed
 from engine.imports.seascape.layer_steps import LayerStep
 from engine.imports.seascape.layers.readings import ROLES, Reading, likeliest, readings_of
+from engine.imports.seascape.sites.first_years import year_in
 from engine.imports.seascape.sites.habitat import CELL
 from engine.maps.coordinates import NoProjection
 from engine.maps.reading import SUFFIXES
@@ -72,6 +73,8 @@ class LayerRow(FileRow):
         self.stock = Chooser("The species that the habitat is for")
         self.cell = NumberEntry(CELL)
         self.names = Chooser("The column of names")
+        self.dates = Chooser("The column of first years")
+        self.since = line_edit("The first year of the reserves that have none", "Year 0, or such as 2003")
         self.kind = Chooser("The column of classes" if role == "habitat" else "The column of kinds of zone")
         self.kinds = KindsTable(of_zones=role != "habitat")
         self._guessed = Text(tone="unsure")
@@ -110,6 +113,8 @@ class LayerRow(FileRow):
             ("For", self.stock),
             ("Cell size (km)", self.cell),
             ("Names", self.names),
+            ("First years", self.dates),
+            ("If undated", self.since),
             ("Classes" if self.role == "habitat" else "Kinds", self.kind),
             ("", self.kinds),
             ("", self._guessed),
@@ -129,6 +134,7 @@ class LayerRow(FileRow):
     def load(self, path: Path | None, crs: str = "") -> None:
         if path != self.path:
             self.where.clear()
+            self.since.clear()
         self.path, self._readings, self._settled = path, [], None
         self.crs.setText(crs)
         self.show_files([path] if path else [])
@@ -160,6 +166,7 @@ class LayerRow(FileRow):
             self.ids.offer({"": "(Choose a column)"} | columns, reading.id_column)
             self.values.offer(reading.values, reading.value_column)
             self.names.offer({"": "(none)"} | columns, reading.name_column)
+            self.dates.offer({"": "(none)"} | columns, reading.since_column)
             self.kind.offer({name: name or "(all alike)" for name in reading.kinds}, reading.kind_column)
             self._take_kinds()
 
@@ -200,6 +207,8 @@ class LayerRow(FileRow):
                 self.stock: role == "habitat" and self.stock.count() > 1,
                 self.cell: reading and self.makes_new_place,
                 self.names: has_kinds and role == "reserves",
+                self.dates: has_kinds and role == "reserves",
+                self.since: role == "reserves",
                 self.kind: has_kinds,
                 self.kinds: role == "reserves" or (has_kinds and self.kind.currentData()),
                 self._guessed: role == "reserves",
@@ -238,6 +247,8 @@ class LayerRow(FileRow):
                 cell=self.cell.value() if self.makes_new_place else None,
                 stock=int(stock) if stock else None,
                 name_column=self.names.currentData(),
+                since_column=self.dates.currentData(),
+                since=year_in(self.since.text()),
                 kind_column=self.kind.currentData(),
                 protections=self.kinds.protections(),
                 where=(*filters, *self._classes_kept(reading)),

@@ -25,12 +25,13 @@ _COLUMNS = {  # each role's label, and what it means to choose no column
     "north": ("Latitude or y", "None"),
     "area": ("Area", "Work it out"),
     "protection": ("Protection", "None"),
+    "since": ("Protected since", "Year 0"),
     "pressure": ("Fishing pressure", "The same everywhere"),
     "cost": ("Cost", "As the habitat"),
     "lock": ("Locked in or out", "None"),
     "lock_out": ("Locked out", "None"),
 }
-_ANY_TEXT = ("id", "east", "north", "protection", "lock", "lock_out")
+_ANY_TEXT = ("id", "east", "north", "protection", "since", "lock", "lock_out")
 _UNITS = {DEGREES: "Degrees", KM: "km", METRES: "Metres", NOWHERE: "Not used"}
 _MATCHES = {"id": "By id", "order": "In order, whatever the ids", "shared": "By id, leaving out the rest"}
 _NUMBERS = {
@@ -84,6 +85,8 @@ class SitesRow(FileRow):
                 chooser.offer({"": none} | {name: name for name in names}, getattr(choices, role))
                 if table.shapes is None or role not in ("east", "north"):
                     shown.add(chooser)
+            if not (choices.protection or choices.since):
+                shown.remove(self.columns["since"])
             self.unit.offer(_UNITS, choices.unit)
             if table.shapes is None or not table.shapes_in_degrees:
                 shown |= {self.unit, self.projection} if choices.unit == METRES else {self.unit}

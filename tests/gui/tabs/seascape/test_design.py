@@ -10,8 +10,11 @@ from PySide6.QtTest import QTest
 
 from engine.base.progress import checkpoint, finished
 from engine.exports.design import export_layers
+from engine.models.seascape.inputs.design import STAGE_KEYS
 from engine.numerics.seascape.design import search
 from engine.session import Session
+from engine.studies.design.planner import planning
+from engine.studies.design.wording import stages_table
 
 X, Y = np.mgrid[:6, :4].reshape(2, -1)
 SITES = {"x": X, "y": Y, "cell": 1, "habitat": np.ones(24), "pressure": np.linspace(0.5, 1.5, 24)}
@@ -207,3 +210,24 @@ def test_exported_ranks_and_stages_start_with_the_site_that_adds_most(designing,
     ranks, stages = ([float(row[name] or 0) for row in rows] for name in ("rank", "stage"))
     assert ranks == [4, 2, 0, 1, 3, 0]
     assert 1 == stages[3] <= stages[1] <= stages[4] <= stages[0] > 1 and stages[2] == stages[5] == 0
+
+
+def test_stages_get_years_without_a_new_search_and_are_applied_with_them(designing):
+    user, page = designing(design={"budget": 0.5, "compactness": 1}, years=30)
+    at_once = user.settle()
+    turn_to(user, page.findings.pane, "Stages")
+    plan = page.findings.result
+    first, between = STAGE_KEYS
+    user.type_in(page.stage_years.rows[first].editor, "2050")
+    user.type_in(page.stage_years.rows[between].editor, "3")
+    assert page.live.is_current and page.findings.result is plan
+    years = [2050 + 3 * stage for stage in range(plan.stages.max())]
+    table, session = page.findings.stages.result, user.document.session
+    assert len(years) > 1 and [row[1] for row in table.rows] == list(map(str, years))
+    assert stages_table(finished(planning(session, session.uncertainty))) == table  # as in the report
+    user.click(page.apply)
+    seascape = user.document.session.seascape
+    dated = {site: zone.since for zone in seascape.reserves for site in zone.sites}
+    assert dated == {site: years[plan.stages[site] - 1] for site in np.flatnonzero(plan.best.chosen)}
+    user.document.edit("seascape.years", 2049 - seascape.year)
+    assert user.settle()["biomass_at_horizon"] == pytest.approx(at_once["biomass"])

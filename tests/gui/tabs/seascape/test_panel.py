@@ -133,9 +133,9 @@ def test_the_table_of_reserves_sorts_edits_deletes_and_exports(at_sea, tmp_path)
     user.panel.views.show_view("reserves")
     table, shown = reserves.table, reserves.sorted
     loss = user.panel.answer.result.tables["reserves"][1]["biomass_loss"].value
-    table.sortByColumn(2, Qt.SortOrder.DescendingOrder)
+    table.sortByColumn(3, Qt.SortOrder.DescendingOrder)
     assert shown.index(0, 0).data() == "East"
-    assert float(shown.index(0, 6).data()) == pytest.approx(100 * loss, abs=0.06)
+    assert float(shown.index(0, 7).data()) == pytest.approx(100 * loss, abs=0.06)
 
     user.type_in_cell(table, 0, 1, "7")
     assert "from 0 to 1" in reserves.problem.text() and sea_of(user).reserves[1].protection == 1
@@ -312,8 +312,8 @@ def test_the_area_of_a_vast_reserve_is_shown_whole(at_sea):
     user.panel.views.show_view("reserves")
     user.settle()
     table = user.panel.reserves.table
-    assert table.model().index(0, 2).data().startswith("812")
-    assert table.columnWidth(2) >= table.sizeHintForColumn(2)
+    assert table.model().index(0, 3).data().startswith("812")
+    assert table.columnWidth(3) >= table.sizeHintForColumn(3)
 
 
 def test_the_name_and_notes_are_kept_or_refused_together(at_sea):

@@ -208,3 +208,22 @@ def test_a_new_place_keeps_the_column_of_costs_but_takes_none_by_id(user, reefs,
     user.click(habitat.remove)
     assert list(outcome(user, dialog).sites.cost) == [5, 6]
     dialog.reject()
+
+
+def test_the_column_of_first_years_is_guessed_and_can_be_done_without(user, reefs, tmp_path):
+    dated = geojson(
+        tmp_path / "zones.json",
+        ((-30.05, -0.05, -29.95, 0.05), {"edited": 2020, "STATUS_YR": 2003}),
+        ((-29.95, -0.05, -29.85, 0.05), {"edited": 2020, "STATUS_YR": 0}),
+    )
+    dialog = opened(user, LayersDialog)
+    dialog.take_files([reefs, dated])
+    row = dialog.rows["reserves"]
+    assert [zone.since for zone in outcome(user, dialog).reserves] == [2003, None]
+    user.type_in(row.since, "99")
+    assert "Write it in full" in outcome(user, dialog)
+    user.type_in(row.since, "2012")
+    assert [zone.since for zone in outcome(user, dialog).reserves] == [2003, 2012]
+    user.qtbot.keyClick(row.dates, Qt.Key.Key_Home)
+    assert [zone.since for zone in outcome(user, dialog).reserves] == [2012, 2012]
+    dialog.reject()
