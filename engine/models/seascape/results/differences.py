@@ -51,6 +51,8 @@ def _reserve(seascape: Seascape, index: int, present: Zone | None) -> str:
     parts = ["no-take" if zone.protection == 1 else f"protection {exact(zone.protection)}"]
     if seascape.sites is not None and (area := area_of(seascape, index)) is not None:
         parts.insert(0, f"{number(area)} km²")
+    if zone.since is not None:
+        parts.append(f"from {zone.since}")
     if present and (present.shape, present.sites) != (zone.shape, zone.sites):
         parts.append("moved or reshaped")
     return ", ".join(parts)

@@ -346,7 +346,7 @@ def test_a_lone_bar_is_slim_and_the_tabs_fit_in_a_presentation(at_sea):
 
 def test_only_the_window_refuses_a_map_that_needs_too_much_memory(at_sea, monkeypatch):
     monkeypatch.setattr("engine.models.seascape.solving.stocks.MOST_BYTES", 10)
-    user = at_sea(harvest=0.31)
+    user = at_sea(harvest=0.31, connectivity=np.full((5, 5), 0.1))
     assert "of memory" in user.panel.sidebar.place.problem.text()
     assert run(user.document.session.changed("seascape.harvest", 0.32))["seascape"]["biomass"] > 0
 

@@ -10,6 +10,7 @@ from engine.models.seascape.future import plots
 from engine.models.seascape.future.course import Future
 from engine.models.seascape.geometry.coarser import coarser
 from engine.models.seascape.geometry.dates import pieces_by_year
+from engine.models.seascape.results.differences import differences
 from engine.models.seascape.solving.stocks import solved
 
 LIFE = {"mortality": 0.25, "maturity": 3, "first_capture": 2, "max_age": 11, "growth_k": 0.2}
@@ -73,6 +74,11 @@ def test_the_recovery_plot_begins_with_the_first_reserve():
     plot = finished(plots.recovery(session.species, session.seascape))
     assert plot.x.label == "Years from 2020" and plot.x.span == (-15, 6)
     assert {len(series.y) for series in plot.series} == {22}
+
+
+def test_a_comparison_names_a_date_that_differs():
+    columns = differences([sea(box(1, 3, since=year)).seascape for year in (2005, 2030)])
+    assert [column["Reserve 1"].split(", ")[-1] for column in columns] == ["from 2005", "from 2030"]
 
 
 def test_wider_cells_keep_the_date_of_their_protection():
