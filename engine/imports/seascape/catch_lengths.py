@@ -21,6 +21,7 @@ from engine.tables.units import words_of
 CM_IN = {"cm": 1.0, "mm": 0.1, "in": 2.54}
 _UNIT_WORDS = {"cm": r"cms?|centimet\w+", "mm": r"mms?|mill?imet\w+", "in": r'in|inch(es)?|"'}
 _WITH_UNIT = re.compile(rf"(.*\d\+?)\s*({'|'.join(_UNIT_WORDS.values())})", re.IGNORECASE)
+_LEADING = re.compile(r"\d{1,9}([.,]\d+)?")
 _LENGTH = (
     r"(?!.*\b(units?|type|code)\b).*\b(len|\w*lengths?|size|[tfs]l|l|talla|taille|longitud|longueur)\b.*"
 )
@@ -29,7 +30,13 @@ _COUNT = (
     r"(?!.*\b(id|length)\b)(.*\b(counts?|freq\w*|abundance)\b.*"
     r"|n|(n|no|num|number)s? (of )?(fish|caught|ind\w*)|numbers?)"
 )
+_OTHER_MEASURE = r".*\b(weight|wt|mass|k?g|peso|poids|age|year|depth|price|id)\b.*"
+_SPECIES = (
+    r"(fish )?(species|spp?|taxon|especie|espèce)( common| scientific)?( name| code| id)?"
+    r"|(common|scientific|latin) name"
+)
 _FEWEST_FISH = 20
+_FEWEST_CLASSES = 4  # one more than the numbers that are fitted
 _CLASSES_TO_FULL_LENGTH = 30
 _MOST_TOO_LONG = 0.05  # of the fish
 _MOST_VALUES_OFFERED = 80
@@ -89,29 +96,39 @@ class LengthTable:
         columns, (column, count, *_) = self.columns, choices
         counts = [one for one in columns.headed(_COUNT) if one != column]
         numeric = [one for one in columns.numeric if one not in (*counts, count)]
+        unexplained = [one for one in numeric if one not in columns.headed(_OTHER_MEASURE)]
         if column is None:
             named = [one for one in columns.headed(_LENGTH) if one not in (*counts, count)]
             named = [one for one in named if one in numeric] or named
             named = named or [one for one in columns.headed(_CLASS) if one in numeric]
             lower = [one for one in named if self._is_lower_edge(one)]
-            rivals = lower or named or (numeric[:1] if columns.top < 0 and len(numeric) == 2 else numeric)
+            rivals = lower or named or (numeric[:1] if columns.top < 0 and len(numeric) == 2 else unexplained)
             column = rivals[0] if len(rivals) == 1 else None
         if count is None and column is not None:
             if not counts and self._lists_classes(column):
-                counts = [one for one in numeric if one != column]
-            elif len(counts) == 1 and self._numbers_rows(counts[0]):
-                counts = []
+                counts = [one for one in unexplained if one != column]
+            counts = [one for one in counts if not self._numbers_rows(one)]
             count = NO_COLUMN if not counts else counts[0] if len(counts) == 1 else None
         return choices._replace(column=column, count_column=count)
 
     def _is_lower_edge(self, column: int) -> bool:
         return bool(re.search(r"\b(from|low|lower|min|start)\b", self.columns.words[column]))
 
+    def _place_in_class(self, column: int) -> int:
+        """-1 if a length is the lower edge of its class, 1 if the upper, and 0 if the middle."""
+        is_upper = re.search(r"\b(upper|max)\b", self.columns.words[column])
+        return -1 if self._is_lower_edge(column) else int(bool(is_upper))
+
     def _numbers_rows(self, column: int) -> bool:
-        return self.columns.cells(column)[:8] == list("12345678")
+        first = [int(cell) for cell in self.columns.cells(column)[:8] if re.fullmatch(r"\d{1,15}", cell)]
+        return len(first) == 8 and first == list(range(first[0], first[0] + 8))
 
     def _lists_classes(self, column: int) -> bool:
         cells = [cell for cell in self.columns.cells(column) if cell[:1].isdigit()]
+        starts = [float(found[0].replace(",", ".")) for cell in cells if (found := _LEADING.match(cell))]
+        steps, times = np.unique(np.diff(starts).round(6), return_counts=True)
+        if len(starts) > 3 and (times[steps != 0] > len(starts) / 2).any():  # in either order, or by year
+            return True
         if any(map(interval_in, cells[:50])):
             return len(set(cells)) > len(cells) / 2
         whole = [int(found[0]) for cell in cells if (found := re.match(r"\d{1,9}", cell))]
@@ -125,9 +142,7 @@ class LengthTable:
 
     def _of_species(self, species: Species, filters: Filters, cautions: list[str]) -> Filters:
         """With the rows of this species alone, unless the user has chosen among the species."""
-        named = self.columns.headed(
-            r"(fish )?(species|spp?|taxon|especie|espèce)( name| code)?|(common|scientific) name"
-        )
+        named = self.columns.headed(_SPECIES)
         if not named or any(column in named for column, _ in filters):
             return filters
         own = {words_of(name) for name in (species.name, species.scientific_name) if name}
@@ -204,8 +219,14 @@ class LengthTable:
             )
         if (fish % 1).any():
             cautions.append("The counts are not whole, so the number measured, and the range, may be wrong.")
+        if re.search(r"\b([sf]l|standard|fork)\b", columns.words[column]):
+            cautions.append(
+                "These seem to be standard or fork lengths. If L∞ is a total length, that overstates the "
+                "fishing. Give it, and the lengths at maturity, in the same measure."
+            )
+        place = self._place_in_class(column)
         if (low == high).all():
-            edges, middles = _classes_of_points(low, full, self._is_lower_edge(column))
+            edges, middles = _classes_of_points(low, full, place)
         else:
             edges, middles = self._classes_as_written(list(records), column, low, high)
         counts = np.histogram(middles, edges, weights=np.where(low > longest, 0, fish))[0]
@@ -215,8 +236,9 @@ class LengthTable:
             notes.append(f"The sheet is {quoted(grid.sheet)}.")
         if count != NO_COLUMN:
             notes.append(f"The counts are {quoted(columns.name(count))}.")
-            if (low == high).all() and not self._is_lower_edge(column):
-                notes.append("Each length is taken as the middle of its class.")
+            if (low == high).any():
+                part = ("lower edge", "middle", "upper edge")[place + 1 if (low == high).all() else 0]
+                notes.append(f"Each length is taken as the {part} of its class.")
         for at, kept in filters:
             values = sorted(text or "empty" for key, text in columns.values(at).items() if key in kept)
             notes.append(f"Rows kept, by {columns.name(at)}: {listed(values, 12)}.")
@@ -259,19 +281,22 @@ class LengthTable:
         if len(overlaps := np.flatnonzero(high > following * (1 + 1e-9))):
             problem = "This class overlaps another. Use the same classes throughout, or keep fewer rows."
             raise self.columns.fault(rows[overlaps[0]], column, problem)
-        ends = high + (following - high).min() if len(starts) > 1 else high
+        if len(starts) < _FEWEST_CLASSES:
+            raise InputError("There are under four classes, which is too few to fit. Use narrower ones.")
+        gap = np.quantile(following[following < np.inf] - high[following < np.inf], 0.5, method="lower")
+        ends = np.minimum(high + gap, following)
         return np.unique(np.r_[0, starts, ends, np.inf].round(6)), low + 1e-5
 
 
-def _classes_of_points(lengths: Array, full: float, are_lower_edges: bool) -> tuple[Array, Array]:
+def _classes_of_points(lengths: Array, full: float, place_in_class: int) -> tuple[Array, Array]:
     """Each class spans a whole number of the steps in which the fish were measured."""
     distinct = np.unique(lengths.round(6))
-    if len(distinct) < 4:
+    if len(distinct) < _FEWEST_CLASSES:
         raise InputError("There are under four different lengths. Check the column of lengths.")
     step = float(np.quantile(np.diff(distinct), 0.5, method="lower"))
     wanted = full / _CLASSES_TO_FULL_LENGTH
     whole = 1 if step < 1 <= wanted else step  # measurers favour whole centimetres
     width = whole * max(round(wanted / whole), 1)
-    middles = lengths + step / 2 * are_lower_edges
+    middles = lengths - step / 2 * place_in_class
     inner = np.arange(middles.min() - step / 2, min(middles.max(), 2 * full) + width, width)
     return np.r_[0, inner[inner > 0], np.inf], middles
