@@ -22,6 +22,7 @@ from engine.models.seascape.inputs.future import (
 from engine.models.seascape.inputs.notes import with_note, without_topic
 from engine.models.seascape.inputs.renumbering import between, closing_up, following, showing_as
 from engine.models.seascape.inputs.seascape import (
+    FISHING_TOPIC,
     HARVEST_KEY,
     RESERVES_KEY,
     STOCKS_KEY,
@@ -73,8 +74,14 @@ def with_seascape(session: Session, seascape: Seascape) -> Session:
 
 
 def with_scenario_restored(session: Session, scenario: Scenario) -> Session:
-    restored = session.restored(scenario)
-    return _following(restored, between(session.seascape, restored.seascape))
+    """The range of an assumed or estimated harvest is not left on another harvest."""
+    old, restored = session.seascape, session.restored(scenario)
+    renumbering = between(old, restored.seascape)
+    for key in (HARVEST_KEY, *(harvest_key(session, index) for index in range(len(old.stocks)))):
+        there = renumbering(key)
+        if there and session.value(f"{key}_basis") != "given" and restored.value(there) != session.value(key):
+            restored = restored.without_range(key)
+    return _following(restored, renumbering)
 
 
 def ranges_of_species(session: Session, index: int | None = None) -> tuple[Range, ...]:
@@ -86,7 +93,11 @@ def ranges_of_species(session: Session, index: int | None = None) -> tuple[Range
 def with_stock(session: Session, index: int, stock: Stock, ranges: Iterable[Range]) -> Session:
     """In place of the one there, or after the last. `ranges` are as `ranges_of_species` gives them."""
     if index < len(session.seascape.stocks):  # so that the old harvest's range goes with it
+        old, new = (one.species or session.species for one in (session.seascape.stocks[index], stock))
         session = session.changed(harvest_key(session, index), stock.harvest)
+        if old.name != new.name and old.life != new.life:
+            session = with_estimate_as_a_guess(session, index)
+            stock = stock.changed("harvest_basis", session.seascape.stocks[index].harvest_basis)
     stocks = list(session.seascape.stocks)
     prefix = f"{STOCKS_KEY}.{index}."
     replaced = prefix + _OF_A_SPECIES if index < len(stocks) else prefix
@@ -112,8 +123,23 @@ def _with_harvest_for_first_alone(session: Session) -> Session:
     harvest, own = session.seascape.harvest, harvest_key(session, 0)
     session = session.changed(own, harvest).changed(f"{own}_basis", session.seascape.harvest_basis)
     session = _following(session, lambda key: own if key == HARVEST_KEY else key)
+    return _as_a_guess(session, HARVEST_KEY)
+
+
+def with_estimate_as_a_guess(session: Session, index: int) -> Session:
+    """Before another species takes this one's place. A harvest that the user gave stays theirs."""
+    seascape = session.seascape
+    if seascape.harvest_basis_of(index) in ("given", "assumed"):
+        return session
+    about = f"of {species_names(session)[index]}" if seascape.stocks else None
+    key = HARVEST_KEY if seascape.all_stocks[index].harvest is None else harvest_key(session, index)
+    return _as_a_guess(session.changed("seascape", without_topic(seascape, FISHING_TOPIC, about)), key)
+
+
+def _as_a_guess(session: Session, key: str) -> Session:
+    harvest = session.value(key)
     low, high = (rounded(1 - (1 - harvest) ** by, 2) for by in (1 / _DOUBT_IN_A_GUESS, _DOUBT_IN_A_GUESS))
-    return with_harvest(session, HARVEST_KEY, harvest, low, high, "assumed")
+    return with_harvest(session, key, harvest, low, high, "assumed")
 
 
 def harvest_key(session: Session, index: int) -> str:

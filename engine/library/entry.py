@@ -6,6 +6,7 @@ from pathlib import Path
 
 from engine.base.text import exact, quoted
 from engine.models.stages.from_life import leslie_inputs
+from engine.seascape_edits import with_estimate_as_a_guess
 from engine.session import Session
 from engine.species.estimates import Estimated
 from engine.species.inputs import Species
@@ -55,6 +56,9 @@ class Entry:
         species = self.species
         if self.file is None:  # the library gives no capacity, which depends on the place
             species = species.changed("growth.capacity", session.species.growth.capacity)
+        for index, stock in enumerate(session.seascape.all_stocks):
+            if stock.species is None and species.life != session.species.life:
+                session = with_estimate_as_a_guess(session, index)
         others = [one for one in session.uncertainty.ranges if not one.key.startswith(_PREFIX)]
         origins = [one for one in session.origins if not one.key.startswith(_PREFIX)]
         return (

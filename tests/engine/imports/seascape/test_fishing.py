@@ -7,9 +7,11 @@ import engine
 from engine.base.errors import InputError
 from engine.imports.seascape.catch_lengths import LengthChoices, LengthTable
 from engine.imports.seascape.fishing_steps import KnownStep, LengthsStep
+from engine.imports.seascape.places import emptied
+from engine.library.entry import Entry
 from engine.numerics.seascape.length_based_spr import LengthModel
-from engine.seascape_edits import with_species_added, with_stock
-from engine.session import Session
+from engine.seascape_edits import with_scenario_restored, with_species_added, with_stock
+from engine.session import Display, Session
 from engine.species.life import Schedule
 from engine.tables.read import Source
 from tests.benchmarks.length_coverage import EDGES, by_age, coverage
@@ -18,6 +20,7 @@ LIFE = {"mortality": 0.3, "growth_k": 0.2, "maturity": 4, "first_capture": 4, "m
 SITES = {"x": [0, 10], "y": [0, 0], "habitat": [1, 1], "protection": [1, 0]}
 SHARES, SPR = by_age(1.5, 50, 1)
 FISH = np.repeat(np.arange(1, 130, 3), np.round(1000 * SHARES).astype(int)[:43])
+MIDDLES = np.unique(FISH)
 
 
 def base(**seascape):
@@ -34,6 +37,10 @@ def estimate(text, session=None, **choices):
 
 def rows(heading, line, fish=FISH):
     return "\n".join([heading, *map(line, fish.tolist())])
+
+
+def counted(line, middles=MIDDLES):
+    return "".join(f"\n{line(cm)},{(cm == FISH).sum()}" for cm in middles.tolist())
 
 
 def spr_of(session, effort=1):
@@ -81,12 +88,41 @@ def test_the_range_covers_the_truth():
         rows("species,length", lambda cm: f"cod,{cm}\nHake,20"),
         rows("size,n", lambda cm: f"{cm},{(cm == FISH).sum()}", np.unique(FISH)),
         rows("class,fish", lambda cm: f"{cm - 1.5}-{cm + 1.5},{(cm == FISH).sum()}", np.unique(FISH)),
+        rows("length (in)", lambda cm: f"{cm / 2.54}"),
+        rows("species_common_name,length", lambda cm: f"cod,{cm}\nHake,20"),
+        "Number,length" + "".join(f"\n{tag},{cm}" for tag, cm in enumerate(FISH, 101)),
+        "length,caught" + counted(str, MIDDLES[::-1]),
+        "year,length,fish" + counted("2020,{}".format) + counted("2021,{}".format),
+        "lower length,n" + counted(lambda cm: cm - 1.5),
+        "upper length,n" + counted(lambda cm: cm + 1.5),
     ],
-    ids=["mm", "units in cells", "a column of units", "two species", "middles", "classes"],
+    ids=lambda text: text.partition("\n")[0],
 )
 def test_a_catch_gives_the_same_however_it_is_kept(plain, text):
     assert estimate(text).session.seascape.harvest == pytest.approx(plain.session.seascape.harvest, rel=0.005)
     assert not plain.cautions
+
+
+def test_the_first_and_last_classes_may_be_open():
+    table = LengthTable.sheets(Source("", "class,n\n<40,10\n40-49,20\n50-59,30\n60-69,20\n70+,15"))[""]
+    catch = table.catch(LengthChoices(), base().species, 100, 120)
+    assert catch.edges.tolist() == [0, 40, 50, 60, 70, np.inf]
+    assert catch.counts.tolist() == [10, 20, 30, 20, 15]
+
+
+def test_the_weights_of_sorted_fish_are_not_counts():
+    lengths = FISH[::5] + np.linspace(0, 1, len(FISH[::5]))
+    found = estimate(rows("length,weight", lambda cm: f"{cm:.3f},{cm**3 / 100:.0f}", lengths))
+    assert f"of {len(lengths)} fish" in found.summary
+
+
+def test_a_workbook_is_read_from_its_sheet_of_lengths(plain, workbook):
+    book = workbook(
+        Trips=[["boat", "days"], [1, 2]], Fish=[["TL (mm)"], *([10 * cm] for cm in FISH.tolist())]
+    )
+    table = next(iter(LengthTable.sheets(Source("catch.xlsx", book)).values()))
+    found = LengthsStep(0, table, LengthChoices()).estimate(base())
+    assert found.summary == plain.summary and 'The sheet is "Fish".' in found.details
 
 
 @pytest.mark.parametrize(
@@ -101,6 +137,8 @@ def test_a_catch_gives_the_same_however_it_is_kept(plain, text):
         (rows("fork length,total length", lambda cm: f"{cm},{cm}"), "Choose the column of lengths"),
         ("length,count\n40-60,50\n50-70,50", "overlaps"),
         ("length\n50\n60", "at least 20"),
+        ("length,count\n40-60,300\n60-80,100", "under four classes"),
+        (rows("weight", str), "Choose the column of lengths"),
     ],
     ids=lambda value: value[:24],
 )
@@ -121,6 +159,25 @@ def test_a_bad_table_gets_its_cause(text, cause):
 )
 def test_a_doubtful_catch_is_cautioned_in_the_notes(fish, caution):
     assert caution in estimate(rows("length", str, fish)).session.seascape.notes[0]
+
+
+def test_standard_lengths_are_cautioned():
+    assert any("same measure" in one for one in estimate(rows("SL", str)).cautions)
+
+
+def test_first_capture_follows_the_growth_curve_and_loses_its_range(plain):
+    span = {"key": "species.life.first_capture", "low": 2, "high": 6}
+    session = base().changed("species.life.t0", -2).changed("uncertainty.ranges", [span])
+    session = estimate(rows("length", str), session).session
+    assert (plain.session.species.life.first_capture, session.species.life.first_capture) == (3, 1)
+    assert [one.key for one in session.uncertainty.ranges] == ["seascape.harvest"]
+
+
+def test_sites_count_by_their_share_of_that_stocks_catch():
+    session = base(sites=SITES | {"protection": [0.5, 0]}, stocks=[{}, {"habitat": [3, 1]}])
+    harvest = KnownStep(1, "heavy").apply(session).seascape.stocks[1].harvest
+    potential = Schedule.of(session.species.life).spawning_potential
+    assert 0.6 * potential(1 - harvest / 2) + 0.4 * potential(1 - harvest) == pytest.approx(0.35, abs=0.002)
 
 
 def test_displaced_effort_counts_once_and_a_reserve_to_come_not_at_all(plain):
@@ -148,6 +205,10 @@ def test_a_rate_is_converted(kind, value):
 def test_a_depletion_is_that_with_no_reserves():
     session = KnownStep(0, "depletion", 0.3).apply(base(sites=SITES))
     assert engine.run(session)["seascape"]["biomass_no_reserves"] == pytest.approx(0.3, abs=0.002)
+    (span,) = session.uncertainty.ranges
+    for harvest, left in ((span.low, 0.4), (span.high, 0.2)):
+        answer = engine.run(session.changed("seascape.harvest", harvest))["seascape"]
+        assert answer["biomass_no_reserves"] == pytest.approx(left, abs=0.002)
 
 
 def test_a_guess_is_assumed_until_a_harvest_is_typed():
@@ -168,3 +229,37 @@ def test_what_was_measured_for_one_species_is_assumed_for_the_next(plain):
     ]
     typed = with_stock(session, 0, session.seascape.stocks[0].changed("harvest", 0.1), ())
     assert [one.key for one in typed.uncertainty.ranges] == ["seascape.harvest"]
+
+
+def test_what_was_measured_is_assumed_for_a_species_that_takes_its_place(plain):
+    hake = plain.session.species.changed("name", "Hake").changed("life.mortality", 0.5)
+    listed = with_species_added(plain.session, hake.changed("name", "Ling"), ())
+    cod = listed.seascape.stocks[0]
+    for session, key in (
+        (Entry(hake).applied_to(plain.session), "seascape.harvest"),
+        (with_stock(listed, 0, cod.changed("species", hake), ()), "seascape.stocks.0.harvest"),
+    ):
+        span = next(one for one in session.uncertainty.ranges if one.key == key)
+        assert session.seascape.harvest_basis_of(0) == "assumed" and not session.seascape.notes
+        assert span.high > 5 * span.low
+    renamed = with_stock(listed, 0, cod.changed("species.name", "Torsk"), ())
+    assert renamed.seascape.harvest_basis_of(0) == "lengths"
+
+
+def test_a_restored_harvest_does_not_take_the_range_of_a_guess():
+    session = KnownStep(0, "severe").apply(base(harvest=0.05).pinned("Given")).pinned("Guessed")
+    given, guessed = (with_scenario_restored(session, one) for one in session.scenarios)
+    assert not given.uncertainty.ranges and guessed.uncertainty == session.uncertainty
+
+
+def test_the_range_of_a_guess_comes_and_goes_with_its_seascape():
+    spare = KnownStep(0, "heavy").apply(base())
+    assert not base(harvest=0.3).completed(spare).uncertainty.ranges
+    whole = Session.from_dict({"single": {}}).completed(spare)
+    assert whole.uncertainty.ranges == spare.uncertainty.ranges
+    assert "uncertainty" not in whole.only(["single"], Display()).to_dict()
+
+
+def test_a_guess_is_still_one_in_a_new_place():
+    session = KnownStep(0, "heavy").apply(base(sites=SITES, stocks=[{}]))
+    assert emptied(session.seascape).harvest_basis_of(0) == "assumed"
