@@ -54,6 +54,7 @@ def test_every_session_survives_a_round_trip(path, session):
         "format-2-future",
         "format-2-design",
         "format-3",
+        "format-3-evidence",
     ],
 )
 def test_a_saved_file_of_any_format_opens_whole(root, name):

@@ -109,6 +109,9 @@ def test_every_view_can_be_exported(qapp, section):
         "seascape.years", 12
     )
     session = session.changed("seascape.range", {"south": -9, "north": 20, "speed": 1})
+    named = {"reserve": session.seascape.reserves[0].name, "species": session.seascape.stocks[0].species.name}
+    series = named | {"years": [0, 4, 8], "inside": [1, 2, 3], "outside": [1, 1, 1]}
+    session = session.changed("seascape.surveys", {"series": [series]})
     for view in SECTIONS[section].views:
         shown = (
             session

@@ -96,15 +96,15 @@ def _estimate(
     best, low, high = best_and_interval(
         values, np.sum([seen.log_likelihoods(curve(values)) for seen, curve in pairs], 0)
     )
-    missed = [seen.trend(curve(best))[0].standing in ("ahead", "behind") for seen, curve in pairs]
+    standings = [seen.trend(curve(best))[0].standing for seen, curve in pairs]
     why_not = ""
     if high - low > _TOO_WIDE and high > _TOO_LOOSE * low and low <= present <= high:
         why_not = "the surveys cannot yet tell one value from another."
     elif best < _NEXT_TO_NONE:
         why_not = f"the surveys show no effect of the reserves. {_CAUSES} Or it is unfished."
-    elif tried is _HARVESTS and best == tried[-1]:
+    elif (tried is _HARVESTS and best == tried[-1]) or 2 * standings.count("ahead") > len(pairs):
         why_not = "the reserves gained more than any likely fishing explains. Something else may favour them."
-    elif 2 * sum(missed) > len(missed):
+    elif 2 * standings.count("behind") > len(pairs):
         why_not = f"no value explains the surveys. {_CAUSES}"
     return Estimate(best, low, high, why_not)
 

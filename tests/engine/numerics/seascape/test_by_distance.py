@@ -139,7 +139,7 @@ def test_a_short_kernel_gives_a_sparse_matrix_that_leaves_out_nothing_that_count
     assert scipy.sparse.issparse(sparse)
     assert isinstance(connectivity_by_distance(sites, habitat, Cauchy(), 1.0, drift, exact=True), np.ndarray)
     monkeypatch.setattr(by_distance, "_TAIL", 0.0)
-    whole = connectivity_by_distance(sites, habitat, Laplace(), 1.0, drift)
+    whole = connectivity_by_distance(sites, habitat, Laplace(), 1.0, drift, exact=True)
     assert 0 < np.abs(whole - sparse).sum(axis=0).max() < 1e-10 * whole[0, 0]
 
 

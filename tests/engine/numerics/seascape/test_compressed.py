@@ -138,7 +138,7 @@ def test_the_error_counts_the_home_range_and_grows_as_r0_nears_1():
     assert error == pytest.approx(10.5 * stock.compression_error)
 
 
-def test_cases_share_the_rungs_of_a_ladder_and_the_correction_fades_towards_collapse(monkeypatch):
+def test_cases_share_the_rungs_of_a_ladder_and_the_correction_fades_at_both_ends(monkeypatch):
     session, distances = sea(), []
 
     def biomass(species, seascape):
@@ -148,7 +148,7 @@ def test_cases_share_the_rungs_of_a_ladder_and_the_correction_fades_towards_coll
     monkeypatch.setattr(cases, "_biomass", biomass)
     monkeypatch.setattr(cases, "_on_both_grids", lambda *_: (np.array([0.22]), np.array([0.2])))
     quick = cases.outcome_near(session.species, session.seascape)
-    for distance, rough, expected in ((15.5, 0.5, 0.52), (16.5, 0.05, 0.06), (16, 0, 0), (16, 1, 1)):
+    for distance, rough, expected in ((15.5, 0.5, 0.5125), (16.5, 0.05, 0.06), (16, 0, 0), (16, 1, 1)):
         case = varied(session, {"species.dispersal.distance": distance, "seascape.harvest": rough})
         assert quick(case.species, case.seascape).value == pytest.approx(expected)
     assert distances == pytest.approx([16] * 4)
