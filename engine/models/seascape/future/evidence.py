@@ -196,6 +196,9 @@ class Evidence:
     def cautions(self) -> Iterator[str]:
         for why, names in self._unused.items():
             yield f"The surveys of {listed(list(dict.fromkeys(names)), 4)} are not used: {why}."
+        seascape = self._future.solution.seascape
+        if any(seascape.harvest_basis_of(one.index) == "surveys" for one in self.stocks):
+            yield "The share caught was fitted to the surveys, so their agreeing is no test of the model."
 
     @property
     def zeros(self) -> str:

@@ -101,6 +101,7 @@ def test_the_verdict_and_the_fit_allow_for_each_reserves_head_start(truth, stand
     assert fit.session.seascape.harvest == pytest.approx(truth, rel=0.12) and spread.low < truth < spread.high
     assert standing in fit.sentences[0] and "protection as given" in fit.sentences[1]
     assert fit.session.seascape.harvest_basis == "surveys"
+    assert "no test of the model" in "".join(evidence(fit.session).cautions())
     assert fit.session.changed("seascape.harvest", 0.5).seascape.harvest_basis == "given"
 
 
