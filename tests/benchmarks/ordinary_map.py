@@ -61,6 +61,15 @@ def with_ranges(session):
     return session.changed("uncertainty.ranges", ranges)
 
 
+def save(session, path):
+    """With no defaults and no notes, whose keys an earlier version may not know."""
+    session = session.changed("seascape.notes", []).changed("seascape.note_records", [])
+    saved = session.model_dump(
+        mode="json", include={"species", "seascape", "uncertainty"}, exclude_defaults=True
+    )
+    path.write_text(json.dumps({"format": 2} | saved))
+
+
 def timed(code, *arguments):
     environment = os.environ | {"PYTHONPATH": str(code), "QT_QPA_PLATFORM": "offscreen"}
     began = time.perf_counter()
@@ -108,9 +117,7 @@ def run():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for name, one in (("plain", session), ("design", design), ("ranged", with_ranges(design))):
-            saved = {key: value for key, value in one.to_dict().items() if key in ("seascape", "uncertainty")}
-            saved["seascape"] = {k: v for k, v in saved["seascape"].items() if not k.startswith("note")}
-            (folder / f"{name}.holdfast").write_text(json.dumps({"format": 2} | saved))
+            save(one, folder / f"{name}.holdfast")
         subprocess.run(["git", "clone", "-q", ROOT, folder / "other"], check=True)
         subprocess.run(["git", "-C", folder / "other", "checkout", "-q", AGAINST], check=True)
         for ours, theirs in zip(measures(ROOT, folder), measures(folder / "other", folder), strict=True):
