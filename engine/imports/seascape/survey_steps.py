@@ -180,8 +180,17 @@ class SurveysStep:
         self, seascape: Seascape, series: list[SurveySeries], layout: Layout, warnings: list[str]
     ) -> dict[str, object]:
         old, choices = seascape.surveys or Surveys(), self.choices
-        new = {(one.reserve, one.species) for one in series}
-        kept = [one for one in old.series if (one.reserve, one.species) not in new]
+        years = {(one.reserve, one.species): one.years for one in series}
+        kept = [one for one in old.series if (one.reserve, one.species) not in years]
+        if lost := sum(
+            year not in years.get((one.reserve, one.species), one.years)
+            for one in old.series
+            for year in one.years
+        ):
+            warnings.append(
+                f"This drops {counted(lost, 'earlier survey')} of the same reserves and species, from years "
+                "that the table lacks. To keep those, import all the years in one table."
+            )
         by_weight = old.counted if old.counted != "number" else Surveys().counted
         what = choices.counted or ("number" if layout.counts_number else by_weight)
         if kept and what != old.counted:

@@ -69,7 +69,7 @@ def counts_in(layout: Layout, where: Sequence[str]) -> tuple[list[Count], list[s
     """With notes. Amounts are read later, so that a fault in a species that is not used does no harm."""
     columns, roles, grid = layout.columns, layout.roles, layout.columns.grid
     conditions = _conditions(columns, where)
-    of_the_fish = {roles.get("species"), *layout.of_the_fish}
+    of_the_fish = {roles.get("species"), *layout.of_the_fish, *layout.of_the_species}
     of_the_dive = [roles[role] for role in ("year", "transect") if role in roles] + layout.of_the_dive
     sides = {cell: side_of(cell) for cell in set(columns.cells(roles["side"]))} if "side" in roles else {}
     filtered = []
@@ -159,13 +159,14 @@ def series_of(
         by_name = rows[count.sample, species[count.species]]
         if amount is not None:
             by_name[plain(count.species)].append(amount)
-    are_parts = "species" in roles and ("transect" in roles or bool(layout.of_the_fish))
+    are_parts = bool(layout.of_the_fish) or {"species", "transect"} <= roles.keys()
     if any(len(one) > 1 for by_name in rows.values() for one in by_name.values()):
         done = "on one transect are added up" if are_parts else "at one place and time are averaged"
         notes.append(f"Several rows of a species {done}.")
     join = sum if are_parts else fmean
     densities = {key: sum(map(join, by_name.values())) for key, by_name in rows.items() if by_name}
-    if "species" in roles and "side" in roles and {"site", "transect"} & roles.keys():
+    lists_what_was_seen = "species" in roles or layout.of_the_fish
+    if lists_what_was_seen and "side" in roles and {"site", "transect"} & roles.keys():
         names = dict.fromkeys(name for _, name in rows)
         samples = dict.fromkeys(one.sample for one in counts)
         unseen = [(sample, name) for sample in samples for name in names if (sample, name) not in rows]

@@ -45,6 +45,10 @@ _NO_AMOUNT = (
     r"|transects|depth|lat(itude)?|long?(itude)?|temp(erature)?|vis(ibility)?|id|area)( .*)?"
 )
 _OF_THE_DIVE = r"zone|level|side|month|day|date|(depth )?(stratum|strata)|diver|observer"
+_OF_THE_SPECIES = r"(\w+ )?(family|genus|guild|trophic|targeted)( \w+)?"
+_OF_THE_RESERVE = (
+    r"(.* )?(estab\w*|est|desig\w*|impl\w*|gazett\w*|created|protect\w*|since|mpa|reserve)( .*)?"
+)
 _SIZE = r"(fish |total )?(size|length|tl|fl)( class| bin)?( cm| mm)?|sex|stage"
 
 
@@ -83,6 +87,11 @@ class Layout:
     def of_the_fish(self) -> list[int]:
         """These part a transect's fish of one species into several rows."""
         return self.others(_SIZE)
+
+    @property
+    def of_the_species(self) -> list[int]:
+        """Its other names, and the groups that it belongs to."""
+        return self.others("|".join((*_HEADINGS["species"], _OF_THE_SPECIES)))
 
     @property
     def counts_number(self) -> bool:
@@ -135,7 +144,10 @@ def layout_of(columns: Columns, chosen: Mapping[str, str], is_species: Callable[
         guess("side", _side_columns(columns))
     for role, patterns in _HEADINGS.items():
         words = [plain(one) for one in columns.words]
-        guess(role, [i for one in patterns for i, heading in enumerate(words) if re.fullmatch(one, heading)])
+        headed = [i for one in patterns for i, heading in enumerate(words) if re.fullmatch(one, heading)]
+        if role == "year":  # that of the reserve is not that of the survey
+            headed.sort(key=lambda one: bool(re.fullmatch(_OF_THE_RESERVE, words[one])))
+        guess(role, headed)
     if "reserve" not in roles and "reserve" not in chosen and "site" in roles:
         roles["reserve"] = roles["site"]  # then reserves' sites bear their names
     taken = {*roles.values(), *columns.headed(f"{_NO_AMOUNT}|{_OF_THE_DIVE}|{_SIZE}|")}

@@ -101,6 +101,28 @@ def test_a_filter_on_fish_keeps_the_transects_and_one_on_places_does_not(read):
     assert 'is never "Z"' in read(TRANSECTS, where=("site!=Z",)).problem.problem
 
 
+def test_sizes_are_added_up_though_no_column_names_the_species(read):
+    rows = "North,in,2010,1,20,2\nNorth,in,2010,1,30,4\nNorth,in,2010,2,20,2\nNorth,out,2010,1,30,3"
+    text, matches = f"reserve,side,year,transect,size,count\n{rows}", (("species", "", BASS),)
+    assert surveys(read(text, matches=matches)) == {(NORTH, BASS, 2010): [4, 3]}
+    assert surveys(read(text, matches=matches, where=("size=30",))) == {(NORTH, BASS, 2010): [2, 3]}
+
+
+@pytest.mark.parametrize("where", ["scientific name=P. clathratus", "family!=Kyphosidae"])
+def test_a_filter_on_a_species_other_names_keeps_its_zeros(read, where):
+    text = """reserve,side,year,transect,common name,scientific name,family,count
+North,in,2010,1,Kelp bass,P. clathratus,Serranidae,6
+North,out,2010,1,Kelp bass,P. clathratus,Serranidae,6
+North,out,2010,2,Opaleye,G. nigricans,Kyphosidae,1
+"""
+    assert surveys(read(text, where=(where,))) == {(NORTH, BASS, 2010): [6, 3]}
+
+
+def test_the_year_of_the_reserve_is_not_that_of_the_survey(read):
+    text = "reserve,year established,date,species,inside,outside\nNorth,2005,2010-08-31,Kelp bass,1,2"
+    assert surveys(read(text)) == {(NORTH, BASS, 2010): [1, 2]}
+
+
 def test_an_unknown_amount_is_no_zero(read):
     found = read(SIDE_BY_SIDE + "North,2010,Kelp bass,0,0\nNorth,2011,Kelp bass,NA,1")
     assert surveys(found) == {(NORTH, BASS, 2010): [0, 0]}
@@ -170,6 +192,8 @@ def test_a_second_import_replaces_only_its_own_series(read):
     first = read(SIDE_BY_SIDE + "North,2010,Kelp bass,1,2\nNorth,2010,Sheephead,3,4").session
     second = read(SIDE_BY_SIDE + "North,2011,Kelp bass,5,6", first)
     assert surveys(second) == {(NORTH, SHEEPHEAD, 2010): [3, 4], (NORTH, BASS, 2011): [5, 6]}
+    assert "drops 1 earlier survey of" in " ".join(second.notes)
+    assert "drops" not in " ".join(read(SIDE_BY_SIDE + "North,2010,Kelp bass,5,6", first).notes)
 
 
 def test_a_workbook_is_searched_for_its_surveys(tmp_path):
