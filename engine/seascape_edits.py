@@ -29,6 +29,7 @@ from engine.models.seascape.inputs.seascape import (
     HarvestBasis,
     Seascape,
     Stock,
+    zone_name,
 )
 from engine.session import Scenario, Session
 from engine.species.inputs import SPECIES_NAME, Species
@@ -51,6 +52,8 @@ def _following(session: Session, renumbering: Renumbering) -> Session:
 
 def without_reserve(session: Session, index: int) -> Session:
     reserves = session.seascape.reserves
+    if session.seascape.surveys:  # they go by name, and a reserve with none goes by its place
+        reserves = tuple(zone.changed("name", zone_name(zone, at)) for at, zone in enumerate(reserves))
     session = session.changed(RESERVES_KEY, reserves[:index] + reserves[index + 1 :])
     monitored = closing_up(len(reserves) + 1, index).get(session.seascape.monitored - 1, -1) + 1
     session = session.changed("seascape.monitored", monitored)

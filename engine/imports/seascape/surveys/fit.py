@@ -16,6 +16,7 @@ from engine.base.progress import Update
 from engine.base.text import number, percent, rounded
 from engine.models.seascape.future.evidence import StockEvidence, evidence_of
 from engine.models.seascape.future.survey_results import in_words
+from engine.models.seascape.geometry.geography import sites_of
 from engine.models.seascape.inputs.notes import with_note
 from engine.models.seascape.inputs.seascape import HARVEST_KEY, RESERVES_KEY, STOCKS_KEY
 from engine.models.seascape.inputs.surveys import SURVEYS_KEY
@@ -23,7 +24,7 @@ from engine.models.seascape.solving.stocks import solved
 from engine.numerics.seascape.survey_statistics import COVERED, best_and_interval
 from engine.numerics.tools.settling import NotSettled
 from engine.session import Session
-from engine.studies.inputs import Range
+from engine.studies.inputs import MOST_RANGES, Range
 from engine.studies.sampling import RANGES_KEY
 
 # "fishing" spares any harvest that came from lengths, and "harvest" replaces those too.
@@ -151,19 +152,32 @@ def _with_protection(session: Session, stocks: list[StockEvidence]) -> tuple[Ses
     surveyed = sorted({track.group for one in stocks for track in one.tracks} - {len(zones)})
     if not surveyed:
         return session, "The protection is kept, as only that of named reserves can be fitted."
-    is_surveyed = np.isin(stocks[0].future.solution.pieces.reserve, surveyed)
+    pieces = stocks[0].future.solution.pieces
+    is_surveyed = np.isin(pieces.reserve, surveyed)
+    if sites_of(session.seascape).column("protection")[pieces.site[is_surveyed]].any():
+        return session, "The protection is kept, as sites in the surveyed reserves also have their own."
+    stated = [zone.stated_protection or zone.protection for zone in zones]
+    now = np.array(
+        [one.protection / full if one.protection else 1 for one, full in zip(zones, stated, strict=True)]
+    )
 
     def expected(one: StockEvidence, share: float) -> Array:
-        return one.expected(int(one.observations.year.max()), None, np.where(is_surveyed, share, 1))
+        enforced = np.where(is_surveyed, share / now[pieces.reserve], 1)
+        return one.expected(int(one.observations.year.max()), None, enforced)
 
-    estimate = _estimate(stocks, 1, _ENFORCED, expected)
+    estimate = _estimate(stocks, float(now[surveyed].mean()), _ENFORCED, expected)
     if estimate.why_not:
         return session, f"The protection is kept, as {estimate.why_not}"
-    for index in surveyed:
-        key, stated = f"{RESERVES_KEY}.{index}.protection", zones[index].protection
-        session = _with_value(session, key, *(stated * share for share in estimate[:3]))
+    keys = {index: f"{RESERVES_KEY}.{index}.protection" for index in surveyed}
+    has_room = len({*keys.values(), *(one.key for one in session.uncertainty.ranges)}) <= MOST_RANGES
+    shares = estimate[:3] if has_room else (estimate.best,) * 3
+    for index, key in keys.items():
+        session = _with_value(session, key, *(stated[index] * share for share in shares))
+        session = session.changed(f"{RESERVES_KEY}.{index}.stated_protection", stated[index])
     words = (
         f"by the surveys, the share of it that is enforced is {estimate.in_words(percent)}, in the surveyed "
         "reserves. That takes the fishing as given."
     )
+    if not has_room:
+        words += " They are too many to be given a range each."
     return _noting(session, "Protection", words), f"Protection: {words}"

@@ -17,7 +17,7 @@ from engine.models.seascape.solving.memory import MATRICES
 from engine.models.seascape.solving.stocks import Solved, StockAtSea
 from engine.numerics.seascape.environmental_noise import no_noise
 from engine.numerics.seascape.projection import WITH, WITHOUT, PairedRuns
-from engine.numerics.seascape.survey_statistics import Noise, Observations, Trend
+from engine.numerics.seascape.survey_statistics import NO_TREND, Noise, Observations, Trend
 from engine.numerics.seascape.surveys import density_ratios, log_noise
 
 YEARS_FORESEEN = 30  # past year 0 or the last survey, for when it will be possible to tell
@@ -145,19 +145,29 @@ class Evidence:
         series = [one for one in surveys.series if one.species == name]
         if not series:
             return None
+        if solution.names.count(name) > 1:
+            self._leave_out("several species here have that name", name)
+            return None
         habitat = solution.now[index].fishing.habitat
         is_own = np.isin(solution.pieces.site, stock.living)
         tracks = []
         for one in series:
             years, log_ratios = _log_ratios(one)
-            if one.reserve not in self._future.names:
+            groups = [group for group, its in enumerate(self._future.names) if its == one.reserve]
+            insides = {group: habitat * self._parts(group)[is_own] for group in groups}
+            found = [
+                Track(group, one.reserve, years, log_ratios, inside)
+                for group, inside in insides.items()
+                if inside.any()
+            ]
+            if not groups:
                 self._leave_out("no reserve here has that name", one.reserve)
             elif not len(years):
                 self._leave_out("none was ever seen", f"{name} in {one.reserve}")
-            elif (
-                inside := habitat * self._parts(group := self._future.names.index(one.reserve))[is_own]
-            ).any():
-                tracks.append(Track(group, one.reserve, years, log_ratios, inside))
+            elif len(found) > 1:
+                self._leave_out("several reserves here have that name", one.reserve)
+            elif found:
+                tracks += found
             else:
                 self._leave_out("it is switched off, or has no habitat on the map", one.reserve)
         outside, counted = habitat * self._controls[is_own], _counted(stock, surveys)
@@ -199,6 +209,18 @@ class Evidence:
         seascape = self._future.solution.seascape
         if any(seascape.harvest_basis_of(one.index) == "surveys" for one in self.stocks):
             yield "The share caught was fitted to the surveys, so their agreeing is no test of the model."
+        fitted = {index for index, zone in enumerate(seascape.reserves) if zone.stated_protection}
+        if any(track.group in fitted for one in self.stocks for track in one.tracks):
+            yield "The protection was fitted to the surveys, so their agreeing is no test of the model."
+        if flat := [
+            one.stock.name_in_a_sentence
+            for one in self.stocks
+            if one.observations.changes and one.trend_and_noise[0] == NO_TREND
+        ]:
+            yield (
+                f"The model expects no change in {listed(flat, 4)} between the years surveyed, so the "
+                "surveys cannot test it. Check the reserves' first years, and the share caught."
+            )
 
     @property
     def zeros(self) -> str:

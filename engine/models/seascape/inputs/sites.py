@@ -1,5 +1,6 @@
 """The sites of a seascape, and the reserves drawn over them."""
 
+from dataclasses import replace
 from typing import Annotated, Self
 
 import numpy as np
@@ -170,6 +171,8 @@ class Zone(Inputs):
     on: Annotated[bool, Flag(label="In force", help="")] = True
     sites: tuple[int, ...] | None = None
     since: Annotated[int | None, SINCE] = None
+    # What the protection was, if it has been fitted to surveys. A later fit starts from this again.
+    stated_protection: Annotated[float | None, replace(PROTECTION, optional=True)] = None
 
     @field_validator("sites", mode="before")
     @classmethod
@@ -182,7 +185,9 @@ class Zone(Inputs):
         return list(dict.fromkeys(places))
 
     def changes_with(self, name: str, value: object) -> dict[str, object]:
-        """Once it is moved or reshaped, it covers what its shape covers."""
+        """Once it is moved or reshaped, it covers what its shape covers. A new protection is as stated."""
+        if name == "protection" and value != self.protection:
+            return {"stated_protection": None}
         return {"sites": None} if name == "shape" and value != self.shape else {}
 
     @model_validator(mode="before")

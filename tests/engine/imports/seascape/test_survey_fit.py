@@ -13,6 +13,7 @@ from engine.models.seascape.future.course import Future
 from engine.models.seascape.future.evidence import Evidence
 from engine.models.seascape.solving.stocks import solved
 from engine.numerics.seascape.survey_statistics import Observations, best_and_interval
+from engine.seascape_edits import without_reserve
 
 LIFE = {
     "mortality": 0.2,
@@ -81,6 +82,42 @@ def test_in_its_first_year_a_reserve_has_spared_one_catch_of_the_ages_counted():
     assert expected(sea(), counted="number", from_length=of_age_3)[0, :2] == pytest.approx([1, 1 / 0.8])
 
 
+def test_the_weight_of_all_includes_the_young():
+    ages = np.arange(1, 21)
+    weight = np.exp(-0.2 * ages) * 0.8 ** np.maximum(ages - 2, 0) * (1 - np.exp(-0.15 * ages)) ** 3
+    spared = weight @ np.where(ages >= 3, 1 / 0.8, 1) / weight.sum()
+    assert expected(sea(), counted="weight")[0, 1] == pytest.approx(spared)
+
+
+def test_years_may_be_in_any_order():
+    def rows(order):
+        return run(surveyed(sea(), as_if()[:, order], YEARS[order]))["seascape"].tables["surveys"]
+
+    assert rows(slice(None, None, -1)) == rows(slice(None))
+
+
+def test_a_reserve_alone_has_about_the_margin_of_all_together():
+    (found,) = evidence(surveyed(sea(), as_if()[:1])).stocks
+    assert found.progress[0].trend.margin == pytest.approx(found.trend_and_noise[0].margin, rel=0.25)
+
+
+def test_the_year_of_telling_counts_no_surveys_that_were_missed():
+    (found,) = evidence(surveyed(sea(), as_if(0.3)[:1, :2], YEARS[:2])).stocks
+    assert found.progress[0].year_of_telling >= 2020
+
+
+def test_a_fit_changes_only_what_was_surveyed():
+    bass = sea().species
+    session = surveyed(
+        sea(stocks=[{"species": bass.changed("name", "Cod")}, {"species": bass}]), as_if(harvest=0.1)
+    )
+    stocks = finished(survey_fit.fitted(session)).session.seascape.stocks
+    assert [one.harvest for one in stocks] == [None, pytest.approx(0.1, rel=0.12)]
+    poached = sea().changed("seascape.reserves.0.protection", 0.5)
+    zones = fitted_protection(surveyed(sea(), expected(poached)[:1])).session.seascape.reserves
+    assert [zone.protection for zone in zones] == pytest.approx([0.5, 1, 1, 1], abs=0.005)
+
+
 def test_controls_stand_for_the_outside():
     near, far = (expected(sea(), controls=[site])[0, -1] for site in ("4", "14"))
     assert near < expected(sea())[0, -1] < far  # larvae from the reserves reach the nearer one
@@ -112,6 +149,59 @@ def test_a_harvest_from_lengths_is_kept_and_the_protection_can_be_fitted():
     fitted = finished(survey_fit.fitted(session, "protection")).session.seascape
     assert [zone.protection for zone in fitted.reserves] == pytest.approx([0.5] * 4, abs=0.07)
     assert fitted.harvest == 0.2
+
+
+def fitted_protection(session):
+    return finished(survey_fit.fitted(session, "protection"))
+
+
+def test_a_later_fit_of_the_protection_starts_from_the_stated_one():
+    first = fitted_protection(surveyed(sea(protection=0.9), as_if(protection=0.4))).session
+    assert first.seascape.reserves[0].protection == pytest.approx(0.4, abs=0.07)
+    assert "The protection was fitted" in " ".join(run(first)["seascape"].cautions)
+    assert fitted_protection(first).session == first
+    better = fitted_protection(surveyed(first, as_if(protection=0.7))).session
+    assert better.seascape.reserves[0].protection == pytest.approx(0.7, abs=0.07)
+    assert better.changed("seascape.reserves.0.protection", 1).seascape.reserves[0].stated_protection is None
+
+
+def test_a_protection_that_the_sites_own_would_override_is_not_fitted():
+    sites = dict(sea().seascape.sites) | {"protection": [1] + [0] * 13}
+    session = surveyed(sea(sites=sites), as_if(protection=0.5))
+    fit = fitted_protection(session)
+    assert fit.session == session and "have their own" in fit.sentences[1]
+
+
+def test_the_protection_is_fitted_though_there_is_no_room_for_its_ranges(monkeypatch):
+    monkeypatch.setattr(survey_fit, "MOST_RANGES", 3)
+    fit = fitted_protection(surveyed(sea(), as_if(protection=0.5)))
+    assert fit.session.seascape.reserves[3].protection == pytest.approx(0.5, abs=0.07)
+    assert not fit.session.uncertainty.ranges and "too many" in fit.sentences[1]
+
+
+def test_surveys_are_not_given_to_one_of_two_namesakes():
+    session = surveyed(sea(), as_if()).changed("seascape.reserves.0.name", "B")
+    found = evidence(session)
+    assert [track.reserve for track in found.stocks[0].tracks] == ["C", "D"]
+    assert "several reserves here have that name" in " ".join(found.cautions())
+    assert evidence(session.changed("seascape.reserves.0.on", False)).stocks[0].tracks[0].group == 1
+    twins = evidence(surveyed(sea(stocks=[{"species": session.species}] * 2), as_if()))
+    assert not twins.stocks and "several species" in " ".join(twins.cautions())
+
+
+def test_surveys_stay_with_an_unnamed_reserve_when_another_is_deleted():
+    session = surveyed(sea(), ratios := as_if())
+    for index in range(4):
+        session = session.changed(f"seascape.reserves.{index}.name", "")
+    (found,) = evidence(without_reserve(session, 0)).stocks
+    assert [track.group for track in found.tracks] == [0, 1, 2]
+    assert np.exp([track.log_ratios for track in found.tracks]) == pytest.approx(ratios[1:])
+
+
+def test_surveys_of_reserves_with_no_date_say_why_they_tell_nothing():
+    undated = [dict(zone) | {"since": None} for zone in sea().seascape.reserves]
+    assert "first years" in " ".join(evidence(surveyed(sea(reserves=undated), as_if())).cautions())
+    assert not list(evidence(surveyed(sea(), as_if())).cautions())
 
 
 @pytest.mark.parametrize(
