@@ -26,17 +26,19 @@ class Recovery:
     catch: Array
     steady_gain: float | None  # None under a moving range, which never comes to rest
     catch_returns: bool | None  # in the long run
+    has_past: bool = False  # some reserves are older than year 0, where these years begin
 
     @classmethod
     def of(cls, future: Future, stocks: slice) -> "Recovery":
         solution = future.solution
         biomass, catch = future.biomass[stocks].mean(axis=0), future.catch[stocks].mean(axis=0)
+        has_past = future.years_past > 0
         if solution.seascape.range_moves:
-            return cls(biomass, catch, None, None)
+            return cls(biomass, catch, None, None, has_past)
         pairs = list(zip(solution.now[stocks], solution.no_reserves[stocks], strict=True))
         gain = np.mean([now.biomass.value - no_reserves.biomass.value for now, no_reserves in pairs])
         spill_over = np.mean([now.catch.value - no_reserves.catch.value for now, no_reserves in pairs])
-        return cls(biomass, catch, float(gain), bool(spill_over > 0))
+        return cls(biomass, catch, float(gain), bool(spill_over > 0), has_past)
 
     @property
     def horizon(self) -> int:
@@ -84,7 +86,7 @@ class Recovery:
 
     def _why_not_back(self) -> str:
         if not self.dip:
-            return "The catch does not dip."
+            return f"The catch does not dip{' from year 0 on' if self.has_past else ''}."
         if self.catch_returns is False:
             return "It stays lower, even in the long run."
         return f"It is not back by year {self.horizon}" + (", but it will be." if self.catch_returns else ".")
@@ -116,7 +118,8 @@ class Recovery:
     def _catch_in_words(self) -> str:
         if not self.dip:
             return self._why_not_back()
-        dip = f"The catch dips by {percent(self.dip)} in year {self.dip_year}"
+        subject = "From year 0 on, the catch" if self.has_past else "The catch"
+        dip = f"{subject} dips by {percent(self.dip)} in year {self.dip_year}"
         if self.back_year is None:
             return f"{dip}. {self._why_not_back()}"
         return f"{dip}, and is back in year {self.back_year}."
@@ -128,4 +131,8 @@ class Recovery:
         if half is None:
             return f"The reserves have not reached half their gain by year {self.horizon}."
         later = f"90% only after year {self.horizon}" if most is None else f"90% in year {most}"
+        if self.has_past and half == 0:
+            if most == 0:
+                return "The reserves already have 90% of their gain in year 0."
+            return f"The reserves already have half their gain in year 0, and reach {later}."
         return f"The reserves reach half their gain in year {half}, and {later}."

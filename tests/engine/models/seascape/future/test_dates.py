@@ -62,6 +62,21 @@ def test_ground_keeps_an_older_reserves_protection_until_a_newer_one_covers_it(o
     assert found[-5] == pytest.approx([0, 1, 1, 1, 1, 0, 0, 0])
 
 
+def test_a_sites_own_protection_applies_from_its_first_year():
+    sites = dict(sea().seascape.sites) | {"protection": [0, 1, 1, *[0] * 5], "since": [2010] * 8}
+    assert future(sea(sites=sites)).biomass == pytest.approx(future(sea(box(1, 3, since=2010))).biomass)
+
+
+def test_the_past_has_the_range_of_year_0():
+    def biomass(speed):
+        sites = {"x": np.zeros(8), "y": np.arange(8.0), "habitat": np.ones(8)}
+        edges = {"south": -0.5, "north": 4.5, "speed": speed}
+        return future(sea(box(-1, 1, since=2005, sites=[0, 1]), sites=sites, range=edges)).biomass[0, :, 0]
+
+    still, moving = biomass(0), biomass(3)
+    assert moving[0] == pytest.approx(still[0]) and moving[-1] < 0.9 * still[-1]
+
+
 def test_the_past_has_no_chance():
     session = sea(box(1, 4, since=2005), years=0, chance={"recruitment_sd": 1, "runs": 5})
     answer = run(session)["seascape"]
@@ -74,6 +89,12 @@ def test_the_recovery_plot_begins_with_the_first_reserve():
     plot = finished(plots.recovery(session.species, session.seascape))
     assert plot.x.label == "Years from 2020" and plot.x.span == (-15, 6)
     assert {len(series.y) for series in plot.series} == {22}
+
+
+def test_milestones_that_are_past_are_not_put_in_year_0():
+    session = sea(box(1, 4, since=1950))
+    caption = finished(plots.recovery(session.species, session.seascape)).caption
+    assert "from year 0 on" in caption.lower() and "already have 90% of their gain" in caption
 
 
 def test_a_comparison_names_a_date_that_differs():
