@@ -35,6 +35,7 @@ _ENFORCED = np.linspace(0, 1, 9)
 _CANDIDATES = 951
 _NEXT_TO_NONE = 0.005
 _TOO_WIDE, _TOO_LOOSE = 0.3, 4  # an interval with both this width and this ratio of its ends tells nothing
+_AS_LIKELY = 1.35  # a fall in the log likelihood: half the 90% point of χ² with one degree of freedom
 _CAUSES = (
     "Likely causes are poaching, fish that roam across the boundary, or a change in the fishing or the "
     "sea that reached both sides."
@@ -94,12 +95,13 @@ def _estimate(
         for one in stocks
     ]
     pairs = [(one.observations, curve) for one, curve in zip(stocks, curves, strict=True)]
-    best, low, high = best_and_interval(
-        values, np.sum([seen.log_likelihoods(curve(values)) for seen, curve in pairs], 0)
-    )
+    logs = np.sum([seen.log_likelihoods(curve(values)) for seen, curve in pairs], 0)
+    best, low, high = best_and_interval(values, logs)
+    # The interval leaves out the ends, such as full enforcement, even if all values are equally likely.
+    may_stand = low <= present <= high or logs.max() - np.interp(present, values, logs) < _AS_LIKELY
     standings = [seen.trend(curve(best))[0].standing for seen, curve in pairs]
     why_not = ""
-    if high - low > _TOO_WIDE and high > _TOO_LOOSE * low and low <= present <= high:
+    if high - low > _TOO_WIDE and high > _TOO_LOOSE * low and may_stand:
         why_not = "the surveys cannot yet tell one value from another."
     elif best < _NEXT_TO_NONE:
         why_not = f"the surveys show no effect of the reserves. {_CAUSES} Or it is unfished."

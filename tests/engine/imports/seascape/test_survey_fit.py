@@ -268,3 +268,23 @@ def test_the_interval_covers_the_truth_though_errors_last_and_are_shared():
         _, low, high = best_and_interval(values, seen.log_likelihoods(curve(values)[:, reserve, year]))
         covered.append(low <= truth <= high)
     assert 0.85 <= np.mean(covered) <= 0.97
+
+
+@pytest.mark.parametrize("years", [YEARS[:1] - [2, 1], YEARS[-2:]])
+def test_surveys_that_tell_nothing_neither_lower_the_protection_nor_suggest_poaching(years):
+    session = surveyed(sea(), np.array([[1, 1.02]]), years)
+    fit = finished(survey_fit.fitted(session, "protection"))
+    assert fit.session == session and "cannot yet tell" in fit.sentences[1]
+
+
+def test_what_is_enforced_is_a_share_of_the_stated_protection_of_the_surveyed_reserves():
+    session = surveyed(sea(protection=0.8), as_if(protection=0.4)[:3])
+    fitted = finished(survey_fit.fitted(session, "protection")).session.seascape
+    assert [zone.protection for zone in fitted.reserves] == pytest.approx([0.4, 0.4, 0.4, 0.8], abs=0.07)
+
+
+def test_a_year_with_none_on_either_side_gives_no_ratio():
+    series = {"reserve": "A", "species": "Bass", "years": [2012, 2011, 2010]}
+    series |= {"inside": [6, 0, 2], "outside": [2, 0, 1]}
+    (track,) = evidence(sea(surveys={"series": [series]})).stocks[0].tracks
+    assert track.years.tolist() == [2010, 2012] and np.exp(track.log_ratios) == pytest.approx([2, 3])
