@@ -115,3 +115,24 @@ def test_a_date_must_be_of_the_same_kind_as_year_0(year, since, cure):
     with pytest.raises(InputError, match=cure) as refusal:
         sea(box(1, 2, since=since), year=year)
     assert refusal.value.key == "seascape.reserves.0.since"
+
+
+def test_a_sites_own_protection_applies_in_its_first_year():
+    sites = dict(sea().seascape.sites) | {
+        "protection": [1, 0.5, *[0] * 6],
+        "since": [2010, 2023, *[None] * 6],
+    }
+    session = sea(sites=sites)
+    by_year = pieces_by_year(session.seascape, solved(session.species, session.seascape).pieces)
+    assert {year: one.protection.sum() for year, one in by_year.items()} == {-10: 1, 3: 1.5}
+
+
+def test_the_past_has_the_range_of_year_0():
+    def biomass(speed):
+        sites = dict(sea().seascape.sites) | {"y": np.linspace(-0.7, 0.7, 8)}
+        session = sea(box(1, 4, since=2005), sites=sites, range={"south": -0.6, "north": 0.4, "speed": speed})
+        return future(session).biomass[0]
+
+    moving, still = biomass(0.15), biomass(0)
+    assert moving[0] == pytest.approx(still[0], rel=1e-12) and moving[0, 0] > moving[0, 1] > 0
+    assert moving[-1] != pytest.approx(still[-1])
