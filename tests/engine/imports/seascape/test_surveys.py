@@ -245,3 +245,15 @@ def test_the_command_matches_by_hand(tmp_path, capsys):
     assert import_command([*given, "--reserve", "n1=North", "--species", "sheephead"]) == 0
     (series,) = load_session(out).seascape.surveys.series
     assert (series.reserve, series.species) == (NORTH, SHEEPHEAD)
+
+
+def test_sizes_on_a_transect_are_added_up_where_each_species_has_a_column(read):
+    text = "reserve,side,year,transect,size,Kelp bass\n"
+    text += "North,in,2010,1,20,2\nNorth,in,2010,1,30,4\nNorth,in,2010,1,40,3\nNorth,out,2010,1,20,3"
+    assert surveys(read(text)) == {(NORTH, BASS, 2010): [9, 3]}
+
+
+def test_a_first_year_goes_only_to_reserves_that_have_none_though_they_share_a_name(read):
+    base = sea().changed("seascape.reserves.0.name", NORTH).changed("seascape.reserves.1.since", None)
+    found = read(SIDE_BY_SIDE + "North SMCA,2010,Kelp bass,1.5,1", base, since=2008)
+    assert [zone.since for zone in found.session.seascape.reserves] == [2005, 2008]
