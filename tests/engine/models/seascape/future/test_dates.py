@@ -127,7 +127,7 @@ def test_a_sites_own_protection_applies_in_its_first_year():
     assert {year: one.protection.sum() for year, one in by_year.items()} == {-10: 1, 3: 1.5}
 
 
-def test_the_past_has_the_range_of_year_0():
+def test_a_moving_range_does_not_reach_into_the_past():
     def biomass(speed):
         sites = dict(sea().seascape.sites) | {"y": np.linspace(-0.7, 0.7, 8)}
         session = sea(box(1, 4, since=2005), sites=sites, range={"south": -0.6, "north": 0.4, "speed": speed})
