@@ -209,7 +209,11 @@ def test_surveys_of_reserves_with_no_date_say_why_they_tell_nothing():
     [
         (np.full((4, 1), 3.0), YEARS[-1:], "single year"),
         (np.ones((1, 2)), YEARS[:2], "cannot yet tell"),
-        (1 / as_if(), YEARS, "no effect of the reserves. Likely causes are poaching"),
+        (
+            np.exp(np.ones((4, 1)) * 0.06 * (2004 - YEARS)),
+            YEARS,
+            "no effect of the reserves. Likely causes are poaching",
+        ),
         (np.exp(np.ones((4, 1)) * (YEARS - 2004)), YEARS, "gained more than any likely fishing"),
     ],
 )
